@@ -1,0 +1,1 @@
+//! Calibrates market models so that their simulation reprices caps and swaptions.

@@ -1,0 +1,1 @@
+//! Correlation forms, repair, rank reduction and estimation for market models.

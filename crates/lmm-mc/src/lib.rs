@@ -1,0 +1,1 @@
+//! A vectorised Monte Carlo engine for market models, with early exercise and adjoint Greeks.

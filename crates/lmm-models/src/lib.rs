@@ -1,0 +1,1 @@
+//! SABR and LIBOR market models as validated, serialisable values.

@@ -1,0 +1,1 @@
+//! Interest-rate trades for the market-model engine, and the trade file.

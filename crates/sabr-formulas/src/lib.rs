@@ -1,0 +1,1 @@
+//! Black, Bachelier, CEV and SABR prices and implied volatilities for one expiry.

@@ -1,0 +1,1 @@
+//! Caplet, swaption and CMS prices of a market model without simulating its rates.

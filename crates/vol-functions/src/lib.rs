@@ -1,0 +1,1 @@
+//! The abcd volatility function, piecewise functions and Ornstein-Uhlenbeck coefficients.
