@@ -1,0 +1,215 @@
+//! The reduced matrix that formulas and simulation share.
+
+use crate::arrays::{beside, correlation_of, first_columns, from_blocks, largest_change, unit_rows, within_one};
+use crate::cross::{Joint, sine};
+use crate::joint::{self, Frame};
+use crate::spectrum::Spectrum;
+use crate::{Cross, Form, check};
+use core_types::{Error, ForwardCurve, Result, ensure};
+use ndarray::{Array2, ArrayView2};
+use std::sync::Arc;
+
+/// How each forward and each volatility loads on independent Brownian drivers.
+///
+/// Every row has length one, and each `corr(W_i, Z_i)` is its skew, whatever was repaired or dropped. Rows are
+/// contiguous in memory. The forwards' drivers come first, then those that only volatilities use; within each group the
+/// most important is first.
+///
+/// In the constructors, `factors` limits the number of drivers in all. Without it only eigenvalues that are zero to
+/// rounding are dropped, and a semi-definite matrix comes back to about 1e-10.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loadings {
+    rates: Array2<f64>,
+    vols: Option<Array2<f64>>,
+    skews: Vec<f64>,
+    source: Arc<Source>,
+}
+
+/// What was asked for, and the unit rows `own` of the `U_i` that stay fixed when the skews change.
+#[derive(Debug, PartialEq)]
+enum Source {
+    Rows,
+    Rates(Array2<f64>),
+    /// `Z_i = skew_i W_i + √(1 − skew_i²) U_i`.
+    Joint {
+        requested: Joint,
+        frame: Frame,
+    },
+    /// `W_i = skew_i Z + √(1 − skew_i²) U_i`.
+    CommonVol {
+        requested: Array2<f64>,
+        own: Array2<f64>,
+    },
+}
+
+/// How the correlation that [`Loadings`] deliver differs from the one requested.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Adjustment {
+    /// The least eigenvalue of the requested matrix.
+    pub least_eigenvalue: f64,
+    /// Whether that is negative by more than rounding, so that no drivers could give the matrix.
+    pub repaired: bool,
+    /// The largest change in any one correlation, from repair and reduction together.
+    pub largest_change: f64,
+}
+
+impl Loadings {
+    /// Forwards alone, by principal components with the rows scaled back to length one.
+    pub fn of_rates(times: &[f64], rates: &Form, factors: Option<usize>) -> Result<Self> {
+        let requested = rate_matrix(times, rates)?;
+        let rows = unit_rows(Spectrum::leading(requested.view(), check::factors(factors)?).root());
+        Ok(Self { rates: rows, vols: None, skews: Vec::new(), source: Arc::new(Source::Rates(requested)) })
+    }
+
+    /// Forwards alone, from a row of loadings for each. The rows are scaled to length one.
+    pub fn from_rate_rows(mut rows: Array2<f64>) -> Result<Self> {
+        let most = ForwardCurve::MAX_FORWARDS as f64;
+        ensure::within("the number of rows of loadings", rows.nrows() as f64, 1.0, most)?;
+        ensure::within("the number of factors", rows.ncols() as f64, 1.0, most)?;
+        for (i, mut row) in rows.rows_mut().into_iter().enumerate() {
+            let mut largest = 0.0;
+            for (k, &entry) in row.iter().enumerate() {
+                largest = ensure::finite(format_args!("loadings[{i}][{k}]"), entry)?.abs().max(largest);
+            }
+            if largest == 0.0 {
+                return Err(Error::invalid(format!("loadings[{i}] is all zeros, so it gives no correlation")));
+            }
+            // Keeps the squares from overflowing or vanishing.
+            row /= largest;
+        }
+        Ok(Self { rates: unit_rows(rows), vols: None, skews: Vec::new(), source: Arc::new(Source::Rows) })
+    }
+
+    /// Forwards with a volatility each, from the matrix of [`joint_matrix`](crate::joint_matrix).
+    ///
+    /// Of `F` factors the forwards take `min(⌈5F/8⌉, F − 1)`, and either side takes what the other cannot use. If the
+    /// joint matrix is indefinite, the volatilities give way: a valid matrix of the forwards is kept.
+    pub fn joint(
+        times: &[f64],
+        rates: &Form,
+        vols: &Form,
+        cross: &Cross,
+        skews: &[f64],
+        factors: Option<usize>,
+    ) -> Result<Self> {
+        let requested = Joint::new(times, rates, vols, cross, skews)?;
+        let frame = joint::factor(&requested, skews, check::factors(factors)?);
+        Self::turned(Arc::new(Source::Joint { requested, frame }), skews)
+    }
+
+    /// Forwards that share one volatility, as in Mercurio and Morini's model. The first driver is that volatility's.
+    pub fn with_common_vol(times: &[f64], rates: &Form, skews: &[f64], factors: Option<usize>) -> Result<Self> {
+        let requested = rate_matrix(times, rates)?;
+        check::skews(skews, times.len())?;
+        let spare = check::factors(factors)? - 1;
+        // Components of the residual covariance, since its correlation is undefined at a skew of ±1.
+        let residual = Array2::from_shape_fn(requested.dim(), |(i, j)| requested[[i, j]] - skews[i] * skews[j]);
+        let mut own = Spectrum::leading(residual.view(), spare).root();
+        if own.is_empty() && spare > 0 && skews.iter().any(|skew| skew.abs() < 1.0) {
+            // A skew within rounding of ±1 leaves no residual, but still needs a second driver.
+            own = Array2::ones((times.len(), 1));
+        }
+        let own = beside(&Array2::zeros((times.len(), 1)), &unit_rows(own));
+        Self::turned(Arc::new(Source::CommonVol { requested, own }), skews)
+    }
+
+    /// The same loadings with other skews, in O(N F).
+    ///
+    /// Each `Z_i` turns in the plane that it spans with `W_i`; under a common volatility, `W_i` turns instead. For
+    /// [`Cross::Orthogonal`] that equals a fresh build. Otherwise it drifts from the requested forms as the skews move,
+    /// by as much as [`adjustment`](Self::adjustment) then reports.
+    pub fn with_skews(&self, skews: &[f64]) -> Result<Self> {
+        check::skews(skews, self.rates.nrows())?;
+        Self::turned(Arc::clone(&self.source), skews)
+    }
+
+    fn turned(source: Arc<Source>, skews: &[f64]) -> Result<Self> {
+        let (rates, vols) = match &*source {
+            Source::Joint { frame, .. } => (frame.rates.clone(), turn(&frame.rates, &frame.own, skews)?),
+            Source::CommonVol { own, .. } => {
+                let common = Array2::from_shape_fn(own.dim(), |(_, k)| if k == 0 { 1.0 } else { 0.0 });
+                (turn(&common, own, skews)?, common)
+            }
+            Source::Rows | Source::Rates(_) => {
+                return Err(Error::invalid("these loadings have no volatilities, and so no skews"));
+            }
+        };
+        Ok(Self { rates, vols: Some(vols), skews: skews.to_vec(), source })
+    }
+
+    /// The forwards' loadings, `N × R`. They do not load on the other `F − R` drivers.
+    pub fn rates(&self) -> ArrayView2<'_, f64> {
+        self.rates.view()
+    }
+
+    /// The volatilities' loadings, `N × F`. The first `R` columns are the same drivers as the forwards'.
+    pub fn vols(&self) -> Option<ArrayView2<'_, f64>> {
+        self.vols.as_ref().map(|vols| vols.view())
+    }
+
+    /// The number of drivers in all: `F`, or `R` without volatilities.
+    pub fn factors(&self) -> usize {
+        self.vols.as_ref().unwrap_or(&self.rates).ncols()
+    }
+
+    /// `ρ_ij = corr(W_i, W_j)`, as delivered.
+    pub fn rate_correlation(&self) -> Array2<f64> {
+        correlation_of(&self.rates)
+    }
+
+    /// `θ_ij = corr(Z_i, Z_j)`, as delivered.
+    pub fn vol_correlation(&self) -> Option<Array2<f64>> {
+        self.vols.as_ref().map(correlation_of)
+    }
+
+    /// `φ_ij = corr(W_i, Z_j)`, as delivered.
+    pub fn cross_correlation(&self) -> Option<Array2<f64>> {
+        let shared = first_columns(self.vols.as_ref()?, self.rates.ncols());
+        let mut phi = self.rates.dot(&shared.t()).mapv_into(within_one);
+        phi.diag_mut().assign(&ndarray::aview1(&self.skews));
+        Some(phi)
+    }
+
+    /// What repair and reduction changed. Each call finds the eigenvalues of the requested matrix, in O(N³).
+    pub fn adjustment(&self) -> Adjustment {
+        let rho = self.rate_correlation();
+        let (requested, delivered) = match (&*self.source, self.cross_correlation().zip(self.vol_correlation())) {
+            (Source::Joint { requested, .. }, Some((phi, theta))) => {
+                (requested.matrix(&self.skews), from_blocks(&rho, &phi, &theta))
+            }
+            (Source::CommonVol { requested, .. }, _) => {
+                let phi = Array2::from_shape_fn((self.skews.len(), 1), |(i, _)| self.skews[i]);
+                (from_blocks(requested, &phi, &Array2::eye(1)), from_blocks(&rho, &phi, &Array2::eye(1)))
+            }
+            (Source::Rates(requested), _) => (requested.clone(), rho),
+            _ => (rho.clone(), rho),
+        };
+        let spectrum = Spectrum::of(requested.view());
+        Adjustment {
+            least_eigenvalue: spectrum.values[spectrum.len() - 1],
+            repaired: spectrum.is_indefinite(),
+            largest_change: largest_change(&requested, &delivered),
+        }
+    }
+}
+
+fn rate_matrix(times: &[f64], rates: &Form) -> Result<Array2<f64>> {
+    check::times(times)?;
+    rates.matrix(times).map_err(|error| error.at("rates"))
+}
+
+/// The rows `skew_i · axis_i + √(1 − skew_i²) · own_i`, where `own` may have more columns than `axis`.
+fn turn(axis: &Array2<f64>, own: &Array2<f64>, skews: &[f64]) -> Result<Array2<f64>> {
+    let mut rows = own.clone();
+    for (i, (mut row, &skew)) in rows.rows_mut().into_iter().zip(skews).enumerate() {
+        if own.ncols() == 1 && skew.abs() < 1.0 {
+            return Err(Error::invalid(format!(
+                "skew[{i}] is {skew}, but one factor can only give a skew of 1 or -1; use 2 or more factors"
+            )));
+        }
+        row *= sine(skew);
+        row.iter_mut().zip(axis.row(i)).for_each(|(entry, along)| *entry += skew * along);
+    }
+    Ok(rows)
+}
