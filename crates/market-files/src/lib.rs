@@ -1,1 +1,43 @@
 //! Reads interest-rate curves and volatility quotes from the files that people save.
+//!
+//! [`read_market`] takes a folder of CSV files, one workbook or an Open Source Risk Engine market file. What it had to
+//! work out for itself is listed in [`MarketFile::inferences`]. Where a file could mean two things it stops, and the
+//! error names the setting in [`ReadOptions`] that settles it. [`MarketBuilder`] makes the same market from memory.
+//!
+//! ```
+//! use market_files::{ReadOptions, read_market_texts};
+//!
+//! // Made-up numbers.
+//! let curve = "term,par_rate\n1Y,0.040\n5Y,0.037\n10Y,0.038";
+//! let caps = "term,strike,normal_vol\n5Y,0.03,0.00985\n5Y,0.04,0.0102";
+//! let options = ReadOptions::default().set("date", "2025-01-15")?.index("USD-SOFR");
+//! let file = read_market_texts(&[("curve.csv", curve), ("caps.csv", caps)], &options)?;
+//!
+//! assert_eq!(file.market().curve().count(), 40);
+//! assert_eq!(file.market().quotes()[0].vol, 0.00985);
+//! # Ok::<(), core_types::Error>(())
+//! ```
+
+mod bootstrap;
+mod builder;
+mod choices;
+mod conventions;
+mod curve;
+mod history;
+mod market;
+mod notes;
+mod options;
+mod quotes;
+mod records;
+mod spline;
+mod text;
+
+pub use builder::{MarketBuilder, MarketFile};
+pub use choices::{Compounding, CurveType, DateOrder, DecimalMark, GridRows, StrikeType, Unit};
+pub use conventions::{Conventions, DayCount};
+pub use curve::Pillar;
+pub use history::{History, read_history};
+pub use market::{read_market, read_market_texts};
+pub use options::ReadOptions;
+pub use records::{Field, Record, read_records};
+pub use text::read_text;

@@ -1,0 +1,143 @@
+//! A market with the account of how it was read, and the way to make one from memory.
+
+use crate::curve::{self, Point, QuotedCurve};
+use crate::notes::Notes;
+use crate::quotes::Quotes;
+use crate::{Compounding, Conventions, CurveType, Pillar, ReadOptions};
+use core_types::{Error, Market, Quote, Result, SabrQuote, Time};
+
+/// A market, with its conventions, its curve's pillars and all that was inferred on the way.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MarketFile {
+    market: Market,
+    conventions: Conventions,
+    pillars: Vec<Pillar>,
+    notes: Notes,
+}
+
+impl MarketFile {
+    pub(crate) fn assemble(
+        options: &ReadOptions,
+        (discount, projection): (QuotedCurve, Option<QuotedCurve>),
+        quotes: Quotes,
+        mut notes: Notes,
+    ) -> Result<Self> {
+        let conventions = Conventions::new(options)?;
+        let (curve, pillars) = curve::build(&conventions, discount, projection, &mut notes)?;
+        let (quotes, sabr_quotes) = quotes.sorted(options.vol_type, &mut notes)?;
+        Ok(Self { market: Market::new(curve, conventions.cap, quotes, sabr_quotes)?, conventions, pillars, notes })
+    }
+
+    /// The market. Its quotes are sorted by instrument, then offsets before absolute strikes.
+    pub fn market(&self) -> &Market {
+        &self.market
+    }
+
+    /// The market alone.
+    pub fn into_market(self) -> Market {
+        self.market
+    }
+
+    /// The date, the index and every convention in force.
+    pub fn conventions(&self) -> &Conventions {
+        &self.conventions
+    }
+
+    /// The curve as it was read or bootstrapped, from the market's date on.
+    pub fn pillars(&self) -> &[Pillar] {
+        &self.pillars
+    }
+
+    /// Every inference made and everything passed over, each with its file and place.
+    pub fn inferences(&self) -> &[String] {
+        &self.notes.inferences
+    }
+
+    /// What was read but looks wrong, and what was left out but looks wanted.
+    pub fn warnings(&self) -> &[String] {
+        &self.notes.warnings
+    }
+}
+
+type Points = (CurveType, Vec<(Time, f64)>);
+
+/// Makes a market from numbers in memory, all in decimals.
+///
+/// ```
+/// use core_types::{Date, Instrument, Quote, Strike, VolType};
+/// use market_files::{CurveType, MarketBuilder, ReadOptions};
+///
+/// let options = ReadOptions::default().date(Date::new(2025, 1, 15)?).index("EUR-EURIBOR-6M");
+/// let file = MarketBuilder::new(&options)
+///     .curve(CurveType::ParRate, [(1.0, 0.024), (5.0, 0.023), (10.0, 0.025)])
+///     .quotes([Quote::new(Instrument::Cap { term: 60 }, Strike::ATM, 0.0075, VolType::Normal)?])
+///     .build()?;
+/// assert_eq!(file.market().curve().count(), 20);
+/// # Ok::<(), core_types::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct MarketBuilder {
+    options: ReadOptions,
+    curve: Option<Points>,
+    projection: Option<Points>,
+    quotes: Vec<Quote>,
+    sabr_quotes: Vec<SabrQuote>,
+}
+
+impl MarketBuilder {
+    /// Starts from the date, the index, any overrides of its conventions and the compounding in `options`.
+    pub fn new(options: &ReadOptions) -> Self {
+        Self { options: options.clone(), curve: None, projection: None, quotes: Vec::new(), sabr_quotes: Vec::new() }
+    }
+
+    /// The curve to discount with. Whole months and years count along the calendar; other years are Act/365.
+    pub fn curve(self, kind: CurveType, pillars: impl IntoIterator<Item = (impl Into<Time>, f64)>) -> Self {
+        Self { curve: Some(points(kind, pillars)), ..self }
+    }
+
+    /// The curve that gives the index's forwards. Default: the curve to discount with.
+    pub fn projection(self, kind: CurveType, pillars: impl IntoIterator<Item = (impl Into<Time>, f64)>) -> Self {
+        Self { projection: Some(points(kind, pillars)), ..self }
+    }
+
+    /// Adds implied volatilities.
+    pub fn quotes(mut self, quotes: impl IntoIterator<Item = Quote>) -> Self {
+        self.quotes.extend(quotes);
+        self
+    }
+
+    /// Adds caplet smiles given as SABR parameters.
+    pub fn sabr_quotes(mut self, quotes: impl IntoIterator<Item = SabrQuote>) -> Self {
+        self.sabr_quotes.extend(quotes);
+        self
+    }
+
+    /// Checks the values and makes the market.
+    pub fn build(self) -> Result<MarketFile> {
+        let today = Conventions::new(&self.options)?.date;
+        let compounding = self.options.compounding.unwrap_or(Compounding::Continuous);
+        let quoted = |name: &str, (kind, pillars): Points| -> Result<QuotedCurve> {
+            let points = pillars.into_iter().enumerate().map(|(i, (time, value))| {
+                let place = format!("{name}[{i}]");
+                let date = curve::date_of(today, time).map_err(|error| error.at(&place))?;
+                Ok(Point { place, date, value, deposit: false })
+            });
+            Ok(QuotedCurve { place: name.to_owned(), kind, compounding, points: points.collect::<Result<_>>()? })
+        };
+        let discount = quoted("curve", self.curve.ok_or_else(|| Error::invalid("the market has no curve"))?)?;
+        let projection = self.projection.map(|points| quoted("projection", points)).transpose()?;
+        let mut quotes = Quotes::default();
+        for (i, quote) in self.quotes.into_iter().enumerate() {
+            quotes.add(quote, format!("quotes[{i}]"))?;
+        }
+        for (i, quote) in self.sabr_quotes.into_iter().enumerate() {
+            quotes.add_sabr(quote, format!("sabr_quotes[{i}]"))?;
+        }
+        MarketFile::assemble(&self.options, (discount, projection), quotes, Notes::default())
+    }
+}
+
+fn points(kind: CurveType, pillars: impl IntoIterator<Item = (impl Into<Time>, f64)>) -> Points {
+    (kind, pillars.into_iter().map(|(time, value)| (time.into(), value)).collect())
+}

@@ -1,0 +1,241 @@
+//! From a curve's pillars to forwards on the index's grid.
+
+use crate::bootstrap::{ParSwap, bootstrap};
+use crate::notes::Notes;
+use crate::spline::LogSpline;
+use crate::{Compounding, Conventions, CurveType, DayCount};
+use core_types::{Date, Error, ForwardCurve, Result, Time, ensure};
+
+const MAX_GRID_YEARS: u32 = 60;
+/// Room for a daily curve over the whole grid.
+const MAX_PILLARS: usize = 40_000;
+const MAX_PAR_RATES: usize = 250;
+/// How far the grid may pass the last pillar: enough for a date moved back to a business day.
+const SLACK: f64 = 7.5 / 365.0;
+
+/// A date of the curve as it was read or bootstrapped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pillar {
+    /// Act/365 years from the market's date.
+    pub time: f64,
+    /// The date.
+    pub date: Date,
+    /// The discount factor.
+    pub discount: f64,
+    /// The discount factor of the curve that gives the index's forwards, if that is another curve.
+    pub projection: Option<f64>,
+}
+
+/// One number of a curve, in decimals.
+#[derive(Clone, Debug)]
+pub(crate) struct Point {
+    pub place: String,
+    pub date: Date,
+    pub value: f64,
+    /// For a par rate: whether it is a deposit's, whatever its length.
+    pub deposit: bool,
+}
+
+/// A curve as it is quoted.
+#[derive(Clone, Debug)]
+pub(crate) struct QuotedCurve {
+    pub place: String,
+    pub kind: CurveType,
+    pub compounding: Compounding,
+    pub points: Vec<Point>,
+}
+
+/// The date that `time` names. Whole months count along the calendar, and other years are Act/365.
+pub(crate) fn date_of(today: Date, time: Time) -> Result<Date> {
+    if let Time::Date(date) = time {
+        return Ok(date);
+    }
+    let years = ensure::within("a term in years", time.years().unwrap_or(f64::NAN), 0.0, ForwardCurve::MAX_YEARS)?;
+    match time.whole_months() {
+        Some(months) => today.add_months(months as i32),
+        None => today.add_days((years * 365.0).round() as i32),
+    }
+}
+
+impl QuotedCurve {
+    /// Checks the points, and leaves those after today, in order and once each.
+    fn tidy(&mut self, today: Date, notes: &mut Notes) -> Result<()> {
+        let limit = if self.kind == CurveType::ParRate { MAX_PAR_RATES } else { MAX_PILLARS };
+        if self.points.len() > limit {
+            let cause = format!("the curve has {} pillars; the limit is {limit}", self.points.len());
+            return Err(Error::invalid(cause).at(&self.place));
+        }
+        for point in &self.points {
+            self.check(point, today).map_err(|error| error.at(&point.place))?;
+        }
+        self.points.sort_by_key(|point| point.date);
+        for pair in self.points.windows(2).filter(|pair| pair[0].date == pair[1].date) {
+            let (first, Point { place, date, value, .. }) = (&pair[0], &pair[1]);
+            if first.value != *value {
+                let cause = format!("{date} has {value} here and {} at {}; keep one", first.value, first.place);
+                return Err(Error::invalid(cause).at(place));
+            }
+            notes.infer(place, format_args!("passed over a repeat of the pillar {date}"));
+        }
+        self.points.dedup_by_key(|point| point.date);
+        match self.points.first() {
+            Some(first) if self.kind == CurveType::Discount && first.value == 1.0 && first.date > today => notes.warn(
+                &first.place,
+                format_args!("the discount factor is 1 on {}, but the market's date is {today}", first.date),
+            ),
+            _ => self.points.retain(|point| point.date > today),
+        }
+        if self.points.is_empty() {
+            return Err(Error::invalid(format!("the curve has no pillar after {today}")).at(&self.place));
+        }
+        Ok(())
+    }
+
+    fn check(&self, &Point { date, value, .. }: &Point, today: Date) -> Result<()> {
+        let time = today.years_until(date);
+        if time < 0.0 {
+            return Err(Error::invalid(format!("{date} is before the market's date, {today}")));
+        } else if time > ForwardCurve::MAX_YEARS {
+            return Err(Error::invalid(format!("{date} is past the limit of {} years", ForwardCurve::MAX_YEARS)));
+        } else if self.kind != CurveType::Discount {
+            return ensure::within("a rate, in decimals,", value, -0.2, 1.0).map(drop);
+        }
+        let log = ensure::positive("a discount factor", value)?.ln();
+        if time == 0.0 && log.abs() > 1e-9 {
+            return Err(Error::invalid(format!("the discount factor on the market's date must be 1, not {value}")));
+        } else if time > 0.0 && !(-0.2..=1.0).contains(&(-log / time)) {
+            let cause = format!("a discount factor of {value} on {date} means a rate outside -20% to 100% a year");
+            return Err(Error::invalid(cause));
+        }
+        Ok(())
+    }
+
+    /// The smooth curve through the points. Par rates are those of swaps with `conventions`.
+    fn fit(&self, conventions: &Conventions, discounting: Option<&LogSpline>) -> Result<LogSpline> {
+        if self.kind == CurveType::ParRate {
+            let reach = discounting.map_or(f64::INFINITY, |curve| curve.end() + SLACK);
+            let (within, beyond): (Vec<&Point>, _) =
+                self.points.iter().partition(|point| conventions.date.years_until(point.date) <= reach);
+            if let (true, Some(point)) = (within.is_empty(), beyond.first()) {
+                return Err(Error::invalid("the discount curve ends before this first swap does").at(&point.place));
+            }
+            let swaps = within.iter().map(|p| ParSwap::new(&p.place, p.date, p.value, p.deposit, conventions));
+            return bootstrap(&swaps.collect::<Result<Vec<_>>>()?, discounting);
+        }
+        let knots = self.points.iter().map(|point| {
+            let time = conventions.date.years_until(point.date);
+            let log = match self.kind {
+                CurveType::Discount => point.value.ln(),
+                _ => -time * self.compounding.to_continuous(point.value, time),
+            };
+            let cause =
+                || Error::invalid(format!("the rate {} gives no discount factor", point.value)).at(&point.place);
+            if log.is_finite() { Ok((time, log)) } else { Err(cause()) }
+        });
+        Ok(LogSpline::new(knots.collect::<Result<Vec<_>>>()?))
+    }
+
+    /// The discount factor on `date`: the very number that was read, if there is one.
+    fn discount(&self, fitted: &LogSpline, date: Date, time: f64) -> f64 {
+        match self.points.binary_search_by_key(&date, |point| point.date) {
+            Ok(i) if self.kind == CurveType::Discount => self.points[i].value,
+            _ => fitted.discount(time),
+        }
+    }
+}
+
+/// The forwards on the index's grid, and the pillars that they come from.
+pub(crate) fn build(
+    conventions: &Conventions,
+    mut discount: QuotedCurve,
+    mut projection: Option<QuotedCurve>,
+    notes: &mut Notes,
+) -> Result<(ForwardCurve, Vec<Pillar>)> {
+    let today = conventions.date;
+    discount.tidy(today, notes)?;
+    projection.iter_mut().try_for_each(|curve| curve.tidy(today, notes))?;
+
+    // Beside a projection curve, par rates to discount with are those of overnight swaps.
+    let overnight = Conventions { fixed_months: 12, fixed_day_count: conventions.floating_day_count, ..*conventions };
+    let discount_swaps = if projection.is_some() { &overnight } else { conventions };
+    for (curve, swaps) in [(Some(&discount), discount_swaps), (projection.as_ref(), conventions)] {
+        if let Some(curve) = curve.filter(|curve| curve.kind == CurveType::ParRate) {
+            let (period, day_count) = (Time::Months(swaps.fixed_months), swaps.fixed_day_count);
+            let what =
+                format!("bootstrapped as swaps that start on {today} and pay fixed every {period} on {day_count}");
+            notes.infer(&curve.place, what);
+        }
+    }
+    let discounting = discount.fit(discount_swaps, None)?;
+    let projecting = projection.as_ref().map(|curve| curve.fit(conventions, Some(&discounting))).transpose()?;
+
+    let end = discounting.end().min(projecting.as_ref().map_or(f64::INFINITY, LogSpline::end));
+    let mut dates: Vec<Date> = projection.iter().chain([&discount]).flat_map(|c| &c.points).map(|p| p.date).collect();
+    dates.extend([today]);
+    dates.sort();
+    dates.dedup();
+    let (within, beyond): (Vec<Date>, Vec<Date>) =
+        dates.into_iter().partition(|d| today.years_until(*d) <= end + SLACK);
+    if let Some(first) = beyond.first() {
+        notes
+            .infer(&discount.place, format_args!("passed over the pillars from {first}, which only one curve reaches"));
+    }
+    let pillars = within.into_iter().map(|date| {
+        let time = today.years_until(date);
+        let projection = projection.as_ref().zip(projecting.as_ref()).map(|(c, fitted)| c.discount(fitted, date, time));
+        Pillar { time, date, discount: discount.discount(&discounting, date, time), projection }
+    });
+
+    let curve =
+        on_grid(conventions, &discounting, projecting.as_ref(), end).map_err(|error| error.at(&discount.place))?;
+    if end > f64::from(MAX_GRID_YEARS + 1) {
+        notes.infer(&discount.place, format_args!("the grid stops at its limit of {MAX_GRID_YEARS} years"));
+    }
+    if let Some(i) = curve.forwards().windows(2).position(|f| (f[1] - f[0]).abs() > 0.02) {
+        let (time, from, to) = (curve.times()[i + 1], 100.0 * curve.forwards()[i], 100.0 * curve.forwards()[i + 1]);
+        let what = format!("forwards jump from {from:.2}% to {to:.2}% at {time:.2} years; check the pillars near it");
+        notes.warn(&discount.place, what);
+    }
+    Ok((curve, pillars.collect()))
+}
+
+fn on_grid(
+    conventions: &Conventions,
+    discounting: &LogSpline,
+    projecting: Option<&LogSpline>,
+    end: f64,
+) -> Result<ForwardCurve> {
+    let (today, period) = (conventions.date, conventions.floating_months);
+    let mut dates = (0..=12 * MAX_GRID_YEARS / period)
+        .map(|i| today.add_months((i * period) as i32))
+        .collect::<Result<Vec<_>>>()?;
+    dates.retain(|date| today.years_until(*date) <= end + SLACK);
+    if dates.len() < 2 {
+        return Err(Error::invalid(format!("the curve ends before the first period of {}", Time::Months(period))));
+    }
+    let times: Vec<f64> = dates.iter().map(|date| today.years_until(*date)).collect();
+    let fractions =
+        |count: DayCount| -> Vec<f64> { dates.windows(2).map(|d| count.year_fraction(d[0], d[1])).collect() };
+    let accruals = fractions(conventions.floating_day_count);
+    let rates = |curve: &LogSpline| -> Vec<f64> {
+        times.windows(2).zip(&accruals).map(|(t, accrual)| curve.interest(t[0], t[1]) / accrual).collect()
+    };
+    let forwards = rates(projecting.unwrap_or(discounting));
+    let basis: Vec<f64> =
+        forwards.iter().zip(rates(discounting)).map(|(forward, discount)| forward - discount).collect();
+    // Differences from today, so that on 30/360 a year's periods add up to one at month ends too.
+    let since_today = |date| conventions.fixed_day_count.year_fraction(today, date);
+    let fixed_accruals = match conventions.fixed_day_count {
+        count @ (DayCount::Act360 | DayCount::Act365) => fractions(count),
+        _ => dates.windows(2).map(|d| since_today(d[1]) - since_today(d[0])).collect(),
+    };
+    ForwardCurve::builder(times, forwards)
+        .accruals(accruals)
+        .fixed_accruals(fixed_accruals)
+        .basis(basis)
+        .fixing(conventions.fixing)
+        .calendar(today, period)
+        .fixed_period(f64::from(conventions.fixed_months) / 12.0)
+        .build()
+}

@@ -1,0 +1,132 @@
+//! The settings that a caller or `market.toml` gives.
+
+use crate::choices::Setting;
+use crate::{Compounding, CurveType, DateOrder, DayCount, DecimalMark, GridRows, StrikeType, Unit};
+use core_types::document::{self, Table};
+use core_types::{Date, Error, Fixing, Result, Time, VolType};
+
+/// Declares each setting once: its field, its setter, its key and its line of help.
+macro_rules! settings {
+    ($(#[doc = $help:literal] $key:ident: $type:ty,)*) => {
+        /// What the files do not say for themselves.
+        ///
+        /// Each setter has a key of the same name in `market.toml`, and takes precedence over that key.
+        #[derive(Clone, Debug, Default, PartialEq)]
+        #[must_use]
+        pub struct ReadOptions {
+            $(pub(crate) $key: Option<$type>,)*
+        }
+
+        impl ReadOptions {
+            $(
+                #[doc = $help]
+                pub fn $key(self, $key: impl Into<$type>) -> Self {
+                    Self { $key: Some($key.into()), ..self }
+                }
+            )*
+
+            /// Every key that [`set`](Self::set) takes, with a line of help.
+            pub fn keys() -> impl Iterator<Item = (&'static str, &'static str)> {
+                [$((stringify!($key), $help.trim_start())),*].into_iter()
+            }
+
+            /// Sets `key` from text, as a flag or `market.toml` does. `vol-unit` and `vol_unit` are the same key.
+            pub fn set(self, key: &str, value: &str) -> Result<Self> {
+                match key.replace('-', "_").as_str() {
+                    $(stringify!($key) => {
+                        <$type as Setting>::parse(value.trim()).map(|value| self.$key(value)).map_err(|error| error.at(key))
+                    })*
+                    _ => Err(document::unknown("key", key, Self::keys().map(|(key, _)| key))),
+                }
+            }
+
+            /// These settings, with `fallback` where they are silent.
+            pub(crate) fn or(&self, fallback: Self) -> Self {
+                Self { $($key: self.$key.clone().or(fallback.$key),)* }
+            }
+        }
+    };
+}
+
+settings! {
+    /// The market's date, such as 2024-03-19.
+    date: Date,
+    /// The preset of conventions, such as USD-SOFR or EUR-EURIBOR-6M.
+    index: String,
+    /// The length of a floating period, such as 3M.
+    floating_period: Time,
+    /// The floating leg's day count: Act/360, Act/365, 30/360 or 30E/360.
+    floating_day_count: DayCount,
+    /// The time between fixed coupons, such as 1Y.
+    fixed_period: Time,
+    /// The fixed leg's day count: Act/360, Act/365, 30/360 or 30E/360.
+    fixed_day_count: DayCount,
+    /// When a rate becomes known: in-advance or in-arrears.
+    fixing: Fixing,
+    /// Whether a quoted cap holds the period that starts today: true or false.
+    cap_includes_first_period: bool,
+    /// Whether a cap volatility in arrears runs to each period's end, not a third of the way: true or false.
+    cap_volatility_to_period_end: bool,
+    /// What unlabelled volatilities are: normal or black.
+    vol_type: VolType,
+    /// The unit of unlabelled volatilities: decimal, percent or bp.
+    vol_unit: Unit,
+    /// The shift of Black and SABR quotes that state none, such as 0.02 or 2%.
+    quote_shift: f64,
+    /// What unlabelled strikes along a grid's edge are: absolute or offset.
+    strike_type: StrikeType,
+    /// The unit of unlabelled strikes: decimal, percent or bp.
+    strike_unit: Unit,
+    /// What the rows of an unlabelled swaption grid are: expiry or tenor.
+    grid_rows: GridRows,
+    /// The sheet, file or named curve to discount with, where there are several.
+    curve: String,
+    /// The sheet, file or named curve that gives the index's forwards, if it is another.
+    projection: String,
+    /// What an unlabelled curve holds: discount, zero-rate or par-rate.
+    curve_type: CurveType,
+    /// The unit of unlabelled zero and par rates: decimal, percent or bp.
+    rate_unit: Unit,
+    /// How zero rates compound: continuous (the default), annual, semiannual, quarterly or simple.
+    compounding: Compounding,
+    /// The sheet that holds the trades or the history, where there are several.
+    sheet: String,
+    /// Sheets or files of a market to pass over, separated by commas.
+    skip: String,
+    /// What 01/02/2024 means: day-first or month-first.
+    date_order: DateOrder,
+    /// The character before a number's fraction: point or comma.
+    decimal_mark: DecimalMark,
+    /// The code page of text that is neither UTF-8 nor UTF-16, such as windows-1250 (default: windows-1252).
+    encoding: String,
+}
+
+impl ReadOptions {
+    /// The settings in the text of a `market.toml`.
+    pub(crate) fn from_toml(text: &str) -> Result<Self> {
+        let document = document::parse_toml(text)?;
+        let top = Table::top(&document)?;
+        let keys: Vec<&str> = Self::keys().map(|(key, _)| key).collect();
+        top.allow(&[&["format"], keys.as_slice()].concat())?;
+        keys.into_iter().filter(|key| top.has(key)).try_fold(Self::default(), |options, key| {
+            let value = top.required::<&str>(key).map(str::to_owned).or_else(|error| {
+                let number = top.required::<f64>(key).map(|number| number.to_string());
+                number.or_else(|_| top.required::<bool>(key).map(|flag| flag.to_string())).map_err(|_| error)
+            })?;
+            options.set(key, &value)
+        })
+    }
+
+    /// The shift of a Black quote that states none.
+    pub(crate) fn default_shift(&self) -> Option<f64> {
+        match self.vol_type {
+            Some(VolType::Black { shift }) if shift != 0.0 => self.quote_shift.or(Some(shift)),
+            _ => self.quote_shift,
+        }
+    }
+}
+
+/// An error for something that only the user can settle, naming the flag and the key that do.
+pub(crate) fn unsettled(cause: impl std::fmt::Display, key: &str, values: &str) -> Error {
+    Error::invalid(format!("{cause}; give --{} {values} (key `{key}` in market.toml)", key.replace('_', "-")))
+}
