@@ -41,7 +41,7 @@ pub(crate) fn within_one(product: f64) -> f64 {
 
 /// The first `count` columns.
 pub(crate) fn first_columns(matrix: &Array2<f64>, count: usize) -> Array2<f64> {
-    matrix.view().split_at(Axis(1), count).0.to_owned()
+    Array2::from_shape_fn((matrix.nrows(), count), |at| matrix[at])
 }
 
 /// The columns of `left`, then those of `right`.

@@ -70,7 +70,7 @@ fn entry_in_range(i: usize, j: usize, entry: f64) -> Result<()> {
 }
 
 /// Square, no larger than a joint matrix can be, and with entries whose products cannot overflow.
-pub(crate) fn finite_square(matrix: ArrayView2<f64>) -> Result<()> {
+fn finite_square(matrix: ArrayView2<f64>) -> Result<()> {
     let (rows, columns) = matrix.dim();
     if rows != columns {
         return Err(Error::invalid(format!("matrix must be square, not {rows} × {columns}")));
@@ -95,15 +95,30 @@ pub(crate) fn symmetric(matrix: ArrayView2<f64>) -> Result<Array2<f64>> {
     Ok((&matrix + &matrix.t()) / 2.0)
 }
 
-/// Symmetric, with a unit diagonal and entries in `[−1, 1]`. It need not be semi-definite.
-pub(crate) fn correlations(matrix: ArrayView2<f64>) -> Result<Array2<f64>> {
+/// Symmetric, with a unit diagonal.
+pub(crate) fn unit_diagonal(matrix: ArrayView2<f64>) -> Result<Array2<f64>> {
     let mut matrix = symmetric(matrix)?;
-    for ((i, j), &entry) in matrix.indexed_iter() {
-        if i == j && (entry - 1.0).abs() > ROUNDING {
-            return Err(Error::invalid(format!("matrix[{i}][{i}] is on the diagonal, so must be 1, not {entry}")));
-        }
-        entry_in_range(i, j, entry)?;
+    if let Some((i, entry)) = matrix.diag().iter().enumerate().find(|(_, entry)| (*entry - 1.0).abs() > ROUNDING) {
+        return Err(Error::invalid(format!("matrix[{i}][{i}] is on the diagonal, so must be 1, not {entry}")));
     }
     matrix.diag_mut().fill(1.0);
     Ok(matrix)
+}
+
+/// Symmetric, with a unit diagonal and entries in `[−1, 1]`. It need not be semi-definite.
+pub(crate) fn correlations(matrix: ArrayView2<f64>) -> Result<Array2<f64>> {
+    let matrix = unit_diagonal(matrix)?;
+    matrix.indexed_iter().try_for_each(|((i, j), &entry)| entry_in_range(i, j, entry))?;
+    Ok(matrix)
+}
+
+/// A finite matrix with a row and a column for each of the forwards that start at `starts`.
+pub(crate) fn on_grid(matrix: ArrayView2<f64>, starts: &[f64]) -> Result<()> {
+    times(starts)?;
+    finite_square(matrix)?;
+    let (count, rows) = (starts.len(), matrix.nrows());
+    if rows != count {
+        return Err(Error::invalid(format!("matrix must have {count} rows, one per forward, not {rows}")));
+    }
+    Ok(())
 }

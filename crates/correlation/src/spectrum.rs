@@ -1,7 +1,7 @@
 //! Principal components of a symmetric matrix.
 
 use crate::arrays::first_columns;
-use crate::backend;
+use crate::{backend, lanczos};
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 /// Eigenvalues from the largest down, and their vectors as columns.
@@ -25,7 +25,10 @@ impl Spectrum {
 
     /// The `count` largest components, or as many as are positive.
     pub fn leading(matrix: ArrayView2<f64>, count: usize) -> Self {
-        Self::of(matrix).positive(count)
+        match lanczos::leading(matrix, count) {
+            Some((values, vectors)) => Self::signed(values, vectors),
+            None => Self::of(matrix).positive(count),
+        }
     }
 
     fn signed(values: Array1<f64>, mut vectors: Array2<f64>) -> Self {
