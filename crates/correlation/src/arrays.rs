@@ -44,6 +44,11 @@ pub(crate) fn first_columns(matrix: &Array2<f64>, count: usize) -> Array2<f64> {
     Array2::from_shape_fn((matrix.nrows(), count), |at| matrix[at])
 }
 
+/// Pads the rows with zeros to `count` columns.
+pub(crate) fn widened(matrix: &Array2<f64>, count: usize) -> Array2<f64> {
+    beside(matrix, &Array2::zeros((matrix.nrows(), count - matrix.ncols())))
+}
+
 /// The columns of `left`, then those of `right`.
 pub(crate) fn beside(left: &Array2<f64>, right: &Array2<f64>) -> Array2<f64> {
     let (rows, split) = left.dim();

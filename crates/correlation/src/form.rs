@@ -189,7 +189,7 @@ impl Form {
                 vec![free("long_run", long_run, 1e-3, 1.0), free("eta_share", share, 0.0, 1.0)]
             }
             Self::SchoenmakersCoffeySemi { ref deltas } => {
-                deltas.iter().map(|&d| free("deltas", d, 0.0, 5.0)).collect()
+                deltas.iter().map(|&d| free("deltas", d, 0.0, 10.0)).collect()
             }
             Self::Doust { beta, gamma } => vec![free("beta", beta, 0.0, 5.0), free("gamma", gamma, 0.0, 3.0)],
             Self::DoustFree { ref b } => b.iter().map(|&b| free("b", b, -1.0, 1.0)).collect(),

@@ -28,6 +28,7 @@ mod cross;
 mod file;
 mod fit;
 mod form;
+mod frame;
 mod history;
 mod joint;
 mod lanczos;

@@ -1,10 +1,12 @@
 //! The reduced matrix that formulas and simulation share.
 
-use crate::arrays::{beside, correlation_of, first_columns, from_blocks, largest_change, unit_rows, within_one};
-use crate::cross::{Joint, sine};
-use crate::joint::{self, Frame};
+use crate::arrays::{
+    beside, correlation_of, first_columns, from_blocks, largest_change, unit_rows, widened, within_one,
+};
+use crate::cross::Joint;
+use crate::frame::Frame;
 use crate::spectrum::Spectrum;
-use crate::{Cross, Form, check};
+use crate::{Cross, Form, check, joint};
 use core_types::{Error, ForwardCurve, Result, ensure};
 use ndarray::{Array2, ArrayView2};
 use std::sync::Arc;
@@ -13,7 +15,8 @@ use std::sync::Arc;
 ///
 /// Every row has length one, and each `corr(W_i, Z_i)` is its skew, whatever was repaired or dropped. Rows are
 /// contiguous in memory. The forwards' drivers come first, then those that only volatilities use; within each group the
-/// most important is first.
+/// most important is first. The columns move continuously with the forms' parameters, except where two components tie
+/// in importance and change places.
 ///
 /// In the constructors, `factors` limits the number of drivers in all. Without it only eigenvalues that are zero to
 /// rounding are dropped, and a semi-definite matrix comes back to about 1e-10.
@@ -25,7 +28,7 @@ pub struct Loadings {
     source: Arc<Source>,
 }
 
-/// What was asked for, and the unit rows `own` of the `U_i` that stay fixed when the skews change.
+/// What was asked for, and the frame that stays fixed when the skews change.
 #[derive(Debug, PartialEq)]
 enum Source {
     Rows,
@@ -38,7 +41,7 @@ enum Source {
     /// `W_i = skew_i Z + √(1 − skew_i²) U_i`.
     CommonVol {
         requested: Array2<f64>,
-        own: Array2<f64>,
+        frame: Frame,
     },
 }
 
@@ -111,7 +114,8 @@ impl Loadings {
             own = Array2::ones((times.len(), 1));
         }
         let own = beside(&Array2::zeros((times.len(), 1)), &unit_rows(own));
-        Self::turned(Arc::new(Source::CommonVol { requested, own }), skews)
+        let axes = widened(&Array2::ones((times.len(), 1)), own.ncols());
+        Self::turned(Arc::new(Source::CommonVol { requested, frame: Frame { axes, own } }), skews)
     }
 
     /// The same loadings with other skews, in O(N F).
@@ -126,11 +130,8 @@ impl Loadings {
 
     fn turned(source: Arc<Source>, skews: &[f64]) -> Result<Self> {
         let (rates, vols) = match &*source {
-            Source::Joint { frame, .. } => (frame.rates.clone(), turn(&frame.rates, &frame.own, skews)?),
-            Source::CommonVol { own, .. } => {
-                let common = Array2::from_shape_fn(own.dim(), |(_, k)| if k == 0 { 1.0 } else { 0.0 });
-                (turn(&common, own, skews)?, common)
-            }
+            Source::Joint { frame, .. } => (frame.axes.clone(), turn(frame, skews)?),
+            Source::CommonVol { frame, .. } => (turn(frame, skews)?, frame.axes.clone()),
             Source::Rows | Source::Rates(_) => {
                 return Err(Error::invalid("these loadings have no volatilities, and so no skews"));
             }
@@ -199,17 +200,12 @@ fn rate_matrix(times: &[f64], rates: &Form) -> Result<Array2<f64>> {
     rates.matrix(times).map_err(|error| error.at("rates"))
 }
 
-/// The rows `skew_i · axis_i + √(1 − skew_i²) · own_i`, where `own` may have more columns than `axis`.
-fn turn(axis: &Array2<f64>, own: &Array2<f64>, skews: &[f64]) -> Result<Array2<f64>> {
-    let mut rows = own.clone();
-    for (i, (mut row, &skew)) in rows.rows_mut().into_iter().zip(skews).enumerate() {
-        if own.ncols() == 1 && skew.abs() < 1.0 {
-            return Err(Error::invalid(format!(
-                "skew[{i}] is {skew}, but one factor can only give a skew of 1 or -1; use 2 or more factors"
-            )));
-        }
-        row *= sine(skew);
-        row.iter_mut().zip(axis.row(i)).for_each(|(entry, along)| *entry += skew * along);
+fn turn(frame: &Frame, skews: &[f64]) -> Result<Array2<f64>> {
+    match skews.iter().position(|skew| skew.abs() < 1.0) {
+        Some(i) if frame.own.ncols() == 1 => Err(Error::invalid(format!(
+            "skew[{i}] is {}, but one factor can only give a skew of 1 or -1; use 2 or more factors",
+            skews[i]
+        ))),
+        _ => Ok(frame.turned(skews)),
     }
-    Ok(rows)
 }

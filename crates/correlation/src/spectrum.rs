@@ -42,7 +42,7 @@ impl Spectrum {
 
     /// At most `count` of the components that are positive by more than rounding.
     pub fn positive(&self, count: usize) -> Self {
-        let floor = noise(self.values.iter(), self.vectors.nrows());
+        let floor = self.noise();
         let kept = self.values.iter().take(count).take_while(|&&value| value > floor).count();
         Self { values: self.values.iter().take(kept).copied().collect(), vectors: first_columns(&self.vectors, kept) }
     }
@@ -53,8 +53,15 @@ impl Spectrum {
 
     /// Whether an eigenvalue is negative by more than rounding.
     pub fn is_indefinite(&self) -> bool {
-        let floor = noise(self.values.iter(), self.vectors.nrows());
+        let floor = self.noise();
         self.values.iter().any(|&value| value < -floor)
+    }
+
+    /// The size below which an eigenvalue is rounding. It scales with the most that a correlation matrix can have, since
+    /// a small residual still carries the rounding of the large matrices that it was taken from.
+    fn noise(&self) -> f64 {
+        let n = self.vectors.nrows() as f64;
+        8.0 * f64::EPSILON * n.sqrt() * n
     }
 
     /// `Q Λ^½`, for positive components.
@@ -66,9 +73,4 @@ impl Spectrum {
     pub fn inverse_root(&self) -> Array2<f64> {
         &self.vectors / &self.values.mapv(f64::sqrt)
     }
-}
-
-/// The size below which an eigenvalue of an `n × n` matrix made from correlations is rounding.
-fn noise<'a>(values: impl Iterator<Item = &'a f64>, n: usize) -> f64 {
-    8.0 * f64::EPSILON * (n as f64).sqrt() * values.fold(1.0, |largest, value| value.abs().max(largest))
 }
