@@ -1,6 +1,7 @@
 //! Prints the measured figures in `docs/correlation.md`.
 //!
-//! An optional argument names a history to fit: a CSV file with a header such as `date,3M,6M,1Y` and decimal zero rates.
+//! An optional argument names a history to fit: a CSV file with a header such as `date,3M,6M,1Y` and decimal zero
+//! rates.
 
 use correlation::{Cross, Form, Loadings, estimate, optimised_angles, principal_components};
 use ndarray::Array2;

@@ -2,12 +2,14 @@
 
 use nalgebra::{DMatrix, DVector};
 use ndarray::{Array1, Array2, ArrayView2};
+#[cfg(feature = "lapack")]
+use ndarray_linalg::{Eigh, SolveC, UPLO};
 
 /// The eigenvalues of a finite symmetric matrix, in any order, and their vectors as columns.
 pub(crate) fn decompose(matrix: ArrayView2<f64>) -> (Array1<f64>, Array2<f64>) {
     // Should LAPACK fail to converge, nalgebra has a turn.
     #[cfg(feature = "lapack")]
-    if let Ok(eigen) = ndarray_linalg::Eigh::eigh(&matrix.as_standard_layout(), ndarray_linalg::UPLO::Lower) {
+    if let Ok(eigen) = matrix.eigh(UPLO::Lower) {
         return eigen;
     }
     let eigen = converted(matrix).symmetric_eigen();
@@ -17,7 +19,7 @@ pub(crate) fn decompose(matrix: ArrayView2<f64>) -> (Array1<f64>, Array2<f64>) {
 /// The `x` for which `matrix · x = right`, if the matrix is positive definite.
 pub(crate) fn solve(matrix: &Array2<f64>, right: &Array1<f64>) -> Option<Array1<f64>> {
     #[cfg(feature = "lapack")]
-    if let Ok(solution) = ndarray_linalg::SolveC::solvec(matrix, right) {
+    if let Ok(solution) = matrix.solvec(right) {
         return Some(solution);
     }
     let solution = converted(matrix.view()).cholesky()?.solve(&DVector::from_vec(right.to_vec()));

@@ -30,8 +30,8 @@ pub enum Cross {
     },
     /// `Z_i = φ_ii W_i + √(1 − φ_ii²) U_i`, with every `U` independent of every `W`, so that `φ_ij = ρ_ij φ_jj`.
     ///
-    /// The volatilities' form then gives the correlation of the `U`s, not of the `Z`s. The joint matrix is smooth in the
-    /// skews, and semi-definite whenever the two forms are.
+    /// The volatilities' form then gives the correlation of the `U`s, not of the `Z`s. The joint matrix is smooth in
+    /// the skews, and semi-definite whenever the two forms are.
     Orthogonal,
 }
 

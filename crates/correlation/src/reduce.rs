@@ -18,8 +18,8 @@ pub fn principal_components(matrix: ArrayView2<f64>, factors: usize) -> Result<A
 
 /// Rows of length one whose products are nearest to a correlation matrix in the Frobenius norm.
 ///
-/// Each row is a point on a sphere, given by its angles. L-BFGS moves them from [`principal_components`] towards a local
-/// minimum, for at most 2,000 steps, so the result is never worse than those. The columns are then turned to the
+/// Each row is a point on a sphere, given by its angles. L-BFGS moves them from [`principal_components`] towards a
+/// local minimum, for at most 2,000 steps, so the result is never worse than those. The columns are then turned to the
 /// result's own principal axes. [`Loadings::from_rate_rows`](crate::Loadings::from_rate_rows) takes the rows.
 pub fn optimised_angles(matrix: ArrayView2<f64>, factors: usize) -> Result<Array2<f64>> {
     let start = principal_components(matrix, factors)?;

@@ -57,8 +57,8 @@ impl Spectrum {
         self.values.iter().any(|&value| value < -floor)
     }
 
-    /// The size below which an eigenvalue is rounding. It scales with the most that a correlation matrix can have, since
-    /// a small residual still carries the rounding of the large matrices that it was taken from.
+    /// The size below which an eigenvalue is rounding. It scales with the most that a correlation matrix can have,
+    /// since a small residual still carries the rounding of the large matrices that it was taken from.
     fn noise(&self) -> f64 {
         let n = self.vectors.nrows() as f64;
         8.0 * f64::EPSILON * n.sqrt() * n

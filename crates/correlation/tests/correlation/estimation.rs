@@ -4,8 +4,8 @@ use ndarray::{Array2, Axis, array};
 use proptest::prelude::*;
 use std::f64::consts::PI;
 
-/// Three annual forwards whose changes have exactly the correlation of `rows`, as zero rates. The shocks are waves, which
-/// are orthogonal over whole periods, on top of a drift.
+/// Three annual forwards whose changes have exactly the correlation of `rows`, as zero rates. The shocks are waves,
+/// which are orthogonal over whole periods, on top of a drift.
 fn history(rows: &Array2<f64>) -> Array2<f64> {
     let shocks = Array2::from_shape_fn((17, 3), |(day, k)| (2.0 * PI * ((k + 1) * day) as f64 / 16.0).sin());
     let mut curves = shocks.dot(&rows.t()) * array![4e-4, 9e-4, 6e-4] - 1e-4;

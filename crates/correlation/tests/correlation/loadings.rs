@@ -96,8 +96,8 @@ fn repair_keeps_the_forwards_and_lands_near_the_nearest_matrix() {
     }
 }
 
-/// Dykstra's projections between the correlation matrices and those that keep the requested forwards and skews. Stopping
-/// early on the side of the former leaves it a little nearer than the true answer.
+/// Dykstra's projections between the correlation matrices and those that keep the requested forwards and skews.
+/// Stopping early on the side of the former leaves it a little nearer than the true answer.
 fn nearest_with_forwards_and_skews_held(requested: &Array2<f64>) -> Array2<f64> {
     let n = requested.nrows() / 2;
     let (mut shifted, mut valid) = (requested.clone(), requested.clone());
@@ -220,7 +220,7 @@ proptest! {
             assert_keeps_variances_and_skews(&loadings, &skews);
             prop_assert!(loadings.factors() <= factors.unwrap_or(usize::MAX));
             let adjustment = loadings.adjustment();
-            prop_assert!(factors.is_some() || adjustment.repaired || adjustment.largest_change < 1e-10, "{adjustment:?}");
+            prop_assert!(factors.is_some() || adjustment.repaired || adjustment.largest_change < 1e-10);
             if loadings.factors() > 1 {
                 let halved: Vec<f64> = skews.iter().map(|skew| skew / 2.0).collect();
                 assert_keeps_variances_and_skews(&loadings.with_skews(&halved).unwrap(), &halved);

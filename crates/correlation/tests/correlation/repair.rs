@@ -74,8 +74,10 @@ proptest! {
     fn the_nearest_matrix_is_valid_and_no_further_than_the_spectral_one(
         n in 1..9usize, entries in prop::collection::vec(-1.0..1.0, 64),
     ) {
-        let matrix = Array2::from_shape_fn((n, n), |(i, j)| if i == j { 1.0 } else { entries[8 * i.min(j) + i.max(j)] });
-        let (nearest, spectral) = (nearest_correlation(matrix.view()).unwrap(), spectral_repair(matrix.view()).unwrap());
+        let mut matrix = Array2::from_shape_fn((n, n), |(i, j)| entries[8 * i.min(j) + i.max(j)]);
+        matrix.diag_mut().fill(1.0);
+        let nearest = nearest_correlation(matrix.view()).unwrap();
+        let spectral = spectral_repair(matrix.view()).unwrap();
         prop_assert!(distance(&nearest, &matrix) <= distance(&spectral, &matrix) + 1e-9);
         for repaired in [nearest, spectral] {
             prop_assert!(eigenvalues(repaired.view()).unwrap()[n - 1] > -1e-14);
