@@ -28,7 +28,7 @@ impl Sabr {
         let span = Span::new(self, forward, strike)?;
         let vol = self.alpha / span.mean_power;
         let half = 0.5 * (1.0 - self.beta) * span.log_ratio;
-        let backbone = if half == 0.0 { vol } else { vol * half / half.sinh() };
+        let backbone = if half == 0.0 { vol } else { vol * (half / half.sinh()) };
         let z = self.nu / backbone * span.log_ratio;
         self.assemble(backbone, z, self.black_time_term(vol), strike, expiry)
     }
@@ -59,9 +59,9 @@ impl Sabr {
             let low = f.min(k);
             let excess = gap.abs() / low;
             let (growth, low_power, power) = if beta == 1.0 {
-                (excess.ln_1p(), 1.0, 1.0)
+                (ln_1p(excess), 1.0, 1.0)
             } else {
-                let (rise, low_power) = (((1.0 - beta) * excess.ln_1p()).exp_m1(), low.powf(1.0 - beta));
+                let (rise, low_power) = (((1.0 - beta) * ln_1p(excess)).exp_m1(), low.powf(1.0 - beta));
                 (rise / (1.0 - beta), low_power, low_power * (1.0 + rise).sqrt())
             };
             let stretch = if excess < f64::EPSILON { 1.0 } else { excess / growth };
@@ -116,7 +116,7 @@ impl Span {
             1.0 => 1.0,
             beta => (f * k).powf(0.5 * (1.0 - beta)),
         };
-        Ok(Self { log_ratio: (gap.abs() / f.min(k)).ln_1p().copysign(gap), mean_power })
+        Ok(Self { log_ratio: ln_1p(gap.abs() / f.min(k)).copysign(gap), mean_power })
     }
 }
 
@@ -135,5 +135,13 @@ fn z_over_x(z: f64, rho: f64) -> f64 {
     let d = (gap * gap + (1.0 - rho) * (1.0 + rho)).sqrt();
     let (above, below) = if gap >= 0.0 { (d + gap, 1.0 - rho) } else { (1.0 + rho, d - gap) };
     // w = above / below, and w − 1 = z (w + 1) / (D + 1).
-    z / (z * (above + below) / (below * (d + 1.0))).ln_1p()
+    z / ln_1p(z * (above + below) / (below * (d + 1.0)))
+}
+
+/// `ln(1 + x)` for `x ≥ 0`: the plain logarithm, corrected for the rounding of the sum. It is quicker than the
+/// standard library's.
+#[inline]
+fn ln_1p(x: f64) -> f64 {
+    let sum = 1.0 + x;
+    if x < 1.0 { sum.ln() + (x - (sum - 1.0)) / sum } else { sum.ln() }
 }

@@ -60,6 +60,15 @@ impl Sabr {
     /// Checks the parameters, and the expiry that every formula takes with them.
     #[inline]
     pub(crate) fn check(&self, expiry: f64) -> Result<()> {
+        // One branch in the usual case: a calibration comes here millions of times.
+        let Self { alpha, beta, rho, nu, shift } = *self;
+        let signs = (alpha > 0.0) & (beta >= 0.0) & (nu >= 0.0) & (expiry >= 0.0);
+        let sizes = (beta <= 1.0) & (rho.abs() <= 1.0) & (alpha + nu + shift + expiry).is_finite();
+        if signs & sizes { Ok(()) } else { self.check_each(expiry) }
+    }
+
+    #[cold]
+    fn check_each(&self, expiry: f64) -> Result<()> {
         ensure::positive("alpha", self.alpha)?;
         ensure::within("beta", self.beta, 0.0, 1.0)?;
         ensure::within("rho", self.rho, -1.0, 1.0)?;

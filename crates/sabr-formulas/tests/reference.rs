@@ -23,3 +23,37 @@ fn cev_calls() {
         assert_relative_eq!(found, price, max_relative = 1e-10);
     }
 }
+
+/// As quoted by Le Floc'h's ArbitrageFreeSABR.jl.
+#[test]
+fn the_arbitrage_free_equation() {
+    let price = Sabr::new(0.35, 0.25).rho(-0.1).nu(1.0).arbitrage_free_prices(1.0, 1.0, &[1.0]).unwrap()[0];
+    assert_relative_eq!(call(1.0, 1.0, 1.0).implied_black_vol(price, 0.0).unwrap(), 0.377272, epsilon = 1e-6);
+}
+
+#[test]
+fn the_process_against_benchop() {
+    assert_process_prices("sabr_process_call.csv", 1e-4);
+}
+
+#[test]
+fn the_process_against_the_exact_uncorrelated_price() {
+    assert_process_prices("sabr_uncorrelated_call.csv", 1e-5);
+}
+
+fn assert_process_prices(file: &str, tolerance: f64) {
+    for [forward, strike, expiry, alpha, beta, rho, nu, price] in reference(file) {
+        let found = Sabr::new(alpha, beta).rho(rho).nu(nu).process_prices(forward, expiry, &[strike]).unwrap()[0];
+        let vol = |price| call(forward, strike, expiry).implied_black_vol(price, 0.0).unwrap();
+        assert_relative_eq!(vol(found), vol(price), epsilon = tolerance);
+    }
+}
+
+/// The reference is a simulation, good to about 4 bp.
+#[test]
+fn the_process_against_antonov_and_spector() {
+    for [forward, strike, expiry, alpha, beta, rho, nu, vol] in reference("sabr_process_black_vol.csv") {
+        let price = Sabr::new(alpha, beta).rho(rho).nu(nu).process_prices(forward, expiry, &[strike]).unwrap()[0];
+        assert_relative_eq!(call(forward, strike, expiry).implied_black_vol(price, 0.0).unwrap(), vol, epsilon = 4e-4);
+    }
+}
