@@ -1,8 +1,8 @@
 //! Prints a market as it was read: `cargo run --example show_market -- MARKET [KEY=VALUE]...`
 
-use core_types::{Error, Result};
+use core_types::{Error, ErrorKind, Result};
 use market_files::{ReadOptions, read_market};
-use std::process::ExitCode;
+use std::{io::Write, process::ExitCode};
 
 fn show() -> Result<()> {
     let usage = || Error::invalid("usage: show_market MARKET [KEY=VALUE]...");
@@ -16,18 +16,16 @@ fn show() -> Result<()> {
 
     file.inferences().iter().for_each(|line| eprintln!("note: {line}"));
     file.warnings().iter().for_each(|line| eprintln!("warning: {line}"));
-    for (key, value) in file.conventions().entries() {
-        println!("{key} = {value}");
-    }
-    for pillar in file.pillars() {
-        println!("{} {} {:?}", pillar.date, pillar.discount, pillar.projection);
-    }
-    println!("forwards {:.5?}", file.market().curve().forwards());
-    for quote in file.market().quotes() {
-        println!("{quote}: {} {:?}, weight {}", quote.vol, quote.vol_type, quote.weight);
-    }
-    file.market().sabr_quotes().iter().for_each(|quote| println!("{quote:?}"));
-    Ok(())
+    let market = file.market();
+    let mut lines: Vec<String> =
+        file.conventions().entries().iter().map(|(key, value)| format!("{key} = {value}")).collect();
+    lines.extend(
+        file.pillars().iter().map(|pillar| format!("{} {} {:?}", pillar.date, pillar.discount, pillar.projection)),
+    );
+    lines.push(format!("forwards {:.5?}", market.curve().forwards()));
+    lines.extend(market.quotes().iter().map(|q| format!("{q}: {} {:?}, weight {}", q.vol, q.vol_type, q.weight)));
+    lines.extend(market.sabr_quotes().iter().map(|quote| format!("{quote:?}")));
+    writeln!(std::io::stdout(), "{}", lines.join("\n")).map_err(|error| Error::new(ErrorKind::Io, error))
 }
 
 fn main() -> ExitCode {

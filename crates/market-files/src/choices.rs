@@ -1,6 +1,7 @@
 //! The values that settings take, and their spellings in `market.toml` and on the command line.
 
 use crate::DayCount;
+use crate::sheet::{Cell, Locale, Value, clean};
 use core_types::{Date, Error, Fixing, Result, Time, VolType, document::named};
 use std::fmt;
 
@@ -164,13 +165,17 @@ impl Setting for bool {
 
 impl Setting for f64 {
     fn parse(text: &str) -> Result<Self> {
-        text.parse().map_err(|_| Error::invalid(format!("{text:?} is not a number such as 0.02 or 2%")))
+        match Value::parse(&clean(text), Locale::PLAIN) {
+            Value::Number(number) => Ok(number.decimal(Unit::Decimal)),
+            _ => Err(Error::invalid(format!("{text:?} is not a number such as 0.02 or 2%"))),
+        }
     }
 }
 
 impl Setting for Date {
     fn parse(text: &str) -> Result<Self> {
-        text.parse()
+        let cell = Cell { text: String::new(), value: Value::parse(&clean(text), Locale::PLAIN) };
+        cell.date().map_or_else(|| text.parse(), Ok)
     }
 }
 

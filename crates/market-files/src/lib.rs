@@ -8,13 +8,14 @@
 //! use market_files::{ReadOptions, read_market_texts};
 //!
 //! // Made-up numbers.
-//! let curve = "term,par_rate\n1Y,0.040\n5Y,0.037\n10Y,0.038";
-//! let caps = "term,strike,normal_vol\n5Y,0.03,0.00985\n5Y,0.04,0.0102";
+//! let curve = "Term,Par rate\n1Y,4.0%\n5Y,3.7%\n10Y,3.8%";
+//! let caps = "Cap normal vol (bp)\nTerm;3,00%;4,00%\n2 Yr;101,5;104\n5 Yr;98,5;#N/A";
 //! let options = ReadOptions::default().set("date", "2025-01-15")?.index("USD-SOFR");
 //! let file = read_market_texts(&[("curve.csv", curve), ("caps.csv", caps)], &options)?;
 //!
 //! assert_eq!(file.market().curve().count(), 40);
-//! assert_eq!(file.market().quotes()[0].vol, 0.00985);
+//! assert_eq!(file.market().quotes()[2].vol, 0.00985);
+//! assert!(file.inferences().iter().any(|line| line.contains("1 missing quote")));
 //! # Ok::<(), core_types::Error>(())
 //! ```
 
@@ -29,8 +30,11 @@ mod notes;
 mod options;
 mod quotes;
 mod records;
+mod sheet;
 mod spline;
+mod table;
 mod text;
+mod units;
 
 pub use builder::{MarketBuilder, MarketFile};
 pub use choices::{Compounding, CurveType, DateOrder, DecimalMark, GridRows, StrikeType, Unit};

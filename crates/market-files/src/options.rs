@@ -117,6 +117,11 @@ impl ReadOptions {
         })
     }
 
+    /// The names of the sheets and files to pass over.
+    pub(crate) fn skipped(&self) -> impl Iterator<Item = &str> {
+        self.skip.iter().flat_map(|names| names.split(','))
+    }
+
     /// The shift of a Black quote that states none.
     pub(crate) fn default_shift(&self) -> Option<f64> {
         match self.vol_type {

@@ -1,8 +1,14 @@
 //! Rows of named fields, such as trades kept in a spreadsheet.
 
-use crate::ReadOptions;
-use core_types::{Date, Error, Result};
+use crate::notes::Notes;
+use crate::options::unsettled;
+use crate::sheet::{self, Cell, Purpose, Row, Sheet, Term, Value, clean};
+use crate::table::{Words, unit_named};
+use crate::{ReadOptions, Unit};
+use core_types::{Date, Error, Result, Strike, Time};
 use std::path::Path;
+
+const MAX_RECORDS: usize = 100_000;
 
 /// What a cell holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +33,100 @@ pub struct Record {
 }
 
 /// Reads the rows under the header that has a `type` column, in a CSV or TSV file or a workbook.
-pub fn read_records(path: impl AsRef<Path>, _options: &ReadOptions) -> Result<Vec<Record>> {
-    Err(Error::invalid("tables of trades are not read yet").at(path.as_ref().display()))
+///
+/// The `id` column is always text. A heading's unit, as in `Strike (%)`, applies to its numbers and leaves its name.
+/// Titles above the header, rows that start with `#` and repeats of the header are passed over.
+pub fn read_records(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Record>> {
+    let path = path.as_ref();
+    let sheets = sheet::read(path, options, Purpose::Trades, &mut Notes::default())?;
+    let mut found: Vec<(&Sheet, usize)> = sheets.iter().filter_map(|sheet| Some((sheet, header(sheet)?))).collect();
+    if found.iter().any(|(sheet, _)| sheet.is_named("trades")) {
+        found.retain(|(sheet, _)| sheet.is_named("trades"));
+    }
+    match found[..] {
+        [(sheet, header)] => records(sheet, &sheet.rows[header], &sheet.rows[header + 1..]),
+        [] => Err(Error::invalid("found no header with a `type` column, such as `id,type,start,end,strike`")
+            .at(path.display())),
+        _ => {
+            let names = found.iter().map(|(sheet, _)| sheet.name.as_str()).collect::<Vec<_>>().join(", ");
+            Err(unsettled(format_args!("several sheets have a `type` column: {names}"), "sheet", "NAME")
+                .at(path.display()))
+        }
+    }
+}
+
+/// A heading in `snake_case`, and the unit that ends it.
+fn key(heading: &Cell) -> (String, Unit) {
+    let mut words = Words::of(&heading.text).0;
+    let unit = words.last().and_then(|word| unit_named(word)).filter(|_| words.len() > 1);
+    words.truncate(words.len() - usize::from(unit.is_some()));
+    let key = match words.join("_") {
+        key if key == "trade_id" || key == "trade_type" => key.replace("trade_", ""),
+        key => key,
+    };
+    (key, unit.unwrap_or(Unit::Decimal))
+}
+
+/// The position of the header. A title such as `Type,Portfolio` may come before it, so the widest wins.
+fn header(sheet: &Sheet) -> Option<usize> {
+    let is_header = |row: &Row| row.filled().any(|(_, cell)| cell.value == Value::Text && key(cell).0 == "type");
+    let candidates = sheet.rows.iter().enumerate().take(200).filter(|(_, row)| is_header(row));
+    candidates.rev().max_by_key(|(_, row)| (!row.is_comment(), row.filled().count())).map(|(position, _)| position)
+}
+
+fn records(sheet: &Sheet, header: &Row, rows: &[Row]) -> Result<Vec<Record>> {
+    if rows.len() > MAX_RECORDS {
+        return Err(
+            Error::invalid(format!("there are {} rows; the limit is {MAX_RECORDS}", rows.len())).at(&sheet.place)
+        );
+    }
+    let keys: Vec<(String, Unit)> = header.cells.iter().map(key).collect();
+    let is_repeat = |i: &usize| !keys[*i].0.is_empty() && keys[..*i].iter().any(|(key, _)| *key == keys[*i].0);
+    if let Some(i) = (0..keys.len()).find(is_repeat) {
+        return Err(Error::invalid(format!("a second column is named `{}`", keys[i].0)).at(sheet.cell_place(header, i)));
+    }
+    let kind = keys.iter().position(|(key, _)| key == "type").unwrap_or(0);
+    // An id such as `#17` starts a trade, where `# 17` and a line with no type start a remark.
+    let is_remark = |row: &Row| {
+        let could_be_id = keys[0].0 == "id" && row.cell(0).text.chars().nth(1).is_some_and(|c| c.is_ascii_digit());
+        row.is_comment() && (!could_be_id || row.cell(kind).is_blank())
+    };
+    let mut records = Vec::new();
+    for row in rows.iter().filter(|row| !is_remark(row) && row.cells != header.cells) {
+        let mut fields = Vec::new();
+        for (column, cell) in row.filled() {
+            match keys.get(column) {
+                Some((key, unit)) if !key.is_empty() => {
+                    let field = field(cell, key, *unit).map_err(|error| error.at(sheet.cell_place(row, column)))?;
+                    fields.push((key.clone(), field));
+                }
+                // A data frame writes its row numbers in a first column with no name.
+                Some(_) if column == 0 => {}
+                _ => return Err(sheet.stray(row, column)),
+            }
+        }
+        records.push(Record { place: sheet.row_place(row), fields });
+    }
+    Ok(records)
+}
+
+fn field(cell: &Cell, key: &str, unit: Unit) -> Result<Field> {
+    let holds_dates = ["start", "end", "expiry", "maturity"].contains(&key) || key.ends_with("date");
+    let plain = clean(&cell.text);
+    Ok(match (cell.value, cell.date()) {
+        _ if key == "id" => Field::Text(cell.text.clone()),
+        (Value::Date(date), _) => Field::Date(date),
+        (_, Some(date)) if holds_dates => Field::Date(date),
+        (Value::Number(number), _) => Field::Number(number.decimal(unit)),
+        (Value::UnclearNumber | Value::UnclearDate, _) => return Err(cell.expected("a number or a date")),
+        // Spellings that only this crate knows, such as `1,5Y`, become those that the others do.
+        (Value::Term(Term::Months(months)), _) if cell.text.parse::<Time>().is_err() => {
+            Field::Text(Time::Months(months).to_string())
+        }
+        (Value::Offset(number), _) if number.unit.is_some() && cell.text.parse::<Strike>().is_err() => {
+            Field::Text(Strike::Offset(number.decimal(unit)).to_string())
+        }
+        _ if plain.is_ascii() && !cell.text.is_ascii() => Field::Text(plain),
+        _ => Field::Text(cell.text.clone()),
+    })
 }

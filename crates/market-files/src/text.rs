@@ -61,14 +61,19 @@ pub(crate) fn decode(bytes: &[u8], name: &str, code_page: Option<&str>, notes: &
         return Err(if mark > 0 { Error::invalid(cause) } else { unsettled(cause, "encoding", "NAME") });
     };
     // Some programs pad a file with zeros, or end it with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
+    let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
         return Err(Error::invalid(format!("{name}: this is not a text file in UTF-8, UTF-16 or a code page")));
     }
     if encoding != UTF_8 {
         notes.infer(name, format_args!("text read as {}", encoding.name()));
     }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(unix_lines(text))
+}
+
+/// The text with one sort of line break, and no byte-order mark.
+pub(crate) fn unix_lines(text: &str) -> String {
+    text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// Latin text in UTF-16 has a zero in every other byte.

@@ -1,0 +1,257 @@
+//! Finds the tables in a sheet: each a header, the titles above it and the rows below.
+
+mod hints;
+mod words;
+
+pub(crate) use hints::{Formula, Hints, Subject};
+pub(crate) use words::{Role, Words, corner, unit_named};
+
+use crate::notes::Notes;
+use crate::sheet::{Cell, Row, Sheet, Value, quoted};
+use core_types::{Error, Result};
+
+const MAX_TABLES: usize = 1_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub index: usize,
+    pub heading: Cell,
+    pub role: Role,
+}
+
+impl Column {
+    pub fn words(&self) -> Words {
+        Words::of(&self.heading.text)
+    }
+
+    /// The unit in the heading.
+    pub fn unit(&self) -> Option<crate::Unit> {
+        self.words().0.iter().find_map(|word| unit_named(word)).or(Hints::of(&self.heading.text).unit)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Table<'a> {
+    pub sheet: &'a Sheet,
+    pub header: &'a Row,
+    /// The rows between the table before and this header.
+    pub titles: Vec<&'a Row>,
+    /// What those say, over what earlier titles and the sheet's name do.
+    pub hints: Hints,
+    pub columns: Vec<Column>,
+    pub rows: Vec<&'a Row>,
+}
+
+impl<'a> Table<'a> {
+    fn new(sheet: &'a Sheet, header: &'a Row, titles: Vec<&'a Row>) -> Self {
+        let column = |(index, cell): (usize, &Cell)| Column { index, heading: cell.clone(), role: Role::of(cell) };
+        let columns = header.cells.iter().enumerate().map(column).collect();
+        Self { sheet, header, titles, hints: Hints::default(), columns, rows: Vec::new() }
+    }
+
+    pub fn place(&self) -> String {
+        self.sheet.row_place(self.header)
+    }
+
+    pub fn heading_place(&self, column: &Column) -> String {
+        self.sheet.cell_place(self.header, column.index)
+    }
+
+    pub fn has(&self, role: Role) -> bool {
+        self.with(role).next().is_some()
+    }
+
+    pub fn with(&self, role: Role) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(move |column| column.role == role)
+    }
+
+    /// The one column with `role`, if there is one.
+    pub fn column(&self, role: Role) -> Result<Option<&Column>> {
+        match self.with(role).collect::<Vec<_>>()[..] {
+            [first, second, ..] => Err(Error::invalid(format!(
+                "{} and {} hold the same thing; keep one, or put tables one under another",
+                first.heading, second.heading
+            ))
+            .at(self.heading_place(second))),
+            ref found => Ok(found.first().copied()),
+        }
+    }
+
+    /// A column's cells, from the top.
+    pub fn cells(&self, column: &Column) -> impl Iterator<Item = &'a Cell> {
+        self.rows.iter().map(|row| row.cell(column.index))
+    }
+
+    /// Reads one cell, and puts its place in front of any error.
+    pub fn read<T>(&self, row: &Row, column: &Column, read: impl FnOnce(&Cell) -> Result<T>) -> Result<T> {
+        read(row.cell(column.index)).map_err(|error| error.at(self.sheet.cell_place(row, column.index)))
+    }
+
+    /// Refuses cells beyond the header, and reports each column that holds something and is not among `used`.
+    pub fn account_for_columns(&self, used: &[&Column], notes: &mut Notes) -> Result<()> {
+        for row in &self.rows {
+            match row.filled().find(|(index, _)| *index >= self.columns.len()) {
+                Some((index, cell)) if cell.value == Value::Text && self.sheet.delimiter.is_none() => {
+                    notes.infer(self.sheet.cell_place(row, index), format_args!("passed over {cell}"));
+                }
+                Some((index, _)) => return Err(self.sheet.stray(row, index)),
+                None => {}
+            }
+        }
+        let unused = self.columns.iter().filter(|column| used.iter().all(|used| used.index != column.index));
+        for column in unused.filter(|column| self.cells(column).any(|cell| !cell.is_blank())) {
+            let name =
+                if column.heading.is_blank() { "with no heading".to_owned() } else { column.heading.to_string() };
+            // Numbers under a name that means nothing here may be a misspelt `shift` or strike.
+            if column.role == Role::Unknown && self.cells(column).any(|cell| cell.value.is_numeric()) {
+                notes.warn(self.heading_place(column), format_args!("passed over the unknown column {name}"));
+            } else {
+                notes.infer(self.heading_place(column), format_args!("passed over the column {name}"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `row` has a time or a number where this table's rows are named.
+    fn is_keyed(&self, row: &Row) -> bool {
+        let named = self.columns.iter().find(|column| column.role.is_key()).map(|key| key.index..key.index + 1);
+        let edge = self.columns.iter().position(|column| column.role != Role::Unknown).unwrap_or(0);
+        named.unwrap_or(0..edge).map(|index| row.cell(index).value).any(|value| value.is_time() || value.is_numeric())
+    }
+
+    /// Names the columns that their cells give away.
+    fn finish(&mut self) {
+        for i in 0..self.columns.len() {
+            let times = self.cells(&self.columns[i]).filter(|cell| cell.value.is_time()).count();
+            if 2 * times > self.rows.len() {
+                match self.columns[i].role {
+                    Role::Unknown if !self.columns[..i].iter().any(|c| c.role.is_time()) => {
+                        self.columns[i].role = Role::Term
+                    }
+                    Role::ParRate => self.columns[i].role = Role::Tenor,
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// Takes a line such as `,%,bp` into the headings above it.
+    fn absorb_units(&mut self, row: &Row) -> bool {
+        let is_unit = |cell: &Cell| matches!(&Words::of(&cell.text).0[..], [word] if unit_named(word).is_some());
+        let all_text = row.filled().all(|(_, cell)| cell.value == Value::Text);
+        let absorbed = self.rows.is_empty() && all_text && row.filled().any(|(index, cell)| index > 0 && is_unit(cell));
+        for column in self.columns.iter_mut().filter(|column| absorbed && column.heading.value == Value::Text) {
+            column.heading.text = format!("{} {}", column.heading.text, row.cell(column.index).text).trim().to_owned();
+        }
+        absorbed && !self.columns.iter().any(|column| column.role.is_grid())
+    }
+}
+
+/// Whether `row` names columns. `open` is the table being read, and `apart` whether a gap or a title comes between.
+fn is_header(row: &Row, open: Option<&Table>, apart: bool) -> bool {
+    let Some((first_at, first)) = row.filled().next() else { return false };
+    let count = |test: fn(Value) -> bool| row.filled().filter(|(_, cell)| test(cell.value)).count();
+    let (terms, numbers) = (count(|value| matches!(value, Value::Term(_))), count(Value::is_numeric));
+    let atm = count(|value| matches!(value, Value::Offset(_)));
+    let is_first = open.is_none_or(|table| table.rows.is_empty());
+    // A header is labelled by terms or by strikes, while a row of data has a time and then numbers.
+    if count(Value::is_time) > terms || (terms > 0 && numbers > 0) || (row.is_comment() && open.is_some()) {
+        return false;
+    }
+    let roles: Vec<Role> = row.filled().map(|(_, cell)| Role::of(cell)).collect();
+    if first.value == Value::Text && roles.len() > 1 && roles.iter().any(|role| role.is_key()) {
+        return true;
+    }
+    let has_corner = first_at > 0 || first.value == Value::Text;
+    if terms + numbers == 0 {
+        let names_values = roles.iter().any(|role| !matches!(role, Role::Unknown | Role::Unused | Role::Label));
+        return is_first && names_values && (roles.len() > 1 || first_at > 0);
+    }
+    let continues = open.is_some_and(|table| table.is_keyed(row)) && atm == 0;
+    has_corner && !continues && (is_first || apart) && count(|value| value == Value::Text) <= 1
+}
+
+/// Whether `row`, which is no header, belongs to the body of `table`.
+fn is_body(row: &Row, table: &Table) -> bool {
+    let Some((_, first)) = row.filled().next() else { return false };
+    let sums_up = || Words::of(&first.text).has("total totals sum average mean count");
+    match row.filled().count() {
+        _ if row.is_comment() || (first.value == Value::Text && sums_up()) => false,
+        1 => table.is_keyed(row) && matches!(first.value, Value::Term(_)),
+        // A row of numbers whose name is garbled must be refused, not passed over.
+        _ => table.is_keyed(row) || row.filled().any(|(_, cell)| matches!(cell.value, Value::Number(_))),
+    }
+}
+
+/// The tables of a sheet, from the top.
+pub(crate) fn tables<'a>(sheet: &'a Sheet, notes: &mut Notes) -> Result<Vec<Table<'a>>> {
+    let (mut tables, mut titles) = (Vec::<Table>::new(), Vec::<&Row>::new());
+    for (i, row) in sheet.rows.iter().enumerate() {
+        let apart = !titles.is_empty() || i == 0 || sheet.rows[i - 1].line + 1 < row.line;
+        if tables.last_mut().is_some_and(|table| table.absorb_units(row)) {
+            continue;
+        }
+        if is_header(row, tables.last(), apart) {
+            // What looked like a header but has no rows, such as `Strike,3%`, was a title.
+            if let Some(empty) = tables.pop_if(|table| table.rows.is_empty()) {
+                let later = std::mem::replace(&mut titles, empty.titles);
+                titles.extend([empty.header].into_iter().chain(later));
+            }
+            // A header that is only repeated, as on each page of a report, starts nothing new.
+            if !titles.is_empty() || tables.last().is_none_or(|table| table.header.cells != row.cells) {
+                tables.push(Table::new(sheet, row, std::mem::take(&mut titles)));
+            }
+        } else if let Some(table) = tables.last_mut().filter(|table| is_body(row, table)) {
+            let says_something = |title: &&Row| !title.is_comment() && Hints::of(&title.text()) != Hints::default();
+            if table.rows.is_empty() && titles.iter().any(says_something) {
+                table.titles.append(&mut titles);
+            } else if titles.iter().any(says_something) {
+                // A title in the middle of a grid starts another under the same header.
+                let (header, columns) = (table.header, table.columns.clone());
+                tables.push(Table { columns, ..Table::new(sheet, header, std::mem::take(&mut titles)) });
+            }
+            pass_over(sheet, titles.drain(..), notes);
+            tables.last_mut().into_iter().for_each(|table| table.rows.push(row));
+        } else {
+            titles.push(row);
+        }
+        if tables.len() > MAX_TABLES {
+            return Err(Error::invalid(format!("the sheet is past the limit of {MAX_TABLES} tables")).at(&sheet.place));
+        }
+    }
+    if let Some(empty) = tables.pop_if(|table| table.rows.is_empty()) {
+        titles.extend(empty.titles.into_iter().chain([empty.header]));
+    }
+    if !tables.is_empty() {
+        pass_over(sheet, titles, notes);
+    }
+    read_titles(sheet, &mut tables, notes);
+    Ok(tables)
+}
+
+fn pass_over<'a>(sheet: &Sheet, rows: impl IntoIterator<Item = &'a Row>, notes: &mut Notes) {
+    for row in rows {
+        notes.infer(sheet.row_place(row), format_args!("passed over {}", quoted(&row.text())));
+    }
+}
+
+fn read_titles(sheet: &Sheet, tables: &mut [Table], notes: &mut Notes) {
+    let by_name = Hints::of(&sheet.name);
+    let mut hints = by_name;
+    for table in tables {
+        // A strike, unlike a unit, holds for one table only.
+        hints.strike = by_name.strike;
+        for title in &table.titles {
+            let mut said = Hints::of(&title.text());
+            // "Discounted on the OIS curve" does not make a curve of a sheet of caps.
+            if said.subject == Some(Subject::Curve) && by_name.subject.is_some() {
+                said.subject = None;
+            }
+            hints = said.over(hints);
+            let verb = if said == Hints::default() { "passed over" } else { "took as a title" };
+            notes.infer(sheet.row_place(title), format_args!("{verb} {}", quoted(&title.text())));
+        }
+        table.hints = hints;
+        table.finish();
+    }
+}
