@@ -35,6 +35,19 @@ pub fn named<T: Copy>(what: &str, word: &str, names: &[(&str, T)]) -> Result<T> 
     found.map(|(_, value)| *value).ok_or_else(|| unknown(what, word, names.iter().map(|(name, _)| *name)))
 }
 
+/// Lets a reader chain a builder's setters over keys that may be missing.
+pub trait Given: Sized {
+    /// Calls `set` if the file gave its value.
+    fn given<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<T> Given for T {}
+
 /// A type that a document's value can be read as.
 pub trait Read<'a>: Sized {
     /// Reads `value`, which stands at the key path `place`.
@@ -61,7 +74,7 @@ pub struct Table<'a> {
 impl<'a> Table<'a> {
     /// The top of a document, whose `format` must be one that this release reads.
     pub fn top(value: &'a Value) -> Result<Self> {
-        let top = Self { place: String::new(), ..Self::read(value, "the document")? };
+        let top = Self::read(value, "the document")?.unplaced();
         match top.optional::<usize>("format")? {
             None => Err(Error::invalid(format!("missing key `format`; start the file with format = {FORMAT}"))),
             Some(format) if (1..=FORMAT).contains(&(format as u64)) => Ok(top),
@@ -69,6 +82,12 @@ impl<'a> Table<'a> {
                 "format {format} is not one that this release reads; it reads format {FORMAT}, and a newer file needs a newer release"
             ))),
         }
+    }
+
+    /// The table with no place of its own, for a caller that names it better.
+    #[must_use]
+    pub fn unplaced(self) -> Self {
+        Self { place: String::new(), ..self }
     }
 
     /// Refuses any key outside `known`.

@@ -49,13 +49,16 @@ impl Swap {
 impl ForwardCurve {
     /// The swap between two times. Without a `fixed_period` it follows the curve's own.
     pub fn swap(&self, start: impl Into<Time>, end: impl Into<Time>, fixed_period: Option<Time>) -> Result<Swap> {
+        let span = self.span(start, end)?;
+        self.swap_between(span.start, span.end, fixed_period)
+    }
+
+    /// The grid periods between two times, as a swap whose fixed leg pays in each.
+    pub fn span(&self, start: impl Into<Time>, end: impl Into<Time>) -> Result<Swap> {
         let (start, end) = (start.into(), end.into());
         let first = self.index_of(start).map_err(|error| error.at("start"))?;
         let last = self.index_of(end).map_err(|error| error.at("end"))?;
-        if first >= last {
-            return Err(Error::invalid(format!("end ({end}) must come after start ({start})")));
-        }
-        self.swap_between(first, last, fixed_period)
+        Swap::new(first, last, 1).map_err(|_| Error::invalid(format!("end ({end}) must come after start ({start})")))
     }
 
     /// The swap between two grid dates. Without a `fixed_period` it follows the curve's own.

@@ -1,0 +1,333 @@
+//! Collects a model's parameters and checks them.
+
+use crate::{Kind, MeanReversion, Mixing, Model, model::CorrelationSpec};
+use core_types::{Error, ForwardCurve, PerForward, Result, ensure};
+use correlation::{Cross, Form, Loadings};
+use ndarray::Array2;
+use std::sync::Arc;
+use vol_functions::{Piecewise, StochasticAbcd, VolFunction};
+
+/// The parameters of a [`Model`]. [`build`](Self::build) refuses one that the kind lacks, and names one that it needs.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ModelBuilder {
+    kind: Kind,
+    curve: ForwardCurve,
+    shift: f64,
+    beta: Option<PerForward>,
+    g: Option<VolFunction>,
+    k: Option<PerForward>,
+    h: Option<VolFunction>,
+    xi: Option<PerForward>,
+    skew: Option<PerForward>,
+    calendar: Option<Piecewise>,
+    h_calendar: Option<Piecewise>,
+    mean_reversion: Option<MeanReversion>,
+    stochastic_abcd: Option<StochasticAbcd>,
+    factor_loadings: Option<Vec<Vec<f64>>>,
+    mixing: Option<Mixing>,
+    correlation: CorrelationSpec,
+    /// The model that this one is a change of, whose factorisation may still serve.
+    source: Option<Source>,
+}
+
+#[derive(Clone, Debug)]
+struct Source {
+    times: Vec<f64>,
+    skew: Vec<f64>,
+    correlation: CorrelationSpec,
+    loadings: Arc<Loadings>,
+}
+
+impl ModelBuilder {
+    pub(crate) fn new(kind: Kind, curve: ForwardCurve) -> Self {
+        Self {
+            kind,
+            curve,
+            shift: 0.0,
+            beta: None,
+            g: None,
+            k: None,
+            h: None,
+            xi: None,
+            skew: None,
+            calendar: None,
+            h_calendar: None,
+            mean_reversion: None,
+            stochastic_abcd: None,
+            factor_loadings: None,
+            mixing: None,
+            correlation: CorrelationSpec::default(),
+            source: None,
+        }
+    }
+
+    pub(crate) fn from_model(model: &Model) -> Self {
+        let takes = |key| model.kind.keys().contains(&key);
+        let Model { kind, curve, shift, beta, g, k, h, xi, skew, correlation, loadings, .. } = model.clone();
+        let times = curve.times().to_vec();
+        Self {
+            kind,
+            curve,
+            shift,
+            beta: takes("beta").then(|| beta.into()),
+            g: (takes("g") && model.factor_loadings.is_none()).then_some(g),
+            k: Some(k.into()),
+            h: kind.is_sabr().then_some(h),
+            xi: takes("xi").then(|| xi.into()),
+            skew: takes("skew").then(|| skew.clone().into()),
+            calendar: model.calendar.clone(),
+            h_calendar: model.h_calendar.clone(),
+            mean_reversion: model.mean_reversion,
+            stochastic_abcd: model.stochastic_abcd,
+            factor_loadings: model.factor_loadings.clone(),
+            mixing: model.mixing.clone(),
+            correlation: correlation.clone(),
+            source: Some(Source { times, skew, correlation, loadings }),
+        }
+    }
+
+    /// Replaces the curve.
+    pub fn curve(self, curve: ForwardCurve) -> Self {
+        Self { curve, ..self }
+    }
+
+    /// Added to every forward. Default: 0.
+    pub fn shift(self, shift: f64) -> Self {
+        Self { shift, ..self }
+    }
+
+    /// The exponent, from 0 to 1.
+    pub fn beta(self, beta: impl Into<PerForward>) -> Self {
+        Self { beta: Some(beta.into()), ..self }
+    }
+
+    /// The volatility's shape by time to expiry.
+    pub fn g(self, g: impl Into<VolFunction>) -> Self {
+        Self { g: Some(g.into()), ..self }
+    }
+
+    /// Each forward's factor on `g` today (default: 1); `sigma`, in the kinds without a `g`.
+    pub fn k(self, k: impl Into<PerForward>) -> Self {
+        Self { k: Some(k.into()), ..self }
+    }
+
+    /// The volatility of volatility by time to expiry; a constant in Mercurio and Morini's model.
+    pub fn h(self, h: impl Into<VolFunction>) -> Self {
+        Self { h: Some(h.into()), ..self }
+    }
+
+    /// Each forward's factor on `h`. Default: 1.
+    pub fn xi(self, xi: impl Into<PerForward>) -> Self {
+        Self { xi: Some(xi.into()), ..self }
+    }
+
+    /// Each forward's correlation with its own volatility.
+    pub fn skew(self, skew: impl Into<PerForward>) -> Self {
+        Self { skew: Some(skew.into()), ..self }
+    }
+
+    /// A factor on every forward's volatility, by time from today.
+    pub fn calendar(self, factor: Piecewise) -> Self {
+        Self { calendar: Some(factor), ..self }
+    }
+
+    /// A factor on every volatility of volatility, by time from today.
+    pub fn h_calendar(self, factor: Piecewise) -> Self {
+        Self { h_calendar: Some(factor), ..self }
+    }
+
+    /// Makes `ln k` mean-revert.
+    pub fn mean_reversion(self, reversion: MeanReversion) -> Self {
+        Self { mean_reversion: Some(reversion), ..self }
+    }
+
+    /// Joshi and Rebonato's coefficient processes.
+    pub fn stochastic_abcd(self, coefficients: StochasticAbcd) -> Self {
+        Self { stochastic_abcd: Some(coefficients), ..self }
+    }
+
+    /// Volatilities by factor, in place of `g` and a correlation. Row `n` applies while `n` whole periods lie
+    /// between the next reset and the forward's own.
+    pub fn factor_loadings(self, rows: Vec<Vec<f64>>) -> Self {
+        Self { factor_loadings: Some(rows), source: None, ..self }
+    }
+
+    /// Rescales the co-terminal swap rates.
+    pub fn mixing(self, mixing: Mixing) -> Self {
+        Self { mixing: Some(mixing), ..self }
+    }
+
+    /// The correlation between forwards.
+    pub fn rate_correlation(mut self, form: Form) -> Self {
+        self.correlation.rates = Some(form);
+        self
+    }
+
+    /// The correlation between volatilities. Default: the forwards' form.
+    pub fn vol_correlation(mut self, form: Form) -> Self {
+        self.correlation.vols = Some(form);
+        self
+    }
+
+    /// The correlation between forwards and other forwards' volatilities. Default: [`Cross::Orthogonal`].
+    pub fn cross_correlation(mut self, form: Cross) -> Self {
+        self.correlation.cross = Some(form);
+        self
+    }
+
+    /// Limits the number of Brownian drivers. Default: the matrix keeps its rank.
+    pub fn factors(mut self, factors: usize) -> Self {
+        self.correlation.factors = Some(factors);
+        self
+    }
+
+    /// Checks the parameters and factors the correlation matrix.
+    pub fn build(mut self) -> Result<Model> {
+        self.check_keys()?;
+        let (kind, count) = (self.kind, self.curve.count());
+        let list = |name, given: &Option<PerForward>, default: f64, low, high| {
+            given.as_ref().unwrap_or(&default.into()).expand(name, count, low, high)
+        };
+        let beta = list("beta", &self.beta, 1.0, 0.0, 1.0)?;
+        let k = list(kind.k_key(), &self.k, 1.0, 0.0, 100.0)?;
+        let xi = list("xi", &self.xi, 1.0, 0.0, 100.0)?;
+        let skew = list("skew", &self.skew, 0.0, -1.0, 1.0)?;
+        let g = self.shape("g", &self.g, 1.0)?;
+        let h = self.shape(kind.h_key(), &self.h, 0.0)?;
+        self.check_shift()?;
+        if kind.has_vol_per_forward() {
+            let CorrelationSpec { rates, vols, cross, .. } = &mut self.correlation;
+            *vols = vols.take().or_else(|| rates.clone());
+            cross.get_or_insert(Cross::Orthogonal);
+        }
+        let loadings = self.factorise(&skew)?;
+        Ok(Model {
+            kind,
+            curve: self.curve,
+            shift: self.shift,
+            beta,
+            g,
+            k,
+            h,
+            xi,
+            skew,
+            calendar: self.calendar,
+            h_calendar: self.h_calendar,
+            mean_reversion: self.mean_reversion.map(MeanReversion::checked).transpose()?,
+            stochastic_abcd: self.stochastic_abcd,
+            factor_loadings: self.factor_loadings,
+            mixing: self.mixing,
+            correlation: self.correlation,
+            loadings,
+        })
+    }
+
+    fn check_keys(&self) -> Result<()> {
+        let (kind, explicit) = (self.kind, self.factor_loadings.is_some());
+        // Each parameter's key, whether it is given, and whether a kind that takes it needs it.
+        let parameters = [
+            ("beta", self.beta.is_some(), true),
+            ("g", self.g.is_some(), !explicit),
+            (kind.k_key(), self.k.is_some(), kind.k_key() == "sigma"),
+            (kind.h_key(), self.h.is_some(), true),
+            ("xi", self.xi.is_some(), false),
+            ("h_calendar", self.h_calendar.is_some(), false),
+            ("skew", self.skew.is_some(), true),
+            ("mean_reversion", self.mean_reversion.is_some(), false),
+            ("a", self.stochastic_abcd.is_some(), true),
+            ("loadings", explicit, false),
+            ("mixing", self.mixing.is_some(), false),
+        ];
+        for (key, given, needed) in parameters {
+            let name = if key == "a" { "stochastic_abcd" } else { key };
+            match (kind.keys().contains(&key), given) {
+                (false, true) => return Err(Error::invalid(format!("a {kind} model takes no `{name}`"))),
+                (true, false) if needed => return Err(Error::invalid(format!("a {kind} model needs `{name}`"))),
+                _ => {}
+            }
+        }
+        let refusal = if explicit && (self.g.is_some() || self.correlation != CorrelationSpec::default()) {
+            "`loadings` sets the volatilities and the correlation, so leave out `g` and [correlation]".to_owned()
+        } else if !kind.has_vol_per_forward() && (self.correlation.vols.is_some() || self.correlation.cross.is_some()) {
+            format!("a {kind} model has no volatility per forward, so leave out correlation.vols and correlation.cross")
+        } else if kind == Kind::MercurioMorini && !matches!(self.h, Some(VolFunction::Constant(_))) {
+            "vol_of_vol must be one number".to_owned()
+        } else if self.mixing.as_ref().is_some_and(|mixing| mixing.scales().len() > self.curve.count()) {
+            "mixing has more scales than the curve has forwards".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::invalid(refusal))
+    }
+
+    fn shape(&self, name: &str, given: &Option<VolFunction>, default: f64) -> Result<VolFunction> {
+        let shape = given.clone().unwrap_or(default.into());
+        let least = shape.minimum(self.curve.times()[self.curve.count() - 1]);
+        if least < -1e-14 {
+            return Err(Error::invalid(format!("{name} falls to {least}, and a volatility cannot be negative")));
+        }
+        ensure::within(name, least.abs(), 0.0, 100.0)?;
+        Ok(shape)
+    }
+
+    fn check_shift(&self) -> Result<()> {
+        let (curve, shift) = (&self.curve, ensure::within("shift", self.shift, 0.0, 1e4)?);
+        for (i, forward) in curve.forwards().iter().enumerate() {
+            if forward + shift <= 0.0 {
+                return Err(Error::invalid(format!(
+                    "forwards[{i}] is {forward}, at or below −shift with a shift of {shift}; raise the shift above {}",
+                    forward.abs()
+                )));
+            }
+            // At the barrier the bond must keep a price. A lognormal rate never gets there, so it may touch the limit.
+            let growth = 1.0 - curve.accruals()[i] * (shift + curve.basis()[i]);
+            if growth < if self.kind.is_lognormal() { -1e-12 } else { 1e-6 } {
+                return Err(Error::invalid(format!(
+                    "a shift of {shift} lets the bond of period {i} lose its price; keep it under 1 / accrual − basis"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn factorise(&self, skew: &[f64]) -> Result<Arc<Loadings>> {
+        let CorrelationSpec { rates, vols, cross, factors } = &self.correlation;
+        if let Some(source) = &self.source
+            && source.correlation == self.correlation
+            && source.times == self.curve.times()
+        {
+            if source.skew == skew {
+                return Ok(source.loadings.clone());
+            } else if *cross == Some(Cross::Orthogonal) {
+                return source.loadings.with_skews(skew).map(Arc::new);
+            }
+        }
+        if let Some(rows) = &self.factor_loadings {
+            return self.directions(rows).map(Arc::new).map_err(|error| error.at("loadings"));
+        }
+        let starts = &self.curve.times()[..self.curve.count()];
+        let rates = rates.as_ref().ok_or_else(|| Error::invalid("the model needs correlation.rates"))?;
+        match (vols, cross) {
+            (Some(vols), Some(cross)) => Loadings::joint(starts, rates, vols, cross, skew, *factors),
+            _ if self.kind == Kind::MercurioMorini => Loadings::with_common_vol(starts, rates, skew, *factors),
+            _ => Loadings::of_rates(starts, rates, *factors),
+        }
+        .map(Arc::new)
+        .map_err(|error| error.at("correlation"))
+    }
+
+    /// The first row comes twice, since it also serves a compounded rate inside its own period.
+    fn directions(&self, rows: &[Vec<f64>]) -> Result<Loadings> {
+        let (needed, width) = ((self.curve.count() - 1).max(1), rows.first().map_or(0, Vec::len));
+        if rows.len() < needed || width == 0 || rows.iter().any(|row| row.len() != width) {
+            return Err(Error::invalid(format!("expected at least {needed} rows, all of one length")));
+        }
+        ensure::within("the number of factors", width as f64, 1.0, ForwardCurve::MAX_FORWARDS as f64)?;
+        for (n, row) in rows.iter().enumerate() {
+            let length = row.iter().map(|x| x * x).sum::<f64>().sqrt();
+            ensure::within(format_args!("the length of row {n}"), length, 1e-12, 100.0)?;
+        }
+        Loadings::from_rate_rows(Array2::from_shape_fn((needed + 1, width), |(n, f)| rows[n.saturating_sub(1)][f]))
+    }
+}

@@ -1,0 +1,92 @@
+//! The named models, and the parameters that each takes.
+
+use core_types::{Error, Result, document};
+use std::{fmt, str::FromStr};
+
+/// A model from the literature. Parses from and prints as its name in a model file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Rebonato (2007): `df = (f + shift)^β k g dW`, `dk = k ξ h dZ`, optionally with mean reversion in `ln k`.
+    #[default]
+    Rebonato,
+    /// Lesniewski (2015, eq. 29): `df = (f + shift)^β σ dW`, `dσ = σ ξ h dZ`.
+    HaganLesniewski,
+    /// Lesniewski (2015, eq. 30): `df = (f + shift)^β σ v dW`, with one `dv = ν v dZ` under the spot measure.
+    MercurioMorini,
+    /// Nawalkha (eq. 41): `df = (f + shift)^β k g dW`, with a constant `k`.
+    Cev,
+    /// Nawalkha (eq. 47): `df = (f + shift) k g dW`. Without a shift it is the lognormal model.
+    Displaced,
+    /// Joshi and Rebonato (2003): displaced, with the coefficients of an abcd `g` mean-reverting at random.
+    JoshiRebonato,
+}
+
+impl Kind {
+    /// Every kind.
+    pub const ALL: &[Self] =
+        &[Self::Rebonato, Self::HaganLesniewski, Self::MercurioMorini, Self::Cev, Self::Displaced, Self::JoshiRebonato];
+
+    /// Its name in a model file.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rebonato => "rebonato",
+            Self::HaganLesniewski => "hagan-lesniewski",
+            Self::MercurioMorini => "mercurio-morini",
+            Self::Cev => "cev",
+            Self::Displaced => "displaced",
+            Self::JoshiRebonato => "joshi-rebonato",
+        }
+    }
+
+    /// Whether `k` is a lognormal process, as in SABR.
+    pub fn is_sabr(self) -> bool {
+        matches!(self, Self::Rebonato | Self::HaganLesniewski | Self::MercurioMorini)
+    }
+
+    /// Whether the shifted forwards are lognormal once the volatility's path is given.
+    pub fn is_lognormal(self) -> bool {
+        matches!(self, Self::Displaced | Self::JoshiRebonato)
+    }
+
+    /// The keys of its `[model]` table, after `kind`, `shift` and `calendar`.
+    pub(crate) fn keys(self) -> &'static [&'static str] {
+        match self {
+            Self::Rebonato => &["beta", "g", "k", "h", "xi", "h_calendar", "skew", "mean_reversion"],
+            Self::HaganLesniewski => &["beta", "sigma", "h", "xi", "h_calendar", "skew"],
+            Self::MercurioMorini => &["beta", "sigma", "vol_of_vol", "h_calendar", "skew"],
+            Self::Cev => &["beta", "g", "k"],
+            Self::Displaced => &["g", "loadings", "k", "mixing"],
+            Self::JoshiRebonato => &["a", "b", "c", "d", "k", "mixing"],
+        }
+    }
+
+    /// What its file calls `k`.
+    pub(crate) fn k_key(self) -> &'static str {
+        if self.keys().contains(&"sigma") { "sigma" } else { "k" }
+    }
+
+    /// What its file calls `h`.
+    pub(crate) fn h_key(self) -> &'static str {
+        if self == Self::MercurioMorini { "vol_of_vol" } else { "h" }
+    }
+
+    /// Whether each forward has a volatility driver of its own.
+    pub(crate) fn has_vol_per_forward(self) -> bool {
+        self.keys().contains(&"xi")
+    }
+}
+
+impl FromStr for Kind {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        document::named("model kind", text, &Self::ALL.iter().map(|kind| (kind.name(), *kind)).collect::<Vec<_>>())
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

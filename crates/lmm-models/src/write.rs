@@ -1,0 +1,121 @@
+//! Writes the model file.
+
+use crate::{Model, read::FIXINGS};
+use core_types::{ForwardCurve, Time, document::FORMAT};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+use vol_functions::{Piecewise, VolFunction};
+
+impl Model {
+    /// The model file in TOML. Every number survives the round trip exactly.
+    pub fn to_toml(&self) -> String {
+        let mut text = String::new();
+        for (name, value) in self.document().as_object().into_iter().flatten() {
+            match value {
+                Value::Object(table) => {
+                    text += &format!("\n[{name}]\n");
+                    text.extend(table.iter().map(|(key, value)| format!("{key} = {}\n", inline(value))));
+                }
+                _ => text += &format!("{name} = {value}\n"),
+            }
+        }
+        text
+    }
+
+    /// The model file in JSON.
+    pub fn to_json(&self) -> String {
+        format!("{:#}\n", self.document())
+    }
+
+    fn document(&self) -> Value {
+        let correlation = table([
+            ("factors", self.factors().map(Value::from)),
+            ("rates", self.rate_correlation().map(|form| form.to_value())),
+            ("vols", self.vol_correlation().map(|form| form.to_value())),
+            ("cross", self.cross_correlation().map(|form| form.to_value())),
+        ]);
+        let keys = [&["kind", "shift", "calendar"], self.kind.keys()].concat();
+        table([
+            ("format", Some(FORMAT.into())),
+            ("curve", Some(curve(&self.curve))),
+            ("model", Some(table(keys.into_iter().map(|key| (key, self.parameter(key)))))),
+            ("correlation", self.factor_loadings.is_none().then_some(correlation)),
+        ])
+    }
+
+    fn parameter(&self, key: &str) -> Option<Value> {
+        Some(match key {
+            "kind" => self.kind.name().into(),
+            "shift" => self.shift.into(),
+            "calendar" => piecewise(self.calendar.as_ref()?),
+            "h_calendar" => piecewise(self.h_calendar.as_ref()?),
+            "beta" => per_forward(&self.beta),
+            "g" if self.factor_loadings.is_none() => shape(&self.g)?,
+            "k" | "sigma" => per_forward(&self.k),
+            "h" | "vol_of_vol" => shape(&self.h)?,
+            "xi" => per_forward(&self.xi),
+            "skew" => per_forward(&self.skew),
+            "mean_reversion" => self.mean_reversion.map(|it| json!({ "speed": it.speed, "drift": it.drift }))?,
+            "loadings" => json!(self.factor_loadings.as_ref()?),
+            "mixing" => self.mixing.as_ref().map(|it| json!({ "scales": it.scales(), "weights": it.weights() }))?,
+            _ => {
+                let it =
+                    self.stochastic_abcd?.coefficients()[["a", "b", "c", "d"].iter().position(|name| *name == key)?];
+                json!({ "initial": it.initial(), "vol": it.vol(), "speed": it.speed(), "level": it.level() })
+            }
+        })
+    }
+}
+
+impl Serialize for Model {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.document().serialize(serializer)
+    }
+}
+
+fn table<'a>(entries: impl IntoIterator<Item = (&'a str, Option<Value>)>) -> Value {
+    entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+}
+
+fn curve(curve: &ForwardCurve) -> Value {
+    table([
+        ("date", curve.date().map(|date| date.to_string().into())),
+        ("period", curve.period_months().map(|months| Time::Months(months).to_string().into())),
+        ("fixed_period", Some(curve.fixed_period().into())),
+        ("fixing", FIXINGS.iter().find(|(_, fixing)| *fixing == curve.fixing()).map(|(name, _)| (*name).into())),
+        ("times", Some(curve.times().into())),
+        ("forwards", Some(per_forward(curve.forwards()))),
+        ("accruals", Some(per_forward(curve.accruals()))),
+        ("fixed_accruals", Some(per_forward(curve.fixed_accruals()))),
+        ("basis", Some(per_forward(curve.basis()))),
+    ])
+}
+
+fn per_forward(values: &[f64]) -> Value {
+    if values.iter().all(|value| *value == values[0]) { values[0].into() } else { values.into() }
+}
+
+fn shape(function: &VolFunction) -> Option<Value> {
+    match function {
+        VolFunction::Constant(value) => Some((*value).into()),
+        VolFunction::Abcd(abcd) => Some(["a", "b", "c", "d"].into_iter().zip(abcd.coefficients()).collect()),
+        VolFunction::Piecewise(pieces) => Some(piecewise(pieces)),
+        _ => None,
+    }
+}
+
+fn piecewise(pieces: &Piecewise) -> Value {
+    json!({ "times": pieces.times(), "values": pieces.values() })
+}
+
+/// One line per key, as people write the file. JSON's numbers and plain strings are TOML's too.
+fn inline(value: &Value) -> String {
+    match value {
+        Value::Array(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
+        Value::Object(table) => {
+            let entries: Vec<_> = table.iter().map(|(key, value)| format!("{key} = {}", inline(value))).collect();
+            format!("{{ {} }}", entries.join(", "))
+        }
+        scalar => scalar.to_string(),
+    }
+}
