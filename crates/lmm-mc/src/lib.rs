@@ -1,1 +1,54 @@
 //! A vectorised Monte Carlo engine for market models, with early exercise and adjoint Greeks.
+//!
+//! A [`Product`] writes its cash flows once into a [`Script`]. The engine then runs that script on blocks of
+//! paths, forwards for the price and backwards for the Greeks.
+//!
+//! ```
+//! use core_types::{ForwardCurve, Result};
+//! use lmm_mc::{Pricer, Product, Script, Settings};
+//! use lmm_models::{Kind, Model};
+//!
+//! /// Pays the ninth forward's fixing at the end of its period.
+//! struct Coupon;
+//!
+//! impl Product for Coupon {
+//!     fn cash_flows(&self, script: &Script) -> Result<()> {
+//!         script.pay(9, script.fixing(8));
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let curve = ForwardCurve::flat(0.04, 0.5, 10)?;
+//! let exact = 0.04 * curve.discounts()[9];
+//! let model = Model::builder(Kind::Displaced, curve).factor_loadings(vec![vec![0.2]; 9]).build()?;
+//! let price = Pricer::new(&model, &[&Coupon], &Settings::default())?.run()?.trades[0].price;
+//! assert!((price.value - exact).abs() < 4.0 * price.std_error);
+//! # Ok::<(), core_types::Error>(())
+//! ```
+//!
+//! # Precision
+//!
+//! On one kind of processor a result depends on the settings alone, bit for bit, and not on the number of threads.
+//! Instruction sets differ by rounding.
+
+mod controls;
+mod draws;
+mod engine;
+mod exercise;
+mod kernel;
+mod lanes;
+mod least_squares;
+mod parallel;
+mod paths;
+mod plan;
+mod pricer;
+mod script;
+mod settings;
+mod tally;
+mod valuation;
+
+pub use paths::{PathBlock, simulate};
+pub use pricer::{Partial, Pricer};
+pub use script::{Product, Script, Value};
+pub use settings::{Draws, Measure, Scheme, Settings};
+pub use valuation::{Exercise, Greeks, TradeValue, Valuation};

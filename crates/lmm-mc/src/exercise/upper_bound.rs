@@ -1,0 +1,102 @@
+//! Andersen and Broadie's (2004) duality gap: how much any other exercise rule could gain.
+//!
+//! Along an outer path let `G_n` be the deflated payoff of right `n`, and `Q_n` the value of passing it up and then
+//! following the rule, found by inner paths. With `A` the sum of `Q − G` over the earlier rights that the rule uses,
+//! the gap is the mean of the largest of `A` where the rule exercises, `A + G_n − Q_n` where it waits, and `A` at the end.
+//! Noise in `Q` can only raise it.
+
+use super::Strategy;
+use crate::draws::{BlockId, Sampler};
+use crate::engine::{Block, Engine};
+use crate::kernel::State;
+use crate::lanes::LANES;
+use crate::parallel::{GROUPS, in_order};
+use crate::settings::Purpose;
+use crate::tally::Replicates;
+use crate::{Draws, Settings};
+use core_types::{Estimate, Result};
+use quasi_random::mix;
+
+/// Outer paths in each group.
+const OUTER_PATHS: usize = 32;
+/// Inner blocks for the closest decisions. Clear ones get fewer, since noise there cannot change the largest term.
+const MOST_INNER_BLOCKS: f64 = 32.0;
+
+/// The gap for the engine's one trade, for a notional of one.
+pub(crate) fn duality_gap(engine: &Engine, strategy: &Strategy, settings: &Settings) -> Result<Estimate> {
+    let trade = &engine.program.trades[0];
+    let ranks = engine.plan.driver_ranks();
+    let inner_draws: Vec<Sampler> =
+        trade.rights().map(|right| Sampler::new(Draws::Sobol, &engine.plan.step_lengths(right.date), &ranks)).collect();
+    let work = |(outer, inner): &mut (Block, Block), group: usize, pulse: &dyn Fn() -> Result<()>| {
+        let mut states = Vec::new();
+        let id = BlockId { seed: mix(settings.seed_for(Purpose::Outer), group as u64), index: 0 };
+        engine.run_watched(id, outer, |date, state| {
+            states.extend(trade.rights().find(|right| right.date == date).map(|_| state.clone()));
+        });
+        let mut sum = 0.0;
+        for lane in 0..OUTER_PATHS {
+            let seed = mix(settings.seed_for(Purpose::Inner), (group * LANES + lane) as u64);
+            sum += OuterPath { engine, strategy, inner_draws: &inner_draws, states: &states, outer, lane, seed }
+                .gap(inner);
+            pulse()?;
+        }
+        Ok(sum / OUTER_PATHS as f64)
+    };
+    let mut gaps = Replicates::default();
+    in_order(
+        settings,
+        "upper bound",
+        0..GROUPS,
+        || (engine.block(), engine.block()),
+        work,
+        |group, gap| gaps.0[group] = gap,
+    )?;
+    Ok(gaps.estimate())
+}
+
+struct OuterPath<'a> {
+    engine: &'a Engine,
+    strategy: &'a Strategy,
+    inner_draws: &'a [Sampler],
+    /// The state at each right's date.
+    states: &'a [State],
+    outer: &'a Block,
+    lane: usize,
+    seed: u64,
+}
+
+impl OuterPath<'_> {
+    fn gap(&self, inner: &mut Block) -> f64 {
+        let (rows, lane) = (&self.outer.rows, self.lane);
+        let (mut carried, mut largest) = (0.0, 0.0f64);
+        for (n, (right, rule)) in self.engine.program.trades[0].rights().zip(&self.strategy.0).enumerate() {
+            // No best rule takes a worthless payoff, so those dates need no inner paths (Broadie and Cao, 2008).
+            let Some(margin) = rule.margin_on(right, rows, lane) else { continue };
+            let deflator = rows[right.deflator as usize][lane];
+            let doubt = rule.waiting.residual / (margin.abs() + f64::abs(carried) / deflator);
+            let blocks = (2.0 * doubt * doubt).clamp(1.0, MOST_INNER_BLOCKS) as u32;
+            let excess = rows[right.payoff as usize][lane] * deflator
+                - self.waiting(n, right.date, blocks.next_power_of_two(), inner);
+            if margin > 0.0 {
+                largest = largest.max(carried);
+                carried -= excess;
+            } else {
+                largest = largest.max(carried + excess);
+            }
+        }
+        largest.max(carried)
+    }
+
+    /// `Q_n`.
+    fn waiting(&self, n: usize, date: usize, blocks: u32, inner: &mut Block) -> f64 {
+        let Self { engine, strategy, .. } = self;
+        let mut sum = 0.0;
+        for index in 0..blocks {
+            let draws = (&self.inner_draws[n], BlockId { seed: mix(self.seed, n as u64), index });
+            engine.run_branch(draws, date, (&self.states[n], &self.outer.rows, self.lane), inner);
+            sum += strategy.value(engine.level, &engine.program.trades[0], n + 1, &inner.rows, |_, _, _| ()).sum(LANES);
+        }
+        sum / f64::from(blocks) / LANES as f64
+    }
+}

@@ -1,0 +1,234 @@
+//! Rows of paths, and the vector functions on them.
+//!
+//! Code that is generic over [`Simd`] must be inlined into the `dispatch!` that picks the instruction set:
+//! hence `#[inline(always)]` throughout the kernels.
+
+use fearless_simd::{f64x8, prelude::*};
+use std::ops::{Deref, DerefMut};
+
+/// Paths in a block: enough to hide each instruction's latency, few enough for the state to stay in cache.
+pub(crate) const LANES: usize = 64;
+/// Vectors in a row.
+pub(crate) const VECTORS: usize = LANES / 8;
+
+/// Eight paths of one quantity.
+pub(crate) type Vector<S> = f64x8<S>;
+
+/// One quantity on every path of a block.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(align(64))]
+pub(crate) struct Row(pub [f64; LANES]);
+
+impl Row {
+    pub const ZERO: Self = Self::splat(0.0);
+
+    pub const fn splat(value: f64) -> Self {
+        Self([value; LANES])
+    }
+
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, simd: S, v: usize) -> Vector<S> {
+        Vector::from_slice(simd, &self.0[8 * v..8 * v + 8])
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, v: usize, value: Vector<S>) {
+        value.store_slice(&mut self.0[8 * v..8 * v + 8]);
+    }
+
+    /// `self += scale · other`.
+    #[inline(always)]
+    pub fn add_scaled<S: Simd>(&mut self, simd: S, scale: f64, other: &Self) {
+        for v in 0..VECTORS {
+            self.set(v, other.get(simd, v).mul_add(scale, self.get(simd, v)));
+        }
+    }
+
+    /// `self += a · b`.
+    #[inline(always)]
+    pub fn add_product<S: Simd>(&mut self, simd: S, a: &Self, b: &Self) {
+        for v in 0..VECTORS {
+            self.set(v, a.get(simd, v).mul_add(b.get(simd, v), self.get(simd, v)));
+        }
+    }
+
+    /// `Σ weights[n] · rows[n]`, half a row at a time so that the sums stay in registers.
+    #[inline(always)]
+    pub fn combination<S: Simd>(simd: S, weights: &[f64], rows: &[Self]) -> Self {
+        let mut result = Self::ZERO;
+        for first in [0, VECTORS / 2] {
+            let mut sums = [Vector::splat(simd, 0.0); VECTORS / 2];
+            for (weight, row) in weights.iter().zip(rows) {
+                for v in 0..VECTORS / 2 {
+                    sums[v] = row.get(simd, first + v).mul_add(*weight, sums[v]);
+                }
+            }
+            for v in 0..VECTORS / 2 {
+                result.set(first + v, sums[v]);
+            }
+        }
+        result
+    }
+
+    /// The sum over the first `count` paths, in an order that no instruction set changes.
+    #[inline(always)]
+    pub fn sum(&self, count: usize) -> f64 {
+        let (vectors, rest) = self.0[..count].as_chunks::<8>();
+        let mut sums = [0.0; 8];
+        for vector in vectors {
+            for lane in 0..8 {
+                sums[lane] += vector[lane];
+            }
+        }
+        sums.iter().chain(rest).sum()
+    }
+}
+
+impl Deref for Row {
+    type Target = [f64; LANES];
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl DerefMut for Row {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}
+
+/// A polynomial from its highest coefficient down.
+#[inline(always)]
+fn horner<S: Simd>(x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
+    let mut sum = Vector::splat(x.simd, coefficients[0]);
+    for coefficient in &coefficients[1..] {
+        sum = sum.mul_add(x, *coefficient);
+    }
+    sum
+}
+
+/// The exponential's Taylor coefficients for `exp(x / scale)`, from degree `N − 1` down.
+const fn exp_series<const N: usize>(scale: f64) -> [f64; N] {
+    let (mut series, mut n) = ([1.0; N], 1);
+    while n < N {
+        series[N - 1 - n] = series[N - n] / (n as f64 * scale);
+        n += 1;
+    }
+    series
+}
+
+/// Adding this leaves a number's nearest integer in its lowest bits.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
+/// `exp(x)` to 13 digits, for `x` held within ±700.
+#[inline(always)]
+pub(crate) fn exp<S: Simd>(x: Vector<S>) -> Vector<S> {
+    let x = x.max(-700.0).min(700.0);
+    let rounded = x.mul_add(std::f64::consts::LOG2_E, ROUNDER);
+    let rest = (rounded - ROUNDER).mul_add(-std::f64::consts::LN_2, x);
+    Vector::from_bits(horner(rest, &const { exp_series::<12>(1.0) }).to_bits() + (rounded.to_bits() << 52))
+}
+
+/// `exp(x)` for one step's move, at half the cost: 12 digits for |x| < 0.3, 9 for |x| < 1, 5 for |x| < 3.
+/// It is a short series for `exp(x / 8)`, squared three times, so it is always positive.
+#[inline(always)]
+pub(crate) fn exp_near_zero<S: Simd>(x: Vector<S>) -> Vector<S> {
+    let eighth = horner(x.max(-12.0), &const { exp_series::<7>(8.0) });
+    let quarter = eighth * eighth;
+    let half = quarter * quarter;
+    half * half
+}
+
+/// `ln(x)` to 13 digits, for a positive normal `x`.
+#[inline(always)]
+pub(crate) fn ln<S: Simd>(x: Vector<S>) -> Vector<S> {
+    // Split x into 2ⁿ m with m in [√½, √2), and sum the series of 2 atanh((m − 1) / (m + 1)).
+    const MANTISSA: u64 = (1 << 52) - 1;
+    let root_half = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+    let bits = x.to_bits() + (1f64.to_bits() - root_half);
+    let n = Vector::from_bits((bits >> 52) | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
+    let m = Vector::from_bits((bits & MANTISSA) + root_half);
+    let s = (m - 1.0) / (m + 1.0);
+    let series = [2.0 / 15.0, 2.0 / 13.0, 2.0 / 11.0, 2.0 / 9.0, 2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0];
+    n.mul_add(std::f64::consts::LN_2, s * horner(s * s, &series))
+}
+
+/// The standard normal quantile to nine digits, by Acklam's rational approximations.
+#[inline(always)]
+pub(crate) fn inverse_normal<S: Simd>(p: Vector<S>) -> Vector<S> {
+    const CENTRE_TOP: [f64; 6] = [
+        -39.69683028665376,
+        220.9460984245205,
+        -275.9285104469687,
+        138.357751867269,
+        -30.66479806614716,
+        2.506628277459239,
+    ];
+    const CENTRE_BOTTOM: [f64; 6] =
+        [-54.47609879822406, 161.5858368580409, -155.6989798598866, 66.80131188771972, -13.28068155288572, 1.0];
+    const TAIL_TOP: [f64; 6] = [
+        -0.007784894002430293,
+        -0.3223964580411365,
+        -2.400758277161838,
+        -2.549732539343734,
+        4.374664141464968,
+        2.938163982698783,
+    ];
+    const TAIL_BOTTOM: [f64; 5] = [0.007784695709041462, 0.3224671290700398, 2.445134137142996, 3.754408661907416, 1.0];
+    let offset = p - 0.5;
+    let nearer_end = p.min(-p + 1.0);
+    let in_tail = nearer_end.simd_lt(0.02425);
+    let (mut top, mut bottom) =
+        (offset * horner(offset * offset, &CENTRE_TOP), horner(offset * offset, &CENTRE_BOTTOM));
+    // Two vectors in three have no lane in a tail, and skip its logarithm.
+    if in_tail.any_true() {
+        let depth = (ln(nearer_end) * -2.0).sqrt();
+        top = in_tail.select(horner(depth, &TAIL_TOP).copysign(offset), top);
+        bottom = in_tail.select(horner(depth, &TAIL_BOTTOM), bottom);
+    }
+    top / bottom
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+    use fearless_simd::{Level, dispatch};
+
+    /// The scalar path, then every instruction set that this machine has.
+    pub(crate) fn levels() -> Vec<Level> {
+        let best = Level::new();
+        let mut levels = vec![Level::fallback(), best];
+        #[cfg(target_arch = "x86_64")]
+        levels.extend(
+            [best.as_sse2().map(Level::Sse2), best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)]
+                .into_iter()
+                .flatten(),
+        );
+        levels
+    }
+
+    macro_rules! assert_agrees {
+        ($vector:ident, $scalar:expr, $points:expr, $tolerance:expr) => {
+            for level in levels() {
+                for x in $points {
+                    let (found, expected): (f64, f64) = (dispatch!(level, s => $vector(Vector::splat(s, x))[3]), $scalar(x));
+                    assert!((found - expected).abs() <= $tolerance * expected.abs(), "{level:?} at {x}: {found}, {expected}");
+                }
+            }
+        };
+    }
+
+    #[test]
+    fn vector_functions_match_scalar_ones() {
+        let between = |low: f64, high: f64| (0..=1000).map(move |n| low + (high - low) * f64::from(n) / 1000.0);
+        assert_agrees!(exp, f64::exp, between(-690.0, 690.0).chain(between(-1.0, 1.0)), 2e-13);
+        assert_agrees!(exp_near_zero, f64::exp, between(-0.3, 0.3), 1e-12);
+        assert_agrees!(exp_near_zero, f64::exp, between(-1.0, 1.0), 1e-9);
+        assert_agrees!(ln, f64::ln, between(-600.0, 600.0).map(f64::exp).chain(between(0.5, 2.0)), 1e-13);
+        let uniforms = || between(1e-9, 1.0 - 1e-9).chain(between(-35.0, -1.0).map(f64::exp));
+        assert_agrees!(inverse_normal, quasi_random::inverse_normal, uniforms(), 1.2e-9);
+    }
+}
