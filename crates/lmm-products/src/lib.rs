@@ -1,1 +1,35 @@
 //! Interest-rate trades for the market-model engine, and the trade file.
+//!
+//! ```
+//! use core_types::{ForwardCurve, Strike};
+//! use lmm_mc::{Pricer, Settings};
+//! use lmm_models::{Kind, Model};
+//! use lmm_products::{Side, Trade};
+//!
+//! let curve = ForwardCurve::flat(0.04, 1.0, 10)?;
+//! let model = Model::builder(Kind::Displaced, curve).factor_loadings(vec![vec![0.2]; 9]).build()?;
+//! let european = Trade::swaption(Side::Payer, 1.0, 10.0, Strike::ATM);
+//! let bermudan = Trade::bermudan_swaption(Side::Payer, 1.0, 10.0, Strike::ATM);
+//! let book = Pricer::new(&model, &[&european, &bermudan], &Settings::default().paths(4096))?.run()?;
+//! assert!(book.trades[1].price.value > book.trades[0].price.value);
+//! # Ok::<(), core_types::Error>(())
+//! ```
+
+mod file;
+mod index;
+mod leg;
+mod options;
+mod swaps;
+mod trade;
+mod vanilla;
+
+#[doc(hidden)]
+pub use file::trades_from_values;
+pub use file::{trades_from_json, trades_from_toml};
+pub use index::Index;
+pub use leg::Leg;
+pub use options::OptionStrip;
+pub use swaps::{Side, Trigger};
+pub use trade::Trade;
+#[doc(hidden)]
+pub use vanilla::{Payoff, Piece, Underlying};

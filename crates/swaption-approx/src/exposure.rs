@@ -1,0 +1,115 @@
+//! A rate as a frozen combination of forwards.
+
+use core_types::{Error, Result, Swap};
+use lmm_models::Model;
+use std::ops::Range;
+
+/// What an option is written on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Rate {
+    /// A forward's fixing: the option is a caplet or a floorlet.
+    Forward(usize),
+    /// A swap's rate at its start: the option is a swaption.
+    Swap(Swap),
+}
+
+/// How a swap rate is taken to move with its forwards.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Weights {
+    /// By its true derivatives (Jäckel and Rebonato, 2003).
+    #[default]
+    Exact,
+    /// By its weights, as if those did not move (Rebonato and White, 2007, eq. 43).
+    Frozen,
+}
+
+pub(crate) struct Exposure {
+    /// The grid date at which the rate is known.
+    pub date: usize,
+    /// The time that its volatility is quoted over.
+    pub expiry: f64,
+    pub forward: f64,
+    pub annuity: f64,
+    /// `B`, eq. 79.
+    pub beta: f64,
+    pub first: usize,
+    /// `W_i k_i` (eq. 47) for the forwards from `first` on.
+    pub loads: Vec<f64>,
+}
+
+impl Exposure {
+    pub fn new(model: &Model, rate: Rate, weights: Weights, caplet_times: &[f64]) -> Result<Self> {
+        let curve = model.curve();
+        let mut exposure = match rate {
+            Rate::Forward(i) if i < curve.count() => Self {
+                date: curve.fixing_date(i),
+                expiry: caplet_times[i],
+                forward: curve.forwards()[i],
+                annuity: curve.accruals()[i] * curve.discounts()[i + 1],
+                beta: model.beta()[i],
+                first: i,
+                loads: vec![1.0],
+            },
+            Rate::Forward(i) => {
+                return Err(Error::invalid(format!("forward {i} is past the model's {} forwards", curve.count())));
+            }
+            Rate::Swap(swap) => Self::of_swap(model, swap, weights)?,
+        };
+        let level = exposure.forward + model.shift();
+        if level <= 0.0 {
+            return Err(Error::numerical(format!("the swap rate {} is not above −shift", exposure.forward)));
+        }
+        let scale = power(level, exposure.beta);
+        for (load, i) in exposure.loads.iter_mut().zip(exposure.first..) {
+            *load *= model.k()[i] * power(curve.forwards()[i] + model.shift(), model.beta()[i]) / scale;
+        }
+        if let Some(mixing) = model.mixing() {
+            // The transpose of the mixing carries the loads back to the unmixed forwards.
+            exposure.loads.resize(exposure.loads.len().max(mixing.scales().len().saturating_sub(exposure.first)), 0.0);
+            let mut earlier = 0.0;
+            for (load, i) in exposure.loads.iter_mut().zip(exposure.first..) {
+                let (own, borrowed, weight) = mixing.row(i);
+                (*load, earlier) = (own * *load + weight * earlier, earlier + borrowed * *load);
+            }
+        }
+        Ok(exposure)
+    }
+
+    fn of_swap(model: &Model, swap: Swap, weights: Weights) -> Result<Self> {
+        let curve = model.curve();
+        let (annuity, forward, first) = (curve.annuity(swap)?, curve.swap_rate(swap)?, swap.start());
+        let frozen = |i: usize| curve.accruals()[i] * curve.discounts()[i + 1] / annuity;
+        let mut loads: Vec<f64> = (first..swap.end()).map(frozen).collect();
+        // Written about the first exponent, so that equal exponents give exactly their own value.
+        let excess =
+            loads.iter().zip(&model.beta()[first..]).map(|(w, beta)| w * (beta - model.beta()[first])).sum::<f64>();
+        let beta = model.beta()[first] + excess / loads.iter().sum::<f64>();
+        if weights == Weights::Exact {
+            // Raising a forward also discounts every later payment of both legs.
+            let mut later = 0.0;
+            for (from, to) in swap.fixed_periods().rev() {
+                later -=
+                    forward * curve.fixed_accruals()[from..to].iter().sum::<f64>() * curve.discounts()[to] / annuity;
+                for i in (from..to).rev() {
+                    later += frozen(i) * curve.forwards()[i];
+                    loads[i - first] -= later * curve.accruals()[i] * curve.discounts()[i + 1] / curve.discounts()[i];
+                }
+            }
+        }
+        Ok(Self { date: first, expiry: curve.times()[first], forward, annuity, beta, first, loads })
+    }
+
+    pub fn forwards(&self) -> Range<usize> {
+        self.first..self.first + self.loads.len()
+    }
+}
+
+fn power(x: f64, beta: f64) -> f64 {
+    match beta {
+        0.5 => x.sqrt(),
+        1.0 => x,
+        _ => x.powf(beta),
+    }
+}

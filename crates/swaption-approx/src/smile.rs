@@ -1,0 +1,101 @@
+//! Option prices on one rate.
+
+use core_types::{OptionType, Result};
+use sabr_formulas::{Cev, Sabr, Vanilla};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Law {
+    BlackSabr(Sabr),
+    NormalSabr(Sabr),
+    Cev(Cev),
+    /// Shifted Black, with each of these volatilities equally likely.
+    Lognormal(Vec<f64>),
+}
+
+/// A rate's distribution under its own measure, as a model's formulas give it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Smile {
+    forward: f64,
+    annuity: f64,
+    expiry: f64,
+    shift: f64,
+    law: Law,
+}
+
+impl Smile {
+    pub(crate) fn new(forward: f64, annuity: f64, expiry: f64, shift: f64, law: Law) -> Self {
+        Self { forward, annuity, expiry, shift, law }
+    }
+
+    /// The rate today.
+    pub fn forward(&self) -> f64 {
+        self.forward
+    }
+
+    /// Today's value of being paid a rate of one.
+    pub fn annuity(&self) -> f64 {
+        self.annuity
+    }
+
+    /// The time that volatilities are quoted over.
+    pub fn expiry(&self) -> f64 {
+        self.expiry
+    }
+
+    /// `Σ₀`, `B`, `Φ` and `V`, as `alpha`, `beta`, `rho` and `nu`, for a SABR model's rate that has yet to fix.
+    pub fn sabr(&self) -> Option<Sabr> {
+        match self.law {
+            Law::BlackSabr(sabr) | Law::NormalSabr(sabr) => Some(sabr),
+            _ => None,
+        }
+    }
+
+    /// Today's price of a caplet or payer swaption (a call), or a floorlet or receiver swaption (a put).
+    pub fn price(&self, option_type: OptionType, strike: f64) -> Result<f64> {
+        let option = Vanilla::new(option_type, self.forward, strike, self.expiry)?;
+        let undiscounted = match &self.law {
+            _ if strike <= self.barrier() => option.intrinsic(),
+            Law::BlackSabr(sabr) => option.black(sabr.black_vol(self.forward, strike, self.expiry)?, self.shift)?,
+            Law::NormalSabr(sabr) => option.bachelier(sabr.normal_vol(self.forward, strike, self.expiry)?)?,
+            Law::Cev(cev) => cev.price(option)?,
+            Law::Lognormal(vols) => {
+                vols.iter().map(|vol| option.black(*vol, self.shift)).sum::<Result<f64>>()? / vols.len() as f64
+            }
+        };
+        Ok(self.annuity * undiscounted)
+    }
+
+    /// Today's price of the annuity if that option ends in the money, with the smile's slope allowed for.
+    pub fn digital(&self, option_type: OptionType, strike: f64) -> Result<f64> {
+        let half_width = 1e-6 * option_type.sign();
+        if self.expiry == 0.0 {
+            return Ok(self.annuity * f64::from((self.forward - strike) * half_width > 0.0));
+        }
+        Ok((self.price(option_type, strike - half_width)? - self.price(option_type, strike + half_width)?) / 2e-6)
+    }
+
+    /// The Bachelier volatility that gives the price at a strike.
+    pub fn normal_vol(&self, strike: f64) -> Result<f64> {
+        let (option, price) = self.out_of_the_money(strike)?;
+        option.implied_normal_vol(price)
+    }
+
+    /// The Black volatility, on the rate plus `shift`, that gives the price at a strike.
+    pub fn black_vol(&self, strike: f64, shift: f64) -> Result<f64> {
+        let (option, price) = self.out_of_the_money(strike)?;
+        option.implied_black_vol(price, shift)
+    }
+
+    /// The least that the rate can be.
+    pub(crate) fn barrier(&self) -> f64 {
+        -self.shift
+    }
+
+    fn out_of_the_money(&self, strike: f64) -> Result<(Vanilla, f64)> {
+        let option_type = OptionType::out_of_the_money(self.forward, strike);
+        Ok((
+            Vanilla::new(option_type, self.forward, strike, self.expiry)?,
+            self.price(option_type, strike)? / self.annuity,
+        ))
+    }
+}
