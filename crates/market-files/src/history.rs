@@ -1,7 +1,7 @@
 //! A history of zero curves.
 
 use crate::notes::{Notes, counted};
-use crate::options::unsettled;
+use crate::options::{outside_a_market, unsettled};
 use crate::sheet::{self, Cell, Number, Purpose, Row, Term, Value};
 use crate::table::{Column, Role, Table, tables};
 use crate::units::Scale;
@@ -25,7 +25,11 @@ pub struct History {
 
 /// Reads a table with a date in each row and a zero rate under each term. A day that lacks a rate is passed over.
 pub fn read_history(path: impl AsRef<Path>, options: &ReadOptions) -> Result<History> {
-    let (path, mut notes) = (path.as_ref(), Notes::default());
+    read(path.as_ref(), options).map_err(outside_a_market)
+}
+
+fn read(path: &Path, options: &ReadOptions) -> Result<History> {
+    let mut notes = Notes::default();
     let sheets = sheet::read(path, options, Purpose::History, &mut notes)?;
     let mut found = Vec::new();
     for sheet in &sheets {

@@ -135,3 +135,8 @@ impl ReadOptions {
 pub(crate) fn unsettled(cause: impl std::fmt::Display, key: &str, values: &str) -> Error {
     Error::invalid(format!("{cause}; give --{} {values} (key `{key}` in market.toml)", key.replace('_', "-")))
 }
+
+/// The same error for a file that no `market.toml` governs.
+pub(crate) fn outside_a_market(error: Error) -> Error {
+    Error::new(error.kind(), error.to_string().replace("` in market.toml)", "`)"))
+}

@@ -1,9 +1,9 @@
 //! Rows of named fields, such as trades kept in a spreadsheet.
 
 use crate::notes::Notes;
-use crate::options::unsettled;
+use crate::options::{outside_a_market, unsettled};
 use crate::sheet::{self, Cell, Purpose, Row, Sheet, Term, Value, clean};
-use crate::table::{Words, unit_named};
+use crate::table::{Words, is_total, unit_named};
 use crate::{ReadOptions, Unit};
 use core_types::{Date, Error, Result, Strike, Time};
 use std::path::Path;
@@ -35,9 +35,12 @@ pub struct Record {
 /// Reads the rows under the header that has a `type` column, in a CSV or TSV file or a workbook.
 ///
 /// The `id` column is always text. A heading's unit, as in `Strike (%)`, applies to its numbers and leaves its name.
-/// Titles above the header, rows that start with `#` and repeats of the header are passed over.
+/// Titles above the header, totals, rows that start with `#` and repeats of the header are passed over.
 pub fn read_records(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Record>> {
-    let path = path.as_ref();
+    read(path.as_ref(), options).map_err(outside_a_market)
+}
+
+fn read(path: &Path, options: &ReadOptions) -> Result<Vec<Record>> {
     let sheets = sheet::read(path, options, Purpose::Trades, &mut Notes::default())?;
     let mut found: Vec<(&Sheet, usize)> = sheets.iter().filter_map(|sheet| Some((sheet, header(sheet)?))).collect();
     if found.iter().any(|(sheet, _)| sheet.is_named("trades")) {
@@ -80,16 +83,25 @@ fn records(sheet: &Sheet, header: &Row, rows: &[Row]) -> Result<Vec<Record>> {
             Error::invalid(format!("there are {} rows; the limit is {MAX_RECORDS}", rows.len())).at(&sheet.place)
         );
     }
-    let keys: Vec<(String, Unit)> = header.cells.iter().map(key).collect();
+    let mut keys: Vec<(String, Unit)> = header.cells.iter().map(key).collect();
     let is_repeat = |i: &usize| !keys[*i].0.is_empty() && keys[..*i].iter().any(|(key, _)| *key == keys[*i].0);
     if let Some(i) = (0..keys.len()).find(is_repeat) {
         return Err(Error::invalid(format!("a second column is named `{}`", keys[i].0)).at(sheet.cell_place(header, i)));
     }
     let kind = keys.iter().position(|(key, _)| key == "type").unwrap_or(0);
+    // Units may have a line of their own under the header.
+    let unit = |cell: &Cell| unit_named(clean(&cell.text).trim_matches(['(', ')', '[', ']']));
+    let is_units = |row: &&Row| row.filled().all(|(_, cell)| cell.value == Value::Missing || unit(cell).is_some());
+    let units = rows.first().filter(is_units);
+    for (key, cell) in keys.iter_mut().zip(units.iter().flat_map(|row| &row.cells)) {
+        key.1 = unit(cell).unwrap_or(key.1);
+    }
+    let rows = &rows[usize::from(units.is_some())..];
     // An id such as `#17` starts a trade, where `# 17` and a line with no type start a remark.
     let is_remark = |row: &Row| {
         let could_be_id = keys[0].0 == "id" && row.cell(0).text.chars().nth(1).is_some_and(|c| c.is_ascii_digit());
-        row.is_comment() && (!could_be_id || row.cell(kind).is_blank())
+        let has_type = !row.cell(kind).is_blank() && !is_total(row.cell(kind));
+        (row.is_comment() && !(could_be_id && has_type)) || (!has_type && row.cells.iter().any(is_total))
     };
     let mut records = Vec::new();
     for row in rows.iter().filter(|row| !is_remark(row) && row.cells != header.cells) {

@@ -12,7 +12,11 @@ pub(crate) const MAX_BYTES: u64 = 64 << 20;
 /// The text of a file of up to 64 MiB in UTF-8, UTF-16 or Windows-1252, without its byte-order mark.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
-    decode(&read_bytes(path)?, &path.display().to_string(), None, &mut Notes::default())
+    let text = decode(&read_bytes(path)?, &path.display().to_string(), None, &mut Notes::default());
+    text.map_err(|error| match error.to_string().split_once("; give --encoding") {
+        Some((cause, _)) => Error::invalid(format!("{cause}; save it as UTF-8")),
+        None => error,
+    })
 }
 
 pub(crate) fn io_error(path: &Path, error: &std::io::Error) -> Error {
@@ -52,10 +56,18 @@ pub(crate) fn decode(bytes: &[u8], name: &str, code_page: Option<&str>, notes: &
             .ok_or_else(|| Error::invalid(format!("unknown encoding `{label}`; write one such as windows-1250 or gbk")))
     });
     let code_page = code_page.transpose()?;
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| {
-        let is_utf8 = std::str::from_utf8(bytes).is_ok();
-        (unmarked_utf16(bytes).or(is_utf8.then_some(UTF_8)).or(code_page).unwrap_or(WINDOWS_1252), 0)
-    });
+    let is_utf8 = std::str::from_utf8(bytes).is_ok();
+    let unmarked = || Some((unmarked_utf16(bytes).or(is_utf8.then_some(UTF_8)).or(code_page)?, 0));
+    let (encoding, mark) = match Encoding::for_bom(bytes).or_else(unmarked) {
+        Some(known) => known,
+        None => match (1..).zip(bytes.split(|byte| *byte == b'\n')).find(|(_, line)| !looks_western(line)) {
+            Some((line, _)) if !bytes.contains(&0) => {
+                let cause = format_args!("{name}: line {line}: the text is neither UTF-8 nor Windows-1252");
+                return Err(unsettled(cause, "encoding", "NAME"));
+            }
+            _ => (WINDOWS_1252, 0),
+        },
+    };
     let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) else {
         let cause = format!("{name}: the text is not valid {}", encoding.name());
         return Err(if mark > 0 { Error::invalid(cause) } else { unsettled(cause, "encoding", "NAME") });
@@ -74,6 +86,13 @@ pub(crate) fn decode(bytes: &[u8], name: &str, code_page: Option<&str>, notes: &
 /// The text with one sort of line break, and no byte-order mark.
 pub(crate) fn unix_lines(text: &str) -> String {
     text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Western words have few accents in a row, and these do not happen to be UTF-8. Other scripts fail the test.
+fn looks_western(line: &[u8]) -> bool {
+    let has_run = line.windows(4).any(|run| run.iter().all(|byte| *byte > 0xa0));
+    let has_unassigned = line.iter().any(|byte| [0x81, 0x8d, 0x8f, 0x90, 0x9d].contains(byte));
+    !has_run && !has_unassigned && line.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
 }
 
 /// Latin text in UTF-16 has a zero in every other byte.

@@ -4,9 +4,10 @@ use super::Context;
 use super::axes::Count;
 use super::values::{Tally, Values};
 use crate::curve::{Point, QuotedCurve};
+use crate::notes::counted;
 use crate::options::unsettled;
-use crate::sheet::{Row, clean};
-use crate::table::{Column, Role, Table, Words};
+use crate::sheet::{Row, clean, quoted};
+use crate::table::{Column, Hints, Role, Table, Words};
 use crate::units::Scale;
 use crate::{Compounding, CurveType, Unit};
 use core_types::{Error, Result};
@@ -41,7 +42,7 @@ pub(super) fn read(
 /// The sheet's name, with the table's title if it has one.
 fn name(table: &Table) -> String {
     let title = table.titles.last().map(|title| format!(" ({})", title.text()));
-    crate::sheet::quoted(&format!("{}{}", table.sheet.name, title.unwrap_or_default()))
+    quoted(&format!("{}{}", table.sheet.name, title.unwrap_or_default()))
 }
 
 fn names(tables: &[&Table]) -> String {
@@ -85,7 +86,7 @@ fn read_table(table: &Table, context: &mut Context) -> Result<(QuotedCurve, Opti
     let discount = read_column(table, times, values, kind, context)?;
     let projection = projection.map(|column| {
         let values = Values::single(column);
-        let stated = crate::table::Hints::of(&column.heading.text).curve_type;
+        let stated = Hints::of(&column.heading.text).curve_type;
         read_column(table, times, values, stated.unwrap_or(kind), context)
     });
     Ok((discount, projection.transpose()?))
@@ -150,7 +151,7 @@ fn read_column(
     let is_forward = |row: &Row| kind == CurveType::ParRate && labels(table, row).has("fra fras future futures fut");
     let (forwards, rows): (Vec<&Row>, Vec<&Row>) = table.rows.iter().partition(|row| is_forward(row));
     if let Some(first) = forwards.first() {
-        let count = crate::notes::counted(forwards.len(), "row");
+        let count = counted(forwards.len(), "row");
         context
             .notes
             .warn(table.sheet.row_place(first), format_args!("passed over {count} of futures or FRAs, starting here"));

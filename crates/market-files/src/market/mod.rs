@@ -9,7 +9,7 @@ mod vols;
 
 use crate::notes::Notes;
 use crate::sheet::{Contents, Purpose, Sheet, clean};
-use crate::table::Hints;
+use crate::table::{Hints, Subject};
 use crate::text::{check_size, decode, io_error, read_bytes, unix_lines};
 use crate::{Conventions, MarketFile, ReadOptions};
 use core_types::{Error, Result};
@@ -17,6 +17,8 @@ use sheets::standard_subject;
 use std::path::{Path, PathBuf};
 
 const SETTINGS: &str = "market.toml";
+/// The settings are read before they can name a code page. Any other script there is in a comment.
+const SETTINGS_CODE_PAGE: &str = "windows-1252";
 const EXTENSIONS: [&str; 8] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xls", "ods"];
 const MAX_FILES: usize = 100;
 
@@ -45,14 +47,12 @@ pub fn read_market(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Mark
     let mut notes = Notes::default();
     if is_folder || is_settings(path) {
         let folder = if is_folder { path } else { parent };
-        return read_folder(&list(folder)?, &shown(folder), options, &mut |path, options, notes| {
-            Contents::read(path, options, notes)
-        });
+        return read_folder(&list(folder)?, &shown(folder), options, &mut Contents::read);
     }
     let settings = parent.join(SETTINGS);
     let options = if settings.is_file() {
         notes.infer(settings.display(), "its settings apply to the file beside it");
-        let text = decode(&read_bytes(&settings)?, &shown(&settings), None, &mut notes)?;
+        let text = decode(&read_bytes(&settings)?, &shown(&settings), Some(SETTINGS_CODE_PAGE), &mut notes)?;
         options.or(ReadOptions::from_toml(&text).map_err(|error| error.at(settings.display()))?)
     } else {
         options.clone()
@@ -109,7 +109,8 @@ fn read_folder(paths: &[PathBuf], place: &str, options: &ReadOptions, load: &mut
     let mut notes = Notes::default();
     let mut options = options.clone();
     if let Some(path) = paths.iter().find(|path| is_settings(path))
-        && let Contents::Text(text) = load(path, &options, &mut notes)?
+        && let Contents::Text(text) =
+            load(path, &options.or(ReadOptions::default().encoding(SETTINGS_CODE_PAGE)), &mut notes)?
     {
         options = options.or(ReadOptions::from_toml(&text).map_err(|error| error.at(path.display()))?);
     }
@@ -125,7 +126,7 @@ fn read_folder(paths: &[PathBuf], place: &str, options: &ReadOptions, load: &mut
     let is_skipped = |path: &Path| options.skipped().any(|name| is_file_named(path, name));
     let standard: Vec<_> =
         tables.iter().filter(|path| !is_skipped(path)).filter_map(|path| standard_subject(&stem(path))).collect();
-    let is_complete = standard.contains(&crate::table::Subject::Curve) && standard.len() > 1;
+    let is_complete = standard.contains(&Subject::Curve) && standard.len() > 1;
 
     let mut files = Vec::new();
     for path in tables {

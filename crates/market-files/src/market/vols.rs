@@ -5,7 +5,7 @@ use super::axes::{Along, Count, Strikes, swaption_axes, time_axis};
 use super::values::{Tally, Values};
 use crate::options::unsettled;
 use crate::quotes::Quotes;
-use crate::sheet::{Cell, Number, Row, Value};
+use crate::sheet::{Cell, Number, Row, Value, quoted};
 use crate::table::{Column, Formula, Hints, Role, Subject, Table};
 use crate::units::{Scale, median, unlabelled_formula};
 use crate::{StrikeType, Unit};
@@ -168,10 +168,8 @@ fn value_groups<'a>(table: &'a Table) -> Result<Vec<Vec<Values<'a>>>> {
         named.extend(Values::unnamed(table)?);
     }
     if named.is_empty() {
-        let cause = format!(
-            "the table needs a `normal_vol` or `black_vol` column; it has {}",
-            crate::sheet::quoted(&table.header.text())
-        );
+        let cause =
+            format!("the table needs a `normal_vol` or `black_vol` column; it has {}", quoted(&table.header.text()));
         return Err(Error::invalid(cause).at(table.place()));
     }
     Ok(named.into_iter().map(|values| vec![values]).collect())
@@ -202,9 +200,12 @@ fn read_group<'a>(
 ) -> Result<Vec<&'a Column>> {
     let (place, hints) = (table.place(), group[0].hints(table));
     let numbers: Vec<Number> = group.iter().flat_map(|values| values.numbers(table)).collect();
+    if numbers.is_empty() {
+        context.notes.warn(table.heading_place(group[0].column), "there is no volatility under this heading");
+    }
     let has_shift = hints.shift.is_some()
         || table.with(Role::Shift).any(|c| Values::single(c).numbers(table).iter().any(|n| n.value != 0.0));
-    let formula = match hints.formula.or(has_shift.then_some(Formula::Black)) {
+    let formula = match hints.formula.or((has_shift || numbers.is_empty()).then_some(Formula::Black)) {
         Some(formula) => formula,
         None => unlabelled_formula(&numbers, hints.unit, context.options, &place, context.notes)?,
     };

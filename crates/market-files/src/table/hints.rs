@@ -182,7 +182,7 @@ fn shift(tokens: &[Token]) -> Option<(usize, Number)> {
     let shifted = tokens.iter().any(|token| token.is(SHIFT) || token.is("sln"));
     tokens.iter().enumerate().find_map(|(i, token)| {
         let Token::Number { number, signed } = *token else { return None };
-        let follows = tokens[..i].iter().rfind(|token| !token.is("of by is"));
+        let follows = tokens[..i].iter().rfind(|token| !token.is("of by is in bp bps %"));
         let is_strike = signed || follows.is_some_and(|token| token.is("strike offset"));
         let is_shift = follows.is_some_and(|token| token.is("shift displacement"));
         (is_shift || (shifted && number.unit.is_some() && !is_strike)).then_some((i, number))

@@ -6,11 +6,14 @@ mod words;
 pub(crate) use hints::{Formula, Hints, Subject};
 pub(crate) use words::{Role, Words, corner, unit_named};
 
+use crate::Unit;
 use crate::notes::Notes;
 use crate::sheet::{Cell, Row, Sheet, Value, quoted};
 use core_types::{Error, Result};
 
 const MAX_TABLES: usize = 1_000;
+/// The most rows in a run that belong to no table.
+const MAX_TITLES: usize = 10_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
@@ -25,7 +28,7 @@ impl Column {
     }
 
     /// The unit in the heading.
-    pub fn unit(&self) -> Option<crate::Unit> {
+    pub fn unit(&self) -> Option<Unit> {
         self.words().0.iter().find_map(|word| unit_named(word)).or(Hints::of(&self.heading.text).unit)
     }
 }
@@ -114,9 +117,15 @@ impl<'a> Table<'a> {
 
     /// Whether `row` has a time or a number where this table's rows are named.
     fn is_keyed(&self, row: &Row) -> bool {
-        let named = self.columns.iter().find(|column| column.role.is_key()).map(|key| key.index..key.index + 1);
-        let edge = self.columns.iter().position(|column| column.role != Role::Unknown).unwrap_or(0);
-        named.unwrap_or(0..edge).map(|index| row.cell(index).value).any(|value| value.is_time() || value.is_numeric())
+        let names_a_time = |cell: &Cell| cell.value.is_time() || matches!(cell.value, Value::Number(_));
+        match self.columns.iter().find(|column| column.role.is_key()) {
+            Some(key) if key.role.is_time() => names_a_time(row.cell(key.index)),
+            Some(key) => row.cell(key.index).value.is_numeric(),
+            None => {
+                let edge = self.columns.iter().position(|column| column.role != Role::Unknown).unwrap_or(0);
+                row.cells.iter().take(edge).any(names_a_time)
+            }
+        }
     }
 
     /// Names the columns that their cells give away.
@@ -147,8 +156,14 @@ impl<'a> Table<'a> {
     }
 }
 
-/// Whether `row` names columns. `open` is the table being read, and `apart` whether a gap or a title comes between.
-fn is_header(row: &Row, open: Option<&Table>, apart: bool) -> bool {
+/// Whether `row` gives one strike or shift for the table below, as `Offset,-25` does.
+fn is_caption(row: &Row) -> bool {
+    matches!(row.filled().collect::<Vec<_>>()[..], [(_, name), (_, value)]
+        if value.value.is_numeric() && matches!(Role::of(name), Role::Strike | Role::Offset | Role::Shift))
+}
+
+/// Whether `row` names columns. `open` is the table being read, and `titled` whether a title has come since its rows.
+fn is_header(row: &Row, open: Option<&Table>, titled: bool) -> bool {
     let Some((first_at, first)) = row.filled().next() else { return false };
     let count = |test: fn(Value) -> bool| row.filled().filter(|(_, cell)| test(cell.value)).count();
     let (terms, numbers) = (count(|value| matches!(value, Value::Term(_))), count(Value::is_numeric));
@@ -159,24 +174,36 @@ fn is_header(row: &Row, open: Option<&Table>, apart: bool) -> bool {
         return false;
     }
     let roles: Vec<Role> = row.filled().map(|(_, cell)| Role::of(cell)).collect();
-    if first.value == Value::Text && roles.len() > 1 && roles.iter().any(|role| role.is_key()) {
+    let could_name = first.value == Value::Text
+        || open.is_none_or(|table| table.header.filled().count() == 1 || !table.is_keyed(row));
+    if could_name && roles.len() > 1 && roles.iter().any(|role| role.is_key()) {
         return true;
     }
-    let has_corner = first_at > 0 || first.value == Value::Text;
     if terms + numbers == 0 {
         let names_values = roles.iter().any(|role| !matches!(role, Role::Unknown | Role::Unused | Role::Label));
         return is_first && names_values && (roles.len() > 1 || first_at > 0);
     }
-    let continues = open.is_some_and(|table| table.is_keyed(row)) && atm == 0;
-    has_corner && !continues && (is_first || apart) && count(|value| value == Value::Text) <= 1
+    // What is left is a grid's edge with no name, which a row of data with a garbled or missing term must not pass for.
+    let has_corner = if first.value == Value::Text { !first.text.contains(char::is_numeric) } else { first_at > 0 };
+    let starts_anew = |table: &Table| {
+        let is_whole = table.columns.iter().any(|column| column.role.is_time() || column.role.is_grid());
+        let was_a_title = table.rows.is_empty() && (!is_whole || table.columns.len() < row.cells.len());
+        let is_edge = terms > 1 || atm > 0 || row.cells == table.header.cells;
+        !table.is_keyed(row) && (titled || was_a_title || is_edge)
+    };
+    has_corner && count(|value| value == Value::Text) <= 1 && open.is_none_or(starts_anew)
+}
+
+/// Whether a row that starts with `cell` sums up those above it.
+pub(crate) fn is_total(cell: &Cell) -> bool {
+    cell.value == Value::Text && Words::of(&cell.text).has("total totals sum average mean count")
 }
 
 /// Whether `row`, which is no header, belongs to the body of `table`.
 fn is_body(row: &Row, table: &Table) -> bool {
     let Some((_, first)) = row.filled().next() else { return false };
-    let sums_up = || Words::of(&first.text).has("total totals sum average mean count");
     match row.filled().count() {
-        _ if row.is_comment() || (first.value == Value::Text && sums_up()) => false,
+        _ if row.is_comment() || is_total(first) => false,
         1 => table.is_keyed(row) && matches!(first.value, Value::Term(_)),
         // A row of numbers whose name is garbled must be refused, not passed over.
         _ => table.is_keyed(row) || row.filled().any(|(_, cell)| matches!(cell.value, Value::Number(_))),
@@ -186,13 +213,14 @@ fn is_body(row: &Row, table: &Table) -> bool {
 /// The tables of a sheet, from the top.
 pub(crate) fn tables<'a>(sheet: &'a Sheet, notes: &mut Notes) -> Result<Vec<Table<'a>>> {
     let (mut tables, mut titles) = (Vec::<Table>::new(), Vec::<&Row>::new());
-    for (i, row) in sheet.rows.iter().enumerate() {
-        let apart = !titles.is_empty() || i == 0 || sheet.rows[i - 1].line + 1 < row.line;
+    for row in &sheet.rows {
         if tables.last_mut().is_some_and(|table| table.absorb_units(row)) {
             continue;
         }
-        if is_header(row, tables.last(), apart) {
-            // What looked like a header but has no rows, such as `Strike,3%`, was a title.
+        if is_caption(row) {
+            titles.push(row);
+        } else if is_header(row, tables.last(), titles.last().is_some_and(|title| !title.is_comment())) {
+            // What looked like a header but has no rows, such as `Source,Cap desk`, was a title.
             if let Some(empty) = tables.pop_if(|table| table.rows.is_empty()) {
                 let later = std::mem::replace(&mut titles, empty.titles);
                 titles.extend([empty.header].into_iter().chain(later));
@@ -214,6 +242,11 @@ pub(crate) fn tables<'a>(sheet: &'a Sheet, notes: &mut Notes) -> Result<Vec<Tabl
             tables.last_mut().into_iter().for_each(|table| table.rows.push(row));
         } else {
             titles.push(row);
+        }
+        if titles.len().max(tables.last().map_or(0, |table| table.titles.len())) > MAX_TITLES {
+            let cause =
+                format!("this is past the limit of {MAX_TITLES} rows outside a table; --skip passes over a sheet");
+            return Err(Error::invalid(cause).at(sheet.row_place(row)));
         }
         if tables.len() > MAX_TABLES {
             return Err(Error::invalid(format!("the sheet is past the limit of {MAX_TABLES} tables")).at(&sheet.place));

@@ -42,11 +42,10 @@ pub(crate) fn split_humps(text: &str) -> String {
 
 /// `normalvol` as two words. Other words stay whole.
 pub(crate) fn split_compound(word: &str) -> Vec<String> {
-    let heads = "normal lognormal black bp atm cap caplet swaption zero par swap discount offset maturity end start";
-    let split = ["vol", "vols", "rate", "rates", "factor", "date", "bp"].iter().find_map(|tail| {
-        word.strip_suffix(tail)
-            .filter(|head| is_one_of(head, heads))
-            .map(|head| vec![head.to_owned(), (*tail).to_owned()])
+    let heads = "normal lognormal black bp atm cap caplet swaption zero par swap discount offset maturity end start \
+                 inst instrument vol trade fixed";
+    let split = "vol vols rate rates factor date bp type id period tenor".split(' ').find_map(|tail| {
+        word.strip_suffix(tail).filter(|head| is_one_of(head, heads)).map(|head| vec![head.to_owned(), tail.to_owned()])
     });
     split.unwrap_or_else(|| vec![word.to_owned()])
 }

@@ -3,7 +3,7 @@
 use super::{Context, Line, Skipped, index_tenor, names_index, term};
 use crate::options::unsettled;
 use crate::quotes::Quotes;
-use crate::sheet::Term;
+use crate::sheet::{Term, quoted};
 use core_types::{Error, Instrument, Quote, Result, Strike, VolType};
 use std::collections::BTreeMap;
 
@@ -105,7 +105,7 @@ fn strike(entry: &Entry) -> Result<Strike> {
             } else {
                 "EXPIRY/TENOR/ATM or EXPIRY/TENOR/Smile/OFFSET"
             };
-            let cause = format!("expected a key that ends in {form}, found {}", crate::sheet::quoted(entry.line.key));
+            let cause = format!("expected a key that ends in {form}, found {}", quoted(entry.line.key));
             Err(Error::invalid(cause).at(entry.line.place()))
         }
     }

@@ -1,0 +1,50 @@
+//! Public market data, which is not part of the project. With it in `../shared/markets` beside the workspace, run
+//! `cargo test -p market-files -- --ignored`.
+
+mod common;
+
+use common::*;
+use market_files::{MarketFile, ReadOptions, read_history, read_market};
+
+const MARKETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/markets");
+
+fn market(name: &str, settings: &str) -> MarketFile {
+    read_market(format!("{MARKETS}/{name}"), &with(ReadOptions::default(), settings)).unwrap()
+}
+
+#[test]
+#[ignore = "needs the public market data"]
+fn tidy_markets_keep_every_quote() {
+    for (name, forwards, quotes) in
+        [("usd-sofr-2024-03-19", 200, 2094), ("eur-2016-02-05", 100, 838), ("eur-2012-11-14", 100, 728)]
+    {
+        let market = market(name, "").into_market();
+        assert_eq!((market.curve().count(), market.quotes().len()), (forwards, quotes), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs the public market data"]
+fn saved_markets_equal_their_originals() {
+    for (saved, original) in
+        [("as-saved/usd-grids", "usd-sofr-2024-03-19"), ("as-saved/eur-continental", "eur-2012-11-14")]
+    {
+        assert!(market(saved, "").market() == market(original, "").market(), "{saved}");
+    }
+}
+
+#[test]
+#[ignore = "needs the public market data"]
+fn the_workbook_needs_only_a_date_and_an_index() {
+    let file = market("as-saved/SOFR_Market_Data_20250930.xlsx", "date=2025-09-30 index=USD-SOFR");
+    assert_eq!((file.market().curve().count(), file.market().quotes().len()), (120, 15 * 27 + 21 * 15));
+    assert_mentions(file.inferences(), &["FHLB_Curve: passed over", "SOFR_OIS_Curve"]);
+    assert_eq!(file.warnings(), [""; 0]);
+}
+
+#[test]
+#[ignore = "needs the public market data"]
+fn the_history_is_whole() {
+    let history = read_history(format!("{MARKETS}/history/ecb_zero.csv"), &ReadOptions::default()).unwrap();
+    assert_eq!((history.dates.len(), history.times.len()), (5030, 18));
+}
