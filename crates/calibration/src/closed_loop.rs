@@ -1,0 +1,108 @@
+//! Fits through the formulas, and corrects them by simulation until the two agree.
+
+use crate::objective::Objective;
+use crate::parameters::Parameters;
+use crate::solver::{Patience, minimise};
+use crate::{CalibrationOptions, QuoteFit, simulation};
+use core_types::Result;
+use lmm_models::Model;
+
+/// Each round's share of the last round's paths. Early corrections are large, so they need few.
+const ROUNDS: [u64; 4] = [16, 16, 4, 1];
+/// Early rounds that may be repeated while the corrections still move by more than `SETTLED_BP`.
+const SPARE_ROUNDS: usize = 4;
+const SETTLED_BP: f64 = 0.4;
+/// A simulated volatility with this much noise is believed by half.
+const NOISY_BP: f64 = 3.0;
+
+/// A finished fit.
+pub(crate) struct Fitted {
+    pub model: Model,
+    pub converged: bool,
+    pub rounds: usize,
+    pub capped_paths: u64,
+    pub on_bounds: Vec<String>,
+    /// The standard error of each target's time value.
+    std_errors: Vec<f64>,
+}
+
+impl Fitted {
+    /// A model that needs no more fitting.
+    pub fn of(model: Model, converged: bool, on_bounds: Vec<String>) -> Self {
+        Self { model, converged, rounds: 0, capped_paths: 0, on_bounds, std_errors: Vec::new() }
+    }
+
+    /// Each target beside the model's corrected formula.
+    pub fn quotes(&self, objective: &Objective) -> Result<Vec<QuoteFit>> {
+        let values = objective.formula_values(&self.model)?;
+        let beside = |n: usize| {
+            let std_error = self.std_errors.get(n).copied().unwrap_or(0.0);
+            objective.targets[n].beside(values[n] * objective.corrections[n].exp(), std_error)
+        };
+        (0..values.len()).map(beside).collect()
+    }
+}
+
+/// Fits the formulas, with whatever corrections the objective holds.
+pub(crate) fn open_loop(
+    objective: &Objective,
+    parameters: &mut Parameters,
+    tolerance: f64,
+    options: &CalibrationOptions,
+) -> Result<Fitted> {
+    let mut variables = parameters.variables.clone();
+    let residuals = |x: &[f64]| Ok([objective.residuals(&parameters.model(x)?)?, parameters.penalties(x)].concat());
+    let converged = minimise(
+        &residuals,
+        &mut variables,
+        Patience { jacobians: 40, tolerance },
+        options.simulation.chosen_monitor(),
+    )?;
+    parameters.variables = variables;
+    Ok(Fitted::of(parameters.current()?, converged, parameters.on_bounds()))
+}
+
+/// Fits and simulates by turns, on up to `paths` paths. Each round's points begin with the last one's.
+pub(crate) fn closed_loop(
+    objective: &mut Objective,
+    parameters: &mut Parameters,
+    paths: u64,
+    options: &CalibrationOptions,
+) -> Result<Fitted> {
+    if options.paper {
+        return open_loop(objective, parameters, 1e-3, options);
+    }
+    let settings = options.simulation.clone().fresh_draws(1);
+    let mut fitted = open_loop(objective, parameters, 3e-2, options)?;
+    let (mut stage, mut rounds, mut settled) = (0, 0, false);
+    while stage < ROUNDS.len() {
+        let count = (paths / ROUNDS[stage]).max(paths.min(4096));
+        let (simulated, capped_paths) = simulation::time_values(&fitted.model, &objective.targets, &settings, count)?;
+        let (formula, mut moves) = (objective.formula_values(&fitted.model)?, Vec::new());
+        for (n, (target, simulated)) in objective.targets.iter().zip(&simulated).enumerate() {
+            let noise = target.error_bp(simulated.std_error / simulated.value);
+            let credible = simulated.value > 2.0 * simulated.std_error;
+            let change = if credible { (simulated.value / formula[n]).ln() - objective.corrections[n] } else { 0.0 };
+            let change = change / (1.0 + if credible { (noise / NOISY_BP).powi(2) } else { 0.0 });
+            objective.corrections[n] += change;
+            moves.push(target.error_bp(change));
+        }
+        let moved = objective.rms(&moves);
+        rounds += 1;
+        if stage == 1 {
+            settled = moved < SETTLED_BP;
+        }
+        stage += usize::from(stage != 1 || settled || rounds > SPARE_ROUNDS + 1);
+        let refit = open_loop(objective, parameters, if stage < ROUNDS.len() { 1e-2 } else { 3e-3 }, options)?;
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "round {rounds} paths {count} moved {moved:.3} res {:.3} {:?}",
+                objective.residuals(&refit.model)?.iter().map(|x| x * x).sum::<f64>().sqrt(),
+                std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis() % 100000
+            );
+        }
+        let std_errors = simulated.iter().map(|value| value.std_error).collect();
+        fitted = Fitted { converged: refit.converged && settled, rounds, capped_paths, std_errors, ..refit };
+    }
+    Ok(fitted)
+}

@@ -1,0 +1,47 @@
+//! By how much the caps and the swaptions disagree.
+
+use crate::objective::Objective;
+use crate::targets::Target;
+use crate::{CalibrationOptions, QuoteKind, paper, start};
+use core_types::Result;
+use lmm_models::{Kind, Model};
+use serde::Serialize;
+
+/// One at-the-money swaption, in bp of normal volatility, beside what the caps imply for it.
+///
+/// The caps imply it through Rebonato's model fitted to them alone, with the calibrated model's correlation. Both
+/// sides go through Hagan's formula, whose error therefore cancels.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Congruence {
+    /// Years to the expiry.
+    pub expiry: f64,
+    /// Years from there to the swap's end.
+    pub tenor: f64,
+    /// The swaption's quote.
+    pub market_bp: f64,
+    /// What the caps imply.
+    pub from_caps_bp: f64,
+}
+
+/// The table for the swaptions that end by the longest cap; empty unless both markets are there.
+pub(crate) fn table(model: &Model, targets: &[Target], options: &CalibrationOptions) -> Result<Vec<Congruence>> {
+    let caps: Vec<Target> = targets.iter().filter(|target| target.kind() == QuoteKind::Cap).cloned().collect();
+    let quoted = caps.iter().map(|cap| cap.end).max().unwrap_or(0);
+    let covered =
+        |target: &&Target| target.kind() == QuoteKind::Swaption && target.is_at_the_money() && target.end <= quoted;
+    let swaptions = Objective::new(targets.iter().filter(covered).cloned().collect(), 1.0, false);
+    if swaptions.targets.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut options = CalibrationOptions::default().kind(Kind::Rebonato).simulation(options.simulation.clone());
+    options.rate_correlation = model.rate_correlation().cloned();
+    let guess = start::first_guess(model.curve(), &caps, &options)?;
+    let smiles = paper::fit_smiles(&Objective::new(caps, 1.0, false), &guess, &options)?;
+    let from_caps = swaptions.formula_values(&paper::match_smiles(smiles, &guess, quoted, &options)?.model)?;
+    let row = |(target, value): (&Target, f64)| {
+        let fit = target.beside(value, 0.0)?;
+        Ok(Congruence { expiry: fit.expiry, tenor: fit.tenor, market_bp: fit.market_bp, from_caps_bp: fit.model_bp })
+    };
+    swaptions.targets.iter().zip(from_caps).map(row).collect()
+}

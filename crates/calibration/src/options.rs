@@ -1,0 +1,308 @@
+//! What to fit, and how.
+
+use core_types::{Error, Result, Time, document, ensure};
+use correlation::Form;
+use lmm_mc::Settings;
+use lmm_models::{Kind, Model};
+use std::{fmt, str::FromStr};
+
+/// The quotes to fit. Parses from and prints as `caps`, `swaptions`, `joint` and `coterminal:20Y`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fit {
+    /// Caps and caplets.
+    Caps,
+    /// Swaptions.
+    Swaptions,
+    /// Both, with a compromise where they disagree.
+    Joint,
+    /// The swaptions, and then exactly the at-the-money ones whose swaps end at this time.
+    Coterminal(Time),
+}
+
+impl FromStr for Fit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match (text, text.split_once(':')) {
+            (_, Some(("coterminal", end))) => end.parse().map(Self::Coterminal),
+            ("caps", _) => Ok(Self::Caps),
+            ("swaptions", _) => Ok(Self::Swaptions),
+            ("joint", _) => Ok(Self::Joint),
+            _ => Err(document::unknown("fit", text, ["caps", "swaptions", "joint", "coterminal:END"])),
+        }
+    }
+}
+
+impl fmt::Display for Fit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Caps => f.write_str("caps"),
+            Self::Swaptions => f.write_str("swaptions"),
+            Self::Joint => f.write_str("joint"),
+            Self::Coterminal(end) => write!(f, "coterminal:{end}"),
+        }
+    }
+}
+
+/// A group of parameters that a fit can be told to leave alone. Parses from and prints as its key in the model file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Parameter {
+    /// `g`; in Joshi and Rebonato's model, the coefficients' initial values.
+    G,
+    /// `k`, or `sigma`.
+    K,
+    /// `h`, or `vol_of_vol`; in Joshi and Rebonato's model, the coefficients' volatilities and speeds.
+    H,
+    /// `xi`.
+    Xi,
+    /// `skew`.
+    Skew,
+    /// `calendar`.
+    Calendar,
+    /// `h_calendar`.
+    HCalendar,
+    /// `rates`, the correlation between forwards.
+    RateCorrelation,
+    /// `vols`, the correlation between volatilities.
+    VolCorrelation,
+    /// `beta`, which only a `cev` fit moves.
+    Beta,
+    /// `shift`, which only the lognormal kinds' fits move.
+    Shift,
+}
+
+impl Parameter {
+    const NAMES: [(&str, Self); 13] = [
+        ("g", Self::G),
+        ("k", Self::K),
+        ("h", Self::H),
+        ("xi", Self::Xi),
+        ("skew", Self::Skew),
+        ("calendar", Self::Calendar),
+        ("h_calendar", Self::HCalendar),
+        ("rates", Self::RateCorrelation),
+        ("vols", Self::VolCorrelation),
+        ("beta", Self::Beta),
+        ("shift", Self::Shift),
+        ("sigma", Self::K),
+        ("vol_of_vol", Self::H),
+    ];
+}
+
+impl FromStr for Parameter {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        document::named("parameter", text, &Self::NAMES)
+    }
+}
+
+impl fmt::Display for Parameter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES.iter().find(|(_, parameter)| parameter == self).map_or("", |(name, _)| name))
+    }
+}
+
+/// How a fit to caps turns each caplet's `ν` into `h` and `ξ`. Parses from `weighted` and `rms`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VolOfVolFit {
+    /// Rebonato and White (2007, eq. 32), which weighs `h` by the variance that it can still affect.
+    #[default]
+    Weighted,
+    /// Rebonato's (2007, eq. 31) plain root mean square.
+    RootMeanSquare,
+}
+
+impl FromStr for VolOfVolFit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        document::named(
+            "volatility-of-volatility fit",
+            text,
+            &[("weighted", Self::Weighted), ("rms", Self::RootMeanSquare)],
+        )
+    }
+}
+
+/// The options of a calibration. The defaults need no tuning.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct CalibrationOptions {
+    pub(crate) kind: Option<Kind>,
+    pub(crate) fit: Option<Fit>,
+    pub(crate) horizon: Option<Time>,
+    pub(crate) beta: Option<f64>,
+    pub(crate) shift: Option<f64>,
+    pub(crate) factors: Option<usize>,
+    pub(crate) paper: bool,
+    pub(crate) start: Option<Model>,
+    pub(crate) fixed: Vec<Parameter>,
+    pub(crate) smoothness: f64,
+    pub(crate) cap_weight: f64,
+    pub(crate) strike_range: f64,
+    pub(crate) rate_correlation: Option<Form>,
+    pub(crate) mean_reversion: Option<f64>,
+    pub(crate) vol_of_vol_fit: VolOfVolFit,
+    pub(crate) piecewise_g: bool,
+    pub(crate) only_d_stochastic: bool,
+    pub(crate) simulation: Settings,
+}
+
+impl Default for CalibrationOptions {
+    fn default() -> Self {
+        Self {
+            kind: None,
+            fit: None,
+            horizon: None,
+            beta: None,
+            shift: None,
+            factors: None,
+            paper: false,
+            start: None,
+            fixed: Vec::new(),
+            smoothness: 1.0,
+            cap_weight: 1.0,
+            strike_range: 0.02,
+            rate_correlation: None,
+            mean_reversion: None,
+            vol_of_vol_fit: VolOfVolFit::default(),
+            piecewise_g: false,
+            only_d_stochastic: false,
+            simulation: Settings::default(),
+        }
+    }
+}
+
+impl CalibrationOptions {
+    /// The model. Default: the starting model's, else Rebonato's.
+    pub fn kind(self, kind: Kind) -> Self {
+        Self { kind: Some(kind), ..self }
+    }
+
+    /// The quotes to fit. Default: all that the market has.
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit: Some(fit), ..self }
+    }
+
+    /// The model's last date. Default: 30 years, or the end of the curve if that comes first.
+    pub fn horizon(self, horizon: impl Into<Time>) -> Self {
+        Self { horizon: Some(horizon.into()), ..self }
+    }
+
+    /// Sets the exponent. Default: ½ for the SABR kinds; fitted for `cev`.
+    pub fn beta(self, beta: f64) -> Self {
+        Self { beta: Some(beta), ..self }
+    }
+
+    /// Sets the shift. Default: 3%, or 2% below the lowest forward if that is more; fitted for the lognormal kinds.
+    pub fn shift(self, shift: f64) -> Self {
+        Self { shift: Some(shift), ..self }
+    }
+
+    /// The number of Brownian drivers. Default: 8 where each forward has its own volatility, else 5.
+    pub fn factors(self, factors: usize) -> Self {
+        Self { factors: Some(factors), ..self }
+    }
+
+    /// Keeps to the published method: formulas with frozen weights, and no correction by simulation.
+    pub fn paper(self, paper: bool) -> Self {
+        Self { paper, ..self }
+    }
+
+    /// Starts from another day's model, whose parameters carry over by time to expiry.
+    pub fn start_from(self, model: Model) -> Self {
+        Self { start: Some(model), ..self }
+    }
+
+    /// Leaves a group of parameters at its starting value. Fixing [`Parameter::Calendar`] and
+    /// [`Parameter::HCalendar`] without a starting model leaves those factors out.
+    pub fn fix(mut self, parameter: Parameter) -> Self {
+        self.fixed.push(parameter);
+        self
+    }
+
+    /// Multiplies the penalties that keep `k` and `ξ` near one and every term structure smooth. Default: 1.
+    pub fn smoothness(self, smoothness: f64) -> Self {
+        Self { smoothness, ..self }
+    }
+
+    /// The caps' weight against the swaptions' in a joint fit. Default: 1.
+    pub fn cap_weight(self, cap_weight: f64) -> Self {
+        Self { cap_weight, ..self }
+    }
+
+    /// Fits the strikes within this distance of the money, in decimals. Default: 0.02.
+    pub fn strike_range(self, strike_range: f64) -> Self {
+        Self { strike_range, ..self }
+    }
+
+    /// The form of the correlation between forwards, with the values that a fit to swaptions starts from.
+    pub fn rate_correlation(self, form: Form) -> Self {
+        Self { rate_correlation: Some(form), ..self }
+    }
+
+    /// Makes `ln k` revert at this speed in Rebonato's model.
+    pub fn mean_reversion(self, speed: f64) -> Self {
+        Self { mean_reversion: Some(speed), ..self }
+    }
+
+    /// How a fit to caps turns each caplet's `ν` into `h` and `ξ`.
+    pub fn vol_of_vol_fit(self, method: VolOfVolFit) -> Self {
+        Self { vol_of_vol_fit: method, ..self }
+    }
+
+    /// Makes `g` piecewise constant in place of abcd.
+    pub fn piecewise_g(self, wanted: bool) -> Self {
+        Self { piecewise_g: wanted, ..self }
+    }
+
+    /// In Joshi and Rebonato's model, keeps `a`, `b` and `c` deterministic.
+    pub fn only_d_stochastic(self, wanted: bool) -> Self {
+        Self { only_d_stochastic: wanted, ..self }
+    }
+
+    /// The threads, the monitor, and the closed loop's simulation. Its paths are those of the last round.
+    pub fn simulation(self, simulation: Settings) -> Self {
+        Self { simulation, ..self }
+    }
+
+    pub(crate) fn chosen_kind(&self) -> Kind {
+        self.kind.or(self.start.as_ref().map(Model::kind)).unwrap_or_default()
+    }
+
+    /// Whether a fit may move this group.
+    pub(crate) fn moves(&self, parameter: Parameter) -> bool {
+        let given = match parameter {
+            Parameter::Beta => self.beta.is_some(),
+            Parameter::Shift => self.shift.is_some(),
+            _ => false,
+        };
+        !given && !self.fixed.contains(&parameter)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        ensure::within("smoothness", self.smoothness, 0.0, 1e4)?;
+        ensure::within("the cap weight", self.cap_weight, 1e-4, 1e4)?;
+        ensure::within("the strike range, in decimals,", self.strike_range, 0.0, 1.0)?;
+        let kind = self.chosen_kind();
+        let misfits = [
+            ("beta", self.beta.is_some_and(|beta| beta != 1.0) && kind.is_lognormal()),
+            ("mean reversion", self.mean_reversion.is_some() && kind != Kind::Rebonato),
+            ("piecewise g", self.piecewise_g && !matches!(kind, Kind::Rebonato | Kind::Cev | Kind::Displaced)),
+            ("stochastic d", self.only_d_stochastic && kind != Kind::JoshiRebonato),
+        ];
+        if let Some((name, _)) = misfits.iter().find(|(_, misfit)| *misfit) {
+            return Err(Error::invalid(format!("a {kind} model has no {name} to set")));
+        }
+        match &self.start {
+            Some(start) if start.kind() != kind => {
+                Err(Error::invalid(format!("a {kind} fit cannot start from a {} model", start.kind())))
+            }
+            _ => Ok(()),
+        }
+    }
+}
