@@ -9,7 +9,7 @@ use crate::targets::{Target, targets};
 use crate::{CalibrationOptions, Congruence, Diagnostics, ErrorSummary, Fit, Parameter, QuoteFit, QuoteKind, Skipped};
 use crate::{congruence, paper};
 use core_types::{BP, Error, ErrorKind, ForwardCurve, Market, Result, SabrQuote, Time};
-use lmm_models::{Kind, Model};
+use lmm_models::Model;
 use serde::{Serialize, Serializer};
 
 /// The paths of the closed loop's last round.
@@ -77,7 +77,8 @@ fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
     }
     let mut chosen = usable.clone();
     drop_unless(&mut chosen, &mut skipped, &format!("it is not part of a {fit} fit"), |target| wants(target.kind()));
-    let guess = first_guess(&curve, &chosen, options)?;
+    let (guess, options) = with_smiles_from_caps(first_guess(&curve, &chosen, options)?, &chosen, &usable, options)?;
+    let options = &options;
     // A fitted shift stays above 125 bp, and a strike at the barrier has no time value to fit.
     let barrier = if guess.kind().is_lognormal() && options.moves(Parameter::Shift) { 0.0125 } else { guess.shift() };
     drop_unless(&mut chosen, &mut skipped, "its strike is not above −shift", |target| target.strike + barrier > 0.0);
@@ -149,6 +150,35 @@ fn with_given_smiles(options: &CalibrationOptions, smiles: &[SabrQuote]) -> Cali
     options
 }
 
+/// At-the-money quotes say nothing of a smile, so a fit to those alone holds the caps' smile, or the starting one.
+fn with_smiles_from_caps(
+    guess: Model,
+    chosen: &[Target],
+    usable: &[Target],
+    options: &CalibrationOptions,
+) -> Result<(Model, CalibrationOptions)> {
+    use Parameter::{Beta, H, HCalendar, Shift, Skew, VolCorrelation, Xi};
+    if !chosen.iter().all(Target::is_at_the_money) {
+        return Ok((guess, options.clone()));
+    }
+    let caps: Vec<Target> =
+        usable.iter().filter(|it| it.kind() == QuoteKind::Cap && it.strike + guess.shift() > 0.0).cloned().collect();
+    let borrows =
+        guess.kind().has_vol_per_forward() && options.start.is_none() && !caps.iter().all(Target::is_at_the_money);
+    let guess = if borrows {
+        let from_caps = paper::fit_caps(&Objective::new(caps, 1.0, false), &guess, options)?.model;
+        guess.to_builder().h(from_caps.h().clone()).xi(from_caps.xi()).skew(from_caps.skew()).build()?
+    } else {
+        guess
+    };
+    Ok((
+        guess,
+        [Beta, Shift, H, HCalendar, Xi, Skew, VolCorrelation]
+            .into_iter()
+            .fold(options.clone(), CalibrationOptions::fix),
+    ))
+}
+
 fn fit_caps(
     market: &Market,
     objective: &mut Objective,
@@ -160,25 +190,24 @@ fn fit_caps(
     let free = |model: &Model, wanted: &[Parameter], targets: &[Target]| {
         Parameters::new(model, wanted, |parameter| knots(parameter, model.curve(), targets), options)
     };
-    let by_stages = matches!(guess.kind(), Kind::Rebonato | Kind::HaganLesniewski) && options.start.is_none();
+    let by_stages = guess.kind().has_vol_per_forward() && options.start.is_none();
     if by_stages {
         let given = market.sabr_quotes();
         let as_given =
             |smile: &SabrQuote| smile.shift == guess.shift() && Some(given[0].beta) == options.beta && smile.beta > 0.0;
-        let smiles = if !given.is_empty() && given.iter().all(as_given) && options.moves(Skew) {
-            paper::given_smiles(given, guess.curve())?
+        let published = if !given.is_empty() && given.iter().all(as_given) && options.moves(Skew) {
+            paper::match_smiles(paper::given_smiles(given, guess.curve())?, guess, objective, options)?
         } else {
-            paper::fit_smiles(objective, guess, options)?
+            paper::fit_caps(objective, guess, options)?
         };
-        let quoted = objective.targets.iter().map(|target| target.end).max().unwrap_or(1);
-        let published = paper::match_smiles(smiles, guess, quoted, options)?;
         if options.paper {
             return Ok(published);
         }
         let mut parameters = free(&published.model, &[K, Xi, Skew], &objective.targets);
         closed_loop(objective, &mut parameters, paths, options)
     } else if options.paper && !guess.kind().is_sabr() && options.moves(K) {
-        let global = open_loop(objective, &mut free(guess, &[Shift, Beta, G, H], &objective.targets), 1e-3, options)?;
+        let global =
+            open_loop(objective, &mut free(guess, &[Shift, Beta, G, H], &objective.targets), 1e-3, 0.0, options)?;
         let smiles = paper::fit_smiles(objective, guess, options)?;
         Ok(Fitted::of(paper::match_at_the_money(global.model, &smiles.model)?, global.converged, global.on_bounds))
     } else {

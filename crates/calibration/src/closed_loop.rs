@@ -9,6 +9,9 @@ use lmm_models::Model;
 
 /// Each round's share of the last round's paths. Early corrections are large, so they need few.
 const ROUNDS: [u64; 4] = [16, 16, 4, 1];
+/// The cost in bp of moving a variable by one before each round, and after the last. A correction holds only near
+/// the model that it was simulated on.
+const RESTRAINTS: [f64; 5] = [0.5, 0.5, 1.0, 1.0, 2.0];
 /// Early rounds that may be repeated while the corrections still move by more than `SETTLED_BP`.
 const SPARE_ROUNDS: usize = 4;
 const SETTLED_BP: f64 = 0.4;
@@ -48,10 +51,15 @@ pub(crate) fn open_loop(
     objective: &Objective,
     parameters: &mut Parameters,
     tolerance: f64,
+    restraint: f64,
     options: &CalibrationOptions,
 ) -> Result<Fitted> {
     let mut variables = parameters.variables.clone();
-    let residuals = |x: &[f64]| Ok([objective.residuals(&parameters.model(x)?)?, parameters.penalties(x)].concat());
+    let residuals = |x: &[f64]| {
+        let moves = x.iter().zip(&parameters.variables).map(|(x, start)| restraint * (x - start.value)).collect();
+        let model = parameters.model(x)?;
+        Ok([objective.residuals(&model)?, parameters.penalties(x, &model), moves].concat())
+    };
     let converged = minimise(
         &residuals,
         &mut variables,
@@ -70,10 +78,10 @@ pub(crate) fn closed_loop(
     options: &CalibrationOptions,
 ) -> Result<Fitted> {
     if options.paper {
-        return open_loop(objective, parameters, 1e-3, options);
+        return open_loop(objective, parameters, 1e-3, 0.0, options);
     }
     let settings = options.simulation.clone().fresh_draws(1);
-    let mut fitted = open_loop(objective, parameters, 3e-2, options)?;
+    let mut fitted = open_loop(objective, parameters, 3e-2, 0.0, options)?;
     let (mut stage, mut rounds, mut settled) = (0, 0, false);
     while stage < ROUNDS.len() {
         let count = (paths / ROUNDS[stage]).max(paths.min(4096));
@@ -93,14 +101,13 @@ pub(crate) fn closed_loop(
             settled = moved < SETTLED_BP;
         }
         stage += usize::from(stage != 1 || settled || rounds > SPARE_ROUNDS + 1);
-        let refit = open_loop(objective, parameters, if stage < ROUNDS.len() { 1e-2 } else { 3e-3 }, options)?;
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "round {rounds} paths {count} moved {moved:.3} res {:.3} {:?}",
-                objective.residuals(&refit.model)?.iter().map(|x| x * x).sum::<f64>().sqrt(),
-                std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis() % 100000
-            );
-        }
+        let refit = open_loop(
+            objective,
+            parameters,
+            if stage < ROUNDS.len() { 1e-2 } else { 3e-3 },
+            RESTRAINTS[stage],
+            options,
+        )?;
         let std_errors = simulated.iter().map(|value| value.std_error).collect();
         fitted = Fitted { converged: refit.converged && settled, rounds, capped_paths, std_errors, ..refit };
     }

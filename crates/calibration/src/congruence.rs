@@ -37,8 +37,9 @@ pub(crate) fn table(model: &Model, targets: &[Target], options: &CalibrationOpti
     let mut options = CalibrationOptions::default().kind(Kind::Rebonato).simulation(options.simulation.clone());
     options.rate_correlation = model.rate_correlation().cloned();
     let guess = start::first_guess(model.curve(), &caps, &options)?;
-    let smiles = paper::fit_smiles(&Objective::new(caps, 1.0, false), &guess, &options)?;
-    let from_caps = swaptions.formula_values(&paper::match_smiles(smiles, &guess, quoted, &options)?.model)?;
+
+    let from_caps =
+        swaptions.formula_values(&paper::fit_caps(&Objective::new(caps, 1.0, false), &guess, &options)?.model)?;
     let row = |(target, value): (&Target, f64)| {
         let fit = target.beside(value, 0.0)?;
         Ok(Congruence { expiry: fit.expiry, tenor: fit.tenor, market_bp: fit.market_bp, from_caps_bp: fit.model_bp })

@@ -198,7 +198,8 @@ impl CalibrationOptions {
         Self { beta: Some(beta), ..self }
     }
 
-    /// Sets the shift. Default: 3%, or 2% below the lowest forward if that is more; fitted for the lognormal kinds.
+    /// Sets the shift. Default: ½% more than that of Black quotes; for normal ones 3%, or 2% below the lowest forward
+    /// if that is more. The lognormal kinds fit it.
     pub fn shift(self, shift: f64) -> Self {
         Self { shift: Some(shift), ..self }
     }

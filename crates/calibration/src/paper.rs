@@ -20,6 +20,11 @@ fn smiles_model(curve: &ForwardCurve, shift: f64) -> lmm_models::ModelBuilder {
         .rate_correlation(Form::Exponential { long_run: 1.0, decay: 0.0 })
 }
 
+/// Both stages: the caplets' smiles, and the model like `guess` that has them.
+pub(crate) fn fit_caps(caps: &Objective, guess: &Model, options: &CalibrationOptions) -> Result<Fitted> {
+    match_smiles(fit_smiles(caps, guess, options)?, guess, caps, options)
+}
+
 /// Smooth caplet smiles that price the caps best. Quoted caps hold arbitrage, so they cannot be stripped exactly.
 pub(crate) fn fit_smiles(objective: &Objective, like: &Model, options: &CalibrationOptions) -> Result<Fitted> {
     let (curve, targets) = (like.curve(), &objective.targets);
@@ -29,12 +34,13 @@ pub(crate) fn fit_smiles(objective: &Objective, like: &Model, options: &Calibrat
     let alpha = level / 0.01 * vol_unit(curve, like.shift(), beta[0]);
     let guess = smiles_model(curve, like.shift()).beta(beta).k(alpha).xi(nus).skew(0.0).build()?;
     let mut options = CalibrationOptions { kind: None, start: None, ..options.clone() };
-    options.fixed.retain(|parameter| *parameter == Parameter::Skew);
+    options.fixed.retain(|parameter| matches!(parameter, Parameter::Skew | Parameter::Xi));
     let wanted = [Parameter::K, Parameter::Xi, Parameter::Skew];
     open_loop(
         objective,
         &mut Parameters::new(&guess, &wanted, |parameter| knots(parameter, curve, targets), &options),
         1e-3,
+        0.0,
         &options,
     )
 }
@@ -60,13 +66,14 @@ fn caplets(model: &Model) -> Result<Vec<Smile>> {
 }
 
 /// Rebonato (2007, section 4): fits `g` to the smiles' `α` and takes `k` for the rest, then does the same with `h`,
-/// `ν` and `ξ`. Only the forwards before `quoted` have a say in the functions.
+/// `ν` and `ξ`. Only the forwards that some cap holds have a say in the functions.
 pub(crate) fn match_smiles(
     smiles: Fitted,
     guess: &Model,
-    quoted: usize,
+    caps: &Objective,
     options: &CalibrationOptions,
 ) -> Result<Fitted> {
+    let quoted = caps.targets.iter().map(|target| target.end).max().unwrap_or(1);
     let (wanted, times) = (&smiles.model, guess.curve().times());
     let mut fitted = Fitted::of(
         guess.to_builder().beta(wanted.beta()).skew(wanted.skew()).build()?,
@@ -92,10 +99,11 @@ pub(crate) fn match_smiles(
         // In per cent of the average, the penalties weigh about as they do against bp.
         let scale = 100.0 / (wanted[..quoted].iter().sum::<f64>() / quoted as f64).max(1e-4) / (quoted as f64).sqrt();
         let residuals = |x: &[f64]| {
-            let misses = measure(&parameters.model(x)?)?.into_iter().zip(&wanted[..quoted]);
+            let model = parameters.model(x)?;
+            let misses = measure(&model)?.into_iter().zip(&wanted[..quoted]);
             Ok(misses
                 .map(|(found, wanted)| found.map_or(0.0, |found| scale * (found - wanted)))
-                .chain(parameters.penalties(x))
+                .chain(parameters.penalties(x, &model))
                 .collect())
         };
         let mut variables = parameters.variables.clone();

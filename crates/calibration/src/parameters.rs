@@ -14,15 +14,24 @@ use vol_functions::{OrnsteinUhlenbeck, Piecewise, StochasticAbcd, VolFunction};
 fn stiffness(parameter: Parameter) -> [f64; 3] {
     match parameter {
         Parameter::K => [0.7, 0.7, 1.0],
-        Parameter::Calendar => [0.7, 0.7, 0.7],
-        Parameter::Xi => [0.3, 0.3, 0.3],
-        Parameter::HCalendar => [0.15, 0.15, 0.15],
+        Parameter::Calendar | Parameter::Xi => [0.7; 3],
+        Parameter::HCalendar => [0.3, 0.3, 0.0],
         _ => [0.0, 0.3, 0.3],
     }
 }
 
-/// The pull of every variable towards its starting value, which settles those that no quote sees.
-const ANCHOR: f64 = 0.02;
+/// The same for a variable's distance from its starting value. Quotes see correlations and `h` only dimly, and
+/// left alone a fit would buy a tenth of a bp with perfect correlation.
+fn anchor(parameter: Parameter, start: f64) -> f64 {
+    match parameter {
+        Parameter::RateCorrelation | Parameter::VolCorrelation => 1.0 / start.abs().max(0.1),
+        Parameter::H => 0.2,
+        _ => 0.02,
+    }
+}
+
+/// The volatility of volatility that a long-dated forward may reach before it is penalised.
+const CALM_H: f64 = 0.8;
 /// `atanh` of the largest skew.
 const STEEPEST: f64 = 2.3;
 
@@ -41,7 +50,8 @@ pub(crate) struct Parameters {
     base: Model,
     blocks: Vec<Block>,
     pub variables: Vec<Variable>,
-    anchors: Vec<f64>,
+    /// Each variable's starting value, and the pull towards it.
+    anchors: Vec<(f64, f64)>,
     smoothness: f64,
     /// Whether the `k` block scales the co-terminal swap rates up to this grid date, and not `k`.
     mixing_end: Option<usize>,
@@ -84,7 +94,7 @@ impl Parameters {
         let log_of = |values: &[f64], time: f64| interpolate(starts, values, time).max(1e-8).ln();
         let log_factor =
             |factor: Option<&Piecewise>, time: f64| factor.map_or(0.0, |it| it.value(time + 0.05).max(1e-8).ln());
-        let has_own_vols = matches!(kind, Kind::Rebonato | Kind::HaganLesniewski);
+        let has_own_vols = kind.has_vol_per_forward();
         let coefficients = model.stochastic_abcd().map(StochasticAbcd::coefficients);
         match (parameter, coefficients) {
             (Parameter::G, Some(processes)) => self.add(parameter, hump(processes.map(|it| it.initial()), unit)),
@@ -159,7 +169,8 @@ impl Parameters {
             knots: Vec::new(),
             base: Vec::new(),
         }));
-        self.anchors.extend(variables.iter().map(|variable| variable.value));
+        let weight = |start| if self.relative { 0.0 } else { anchor(parameter, start) };
+        self.anchors.extend(variables.iter().map(|variable| (variable.value, weight(variable.value))));
         self.variables.extend(variables);
     }
 
@@ -239,9 +250,9 @@ impl Parameters {
     }
 
     /// Residuals, in bp, that keep the term structures smooth and near one.
-    pub fn penalties(&self, x: &[f64]) -> Vec<f64> {
-        let anchor = ANCHOR * if self.relative { self.smoothness } else { 1.0 };
-        let mut penalties: Vec<f64> = x.iter().zip(&self.anchors).map(|(x, start)| anchor * (x - start)).collect();
+    pub fn penalties(&self, x: &[f64], model: &Model) -> Vec<f64> {
+        let mut penalties: Vec<f64> =
+            x.iter().zip(&self.anchors).map(|(x, (start, weight))| weight * (x - start)).collect();
         for block in self.blocks.iter().filter(|block| !block.knots.is_empty()) {
             let x = &x[block.variables.clone()];
             let [mut level, slope, curvature] =
@@ -259,6 +270,9 @@ impl Parameters {
             penalties.extend(x.iter().map(|x| level * x));
             penalties.extend(x.windows(2).map(|x| slope * (x[1] - x[0])));
             penalties.extend(x.windows(3).map(|x| curvature * (x[2] - 2.0 * x[1] + x[0])));
+        }
+        if model.kind().is_sabr() && !self.relative {
+            penalties.extend(wildness(model).map(|excess| excess * self.smoothness));
         }
         penalties
     }
@@ -287,6 +301,18 @@ impl Parameters {
         }
         found
     }
+}
+
+/// Residuals that grow once a forward's volatility of volatility passes `CALM_H` as it fixes. Option prices hardly
+/// see such a last burst, but it breeds explosive paths and needs short steps. The first two years are free, since
+/// short smiles do ask for it.
+fn wildness(model: &Model) -> impl Iterator<Item = f64> {
+    let (times, h) = (model.curve().times(), model.h().value(0.0).max(model.h().value(0.5)));
+    let weight = 3.0 / (model.curve().count() as f64).sqrt();
+    model.xi().iter().zip(times).map(move |(xi, time)| {
+        let peak = h * xi * model.h_calendar().map_or(1.0, |factor| factor.value(*time));
+        weight * (peak - CALM_H * (1.0 + 4.0 / (0.1 + time).powf(1.5))).max(0.0)
+    })
 }
 
 fn steepness(skew: f64) -> f64 {

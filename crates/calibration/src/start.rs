@@ -3,7 +3,7 @@
 use crate::targets::Target;
 use crate::{CalibrationOptions, Parameter, QuoteKind};
 use core_types::document::Given;
-use core_types::{Error, ForwardCurve, Result};
+use core_types::{Error, ForwardCurve, Result, VolType};
 use correlation::{Cross, Form};
 use lmm_models::{Kind, MeanReversion, Model, ModelBuilder};
 use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, VolFunction};
@@ -63,7 +63,7 @@ pub(crate) fn knots(parameter: Parameter, curve: &ForwardCurve, targets: &[Targe
 pub(crate) fn first_guess(curve: &ForwardCurve, targets: &[Target], options: &CalibrationOptions) -> Result<Model> {
     let (kind, start) = (options.chosen_kind(), options.start.as_ref());
     let lowest = curve.forwards().iter().fold(f64::INFINITY, |least, forward| forward.min(least));
-    let shift = options.shift.or(start.map(Model::shift)).unwrap_or((0.02 - lowest).max(0.03));
+    let shift = options.shift.or(start.map(Model::shift)).unwrap_or_else(|| default_shift(lowest, targets));
     if lowest + shift <= 0.0 {
         return Err(Error::invalid(format!(
             "a model with a shift of {shift} cannot hold this market's lowest forward of {lowest:.6}; use a shift above {:.4}",
@@ -89,6 +89,16 @@ pub(crate) fn first_guess(curve: &ForwardCurve, targets: &[Target], options: &Ca
         .given(options.rate_correlation.clone(), ModelBuilder::rate_correlation)
         .given(options.mean_reversion.map(MeanReversion::new), ModelBuilder::mean_reversion)
         .build()
+}
+
+/// Black quotes say that the market sees a barrier at their own shift, so the model's lies just below it.
+fn default_shift(lowest_forward: f64, targets: &[Target]) -> f64 {
+    let quoted =
+        |target: &Target| if let VolType::Black { shift } = target.quote.vol_type { Some(shift) } else { None };
+    match targets.iter().map(quoted).collect::<Option<Vec<f64>>>() {
+        Some(shifts) => shifts.into_iter().fold(-lowest_forward, f64::max) + 0.005,
+        None => (0.02 - lowest_forward).max(0.03),
+    }
 }
 
 fn typical(builder: ModelBuilder, vol: f64, options: &CalibrationOptions) -> Result<ModelBuilder> {

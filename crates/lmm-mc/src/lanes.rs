@@ -102,7 +102,7 @@ impl DerefMut for Row {
 
 /// A polynomial from its highest coefficient down.
 #[inline(always)]
-fn horner<S: Simd>(x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
+pub(crate) fn horner<S: Simd>(x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
     let mut sum = Vector::splat(x.simd, coefficients[0]);
     for coefficient in &coefficients[1..] {
         sum = sum.mul_add(x, *coefficient);
@@ -111,7 +111,7 @@ fn horner<S: Simd>(x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
 }
 
 /// The exponential's Taylor coefficients for `exp(x / scale)`, from degree `N − 1` down.
-const fn exp_series<const N: usize>(scale: f64) -> [f64; N] {
+pub(crate) const fn exp_series<const N: usize>(scale: f64) -> [f64; N] {
     let (mut series, mut n) = ([1.0; N], 1);
     while n < N {
         series[N - 1 - n] = series[N - n] / (n as f64 * scale);
@@ -132,11 +132,11 @@ pub(crate) fn exp<S: Simd>(x: Vector<S>) -> Vector<S> {
     Vector::from_bits(horner(rest, &const { exp_series::<12>(1.0) }).to_bits() + (rounded.to_bits() << 52))
 }
 
-/// `exp(x)` for one step's move, at half the cost: 12 digits for |x| < 0.3, 9 for |x| < 1, 5 for |x| < 3.
-/// It is a short series for `exp(x / 8)`, squared three times, so it is always positive.
+/// `exp(x)` for one step's move, at half the cost: five terms of the series for `exp(x / 8)`, squared three
+/// times, and so always positive. It has five digits for |x| < 1, and its error is odd in `x`, so means keep more.
 #[inline(always)]
 pub(crate) fn exp_near_zero<S: Simd>(x: Vector<S>) -> Vector<S> {
-    let eighth = horner(x.max(-12.0), &const { exp_series::<7>(8.0) });
+    let eighth = horner(x.max(-12.0), &const { exp_series::<5>(8.0) });
     let quarter = eighth * eighth;
     let half = quarter * quarter;
     half * half
@@ -156,9 +156,9 @@ pub(crate) fn ln<S: Simd>(x: Vector<S>) -> Vector<S> {
     n.mul_add(std::f64::consts::LN_2, s * horner(s * s, &series))
 }
 
-/// The standard normal quantile to nine digits, by Acklam's rational approximations.
+/// Turns uniforms into standard normals, to nine digits, by Acklam's rational approximations.
 #[inline(always)]
-pub(crate) fn inverse_normal<S: Simd>(p: Vector<S>) -> Vector<S> {
+pub(crate) fn inverse_normal<S: Simd>(simd: S, uniforms: &Row, normals: &mut Row) {
     const CENTRE_TOP: [f64; 6] = [
         -39.69683028665376,
         220.9460984245205,
@@ -178,18 +178,26 @@ pub(crate) fn inverse_normal<S: Simd>(p: Vector<S>) -> Vector<S> {
         2.938163982698783,
     ];
     const TAIL_BOTTOM: [f64; 5] = [0.007784695709041462, 0.3224671290700398, 2.445134137142996, 3.754408661907416, 1.0];
-    let offset = p - 0.5;
-    let nearer_end = p.min(-p + 1.0);
-    let in_tail = nearer_end.simd_lt(0.02425);
-    let (mut top, mut bottom) =
-        (offset * horner(offset * offset, &CENTRE_TOP), horner(offset * offset, &CENTRE_BOTTOM));
-    // Two vectors in three have no lane in a tail, and skip its logarithm.
-    if in_tail.any_true() {
-        let depth = (ln(nearer_end) * -2.0).sqrt();
-        top = in_tail.select(horner(depth, &TAIL_TOP).copysign(offset), top);
-        bottom = in_tail.select(horner(depth, &TAIL_BOTTOM), bottom);
+    let mut in_tail = 0;
+    for v in 0..VECTORS {
+        let offset = uniforms.get(simd, v) - 0.5;
+        in_tail |= offset.abs().simd_gt(0.47575).to_bitmask() << (8 * v);
+        normals.set(v, offset * horner(offset * offset, &CENTRE_TOP) / horner(offset * offset, &CENTRE_BOTTOM));
     }
-    top / bottom
+    // One path in twenty is in a tail. Gathered, a row's few share one vector's logarithm.
+    while in_tail != 0 {
+        let mut lanes = [in_tail.trailing_zeros() as usize; 8];
+        for lane in &mut lanes {
+            *lane = if in_tail == 0 { *lane } else { in_tail.trailing_zeros() as usize };
+            in_tail &= in_tail.wrapping_sub(1);
+        }
+        let p = Vector::load_array(simd, lanes.map(|lane| uniforms[lane % LANES]));
+        let depth = (ln(p.min(-p + 1.0)) * -2.0).sqrt();
+        let tails = (horner(depth, &TAIL_TOP) / horner(depth, &TAIL_BOTTOM)).copysign(p - 0.5);
+        for n in 0..8 {
+            normals[lanes[n] % LANES] = tails[n];
+        }
+    }
 }
 
 #[cfg(test)]
@@ -211,7 +219,7 @@ pub(crate) mod tests {
     }
 
     macro_rules! assert_agrees {
-        ($vector:ident, $scalar:expr, $points:expr, $tolerance:expr) => {
+        ($vector:expr, $scalar:expr, $points:expr, $tolerance:expr) => {
             for level in levels() {
                 for x in $points {
                     let (found, expected): (f64, f64) = (dispatch!(level, s => $vector(Vector::splat(s, x))[3]), $scalar(x));
@@ -225,10 +233,20 @@ pub(crate) mod tests {
     fn vector_functions_match_scalar_ones() {
         let between = |low: f64, high: f64| (0..=1000).map(move |n| low + (high - low) * f64::from(n) / 1000.0);
         assert_agrees!(exp, f64::exp, between(-690.0, 690.0).chain(between(-1.0, 1.0)), 2e-13);
-        assert_agrees!(exp_near_zero, f64::exp, between(-0.3, 0.3), 1e-12);
-        assert_agrees!(exp_near_zero, f64::exp, between(-1.0, 1.0), 1e-9);
+
+        assert_agrees!(exp_near_zero, f64::exp, between(-1.0, 1.0), 1e-5);
         assert_agrees!(ln, f64::ln, between(-600.0, 600.0).map(f64::exp).chain(between(0.5, 2.0)), 1e-13);
-        let uniforms = || between(1e-9, 1.0 - 1e-9).chain(between(-35.0, -1.0).map(f64::exp));
-        assert_agrees!(inverse_normal, quasi_random::inverse_normal, uniforms(), 1.2e-9);
+    }
+
+    #[test]
+    fn normals_match_the_scalar_quantile_with_any_number_of_tails() {
+        for (level, power) in levels().into_iter().flat_map(|level| [1, 2, 5, 7].map(|power| (level, power))) {
+            let uniforms = Row(std::array::from_fn(|lane| (((lane * 37) % LANES) as f64 / 64.0 + 0.0123).powi(power)));
+            let mut normals = Row::ZERO;
+            dispatch!(level, simd => inverse_normal(simd, &uniforms, &mut normals));
+            for (uniform, normal) in uniforms.iter().zip(normals.0) {
+                approx::assert_relative_eq!(normal, quasi_random::inverse_normal(*uniform), max_relative = 1.2e-9);
+            }
+        }
     }
 }

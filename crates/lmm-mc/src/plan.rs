@@ -13,6 +13,10 @@ const LONGEST_STEP: f64 = 0.25;
 /// By default no step is longer than this share of the time to its period's end: a short option has few steps for
 /// errors to average over, and the highest volatility of volatility.
 const STEPS_TO_ANY_DATE: f64 = 8.0;
+/// Nor does any `ln k` gain more variance than this in a default step, or less in the first four years, down to steps
+/// of `SHORTEST_STEP`.
+const LOG_K_VARIANCE_IN_A_STEP: f64 = 0.2;
+const SHORTEST_STEP: f64 = 1.0 / 64.0;
 /// The most forward-steps in a path.
 const MAX_VISITS: usize = 4_000_000;
 /// The most normal draws in a path.
@@ -28,6 +32,8 @@ pub(crate) struct Visit {
     pub g: f64,
     /// Its volatility of volatility.
     pub h: f64,
+    /// The constant `h` that would skew the forward's own move in this step as much.
+    pub h_within: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +58,8 @@ pub(crate) struct Forward {
     pub accrual: f64,
     /// `1 + δ F = growth_at_barrier + δ x`, where `x` is the shifted forward.
     pub growth_at_barrier: f64,
+    /// That over `δ`, and never quite zero.
+    pub barrier_over_accrual: f64,
 }
 
 pub(crate) struct Plan {
@@ -67,8 +75,9 @@ pub(crate) struct Plan {
     vol_loadings: Vec<f64>,
     pub coefficient_paths: Option<CoefficientPaths>,
     pub second_order: bool,
-    /// Whether some step's move is too large for the short exponential.
-    pub wide_moves: bool,
+
+    /// Whether the kernel can use its `PLAIN` form.
+    pub is_plain: bool,
 }
 
 impl Plan {
@@ -91,14 +100,14 @@ impl Plan {
             vol_loadings: loadings.vols().map_or_else(Vec::new, |vols| vols.iter().copied().collect()),
             coefficient_paths: None,
             second_order: settings.scheme != Scheme::Euler,
-            wide_moves: model.stochastic_abcd().is_some() || model.mixing().is_some(),
+            is_plain: false,
         };
         for period in 0..reach.len().saturating_sub(1) {
             let end = needed_from(period + 1);
             let (from, to) = (curve.times()[period], curve.times()[period + 1]);
             let even = settings.steps_per_year.map(|steps| 1.0 / f64::from(steps));
             // The slack keeps a quarter of 92 days to one step of a quarter.
-            let count = ((to - from) / even.unwrap_or(LONGEST_STEP.min(to / STEPS_TO_ANY_DATE)) * 0.97).ceil() as usize;
+            let count = ((to - from) / even.unwrap_or_else(|| default_step(model, period)) * 0.97).ceil() as usize;
             for n in 0..count {
                 let at = |n: usize| from + (to - from) * n as f64 / count as f64;
                 plan.add_step(period, at(n)..at(n + 1), bond_date, end);
@@ -108,6 +117,14 @@ impl Plan {
         }
         plan.coefficient_paths =
             model.stochastic_abcd().map(|process| CoefficientPaths::new(process, &plan.step_lengths(0)));
+        plan.is_plain = if model.kind().is_lognormal() {
+            !plan.has_moving_loadings()
+                && plan.visits.iter().all(|visit| visit.g * model.k()[visit.forward as usize] < 0.1)
+        } else {
+            model.mean_reversion().is_none()
+                && model.beta().iter().all(|beta| *beta == 0.5)
+                && plan.visits.iter().all(|visit| visit.h < 0.7)
+        };
         Ok(plan)
     }
 
@@ -120,13 +137,16 @@ impl Plan {
         let (split, start) = (bond_date.max(first), self.visits.len());
         for i in (first..split).rev().chain(split..end) {
             let h = model.h_between(i, from, to) * h_factor * faded(2.0 * speed).sqrt();
-            // The scheme leaves out the Lévy area of W and Z, which is uncorrelated with the rest; this restores its variance.
-            let area = if self.second_order { 0.25 * h * h * (1.0 - model.skew()[i].powi(2)) } else { 0.0 };
-            let g = model.g_between(i, period, from, to) * g_factor * (dt * (1.0 + area)).sqrt();
-            self.wide_moves |= if model.kind().is_lognormal() { g * model.k()[i] > 0.3 } else { h > 1.0 };
+            let (skew_share, variance_share) =
+                if h > 0.0 && self.second_order { shares_within(model, i, period, from, to) } else { (0.0, 0.0) };
+            let h_within = h * skew_share;
+            // The scheme leaves out the Lévy area of W and Z, which is uncorrelated with the rest. This restores its variance.
+            let area = 0.5 * h * h * variance_share - 0.25 * h_within * h_within * (1.0 + model.skew()[i].powi(2));
+            let g = model.g_between(i, period, from, to) * g_factor * (dt * (1.0 + area.max(0.0))).sqrt();
+
             // A forward with no volatility of its own can still borrow some from the mixing, which divides by `g`.
             let g = if model.mixing().is_some() { g.max(1e-60) } else { g };
-            self.visits.push(Visit { forward: i as u32, row: model.loading_row(i, period) as u32, g, h });
+            self.visits.push(Visit { forward: i as u32, row: model.loading_row(i, period) as u32, g, h, h_within });
         }
         let turn = start + split - first;
         let (reversion, push) = ((-speed * dt).exp_m1(), drift * faded(speed));
@@ -169,9 +189,9 @@ impl Plan {
 
     /// How little each driver matters. It ignores the parameters, so that a bumped model meets the same draws.
     pub fn driver_ranks(&self) -> Vec<f64> {
-        let rates = (0..self.rate_factors).map(|f| (1 + 2 * f) as f64);
-        let vols = (0..self.factors - self.rate_factors).map(|f| 1.5 + 6.0 * f as f64);
-        rates.chain(vols).chain(CoefficientPaths::RANKS.map(|rank| 2.0 * rank)).take(self.drivers()).collect()
+        let rates = (0..self.rate_factors).map(|f| (1 + f) as f64);
+        let vols = (0..self.factors - self.rate_factors).map(|f| 1.5 + 3.0 * f as f64);
+        rates.chain(vols).chain(CoefficientPaths::RANKS.map(|rank| 1.5 * rank)).take(self.drivers()).collect()
     }
 
     #[inline(always)]
@@ -211,10 +231,46 @@ impl Plan {
     }
 }
 
+/// What the step's own volatility of volatility adds to a forward's third moment and to its variance, as shares of what
+/// constant `g` and `h` would. Both are less than one where `g` fades or `h` climbs, as they do near a fixing.
+fn shares_within(model: &Model, i: usize, period: usize, from: f64, to: f64) -> (f64, f64) {
+    const PIECES: usize = 4;
+    let (mut gg, mut gh, mut hh, mut skew, mut variance) = (0.0, 0.0, 0.0, 0.0, 0.0);
+    for n in 0..PIECES {
+        let time = from + (to - from) * (n as f64 + 0.5) / PIECES as f64;
+        let (g, h) = (model.g_between(i, period, time, time), model.h_between(i, time, time));
+        skew += g * g * (2.0 * gh + g * h);
+        variance += g * g * (2.0 * hh + h * h);
+        (gg, gh, hh) = (gg + g * g, gh + g * h, hh + h * h);
+    }
+    if gg * hh > 1e-100 { (skew / (gg * (gg * hh).sqrt()), variance / (gg * hh)) } else { (1.0, 1.0) }
+}
+
+/// The default step in a period.
+fn default_step(model: &Model, period: usize) -> f64 {
+    if model.kind() == Kind::Displaced {
+        // Its step is exact but for the drift.
+        return LONGEST_STEP;
+    }
+    let (from, to) = (model.curve().times()[period], model.curve().times()[period + 1]);
+    let factor = model.calendars_between(from, to)[1];
+    let live = model.first_live(period)..model.curve().count();
+    let h = live.map(|i| factor * model.h_between(i, from, to)).fold(0.0, f64::max);
+    LONGEST_STEP
+        .min(to / STEPS_TO_ANY_DATE)
+        .min((LOG_K_VARIANCE_IN_A_STEP * (to / 4.0).clamp(0.4, 1.0) / (h * h)).max(SHORTEST_STEP))
+}
+
 impl Forward {
     fn new(model: &Model, i: usize) -> Self {
         let accrual = model.curve().accruals()[i];
         let growth_at_barrier = (1.0 - accrual * (model.shift() + model.curve().basis()[i])).max(0.0);
-        Self { beta: model.beta()[i], skew: model.skew()[i], accrual, growth_at_barrier }
+        Self {
+            beta: model.beta()[i],
+            skew: model.skew()[i],
+            accrual,
+            growth_at_barrier,
+            barrier_over_accrual: (growth_at_barrier / accrual).max(f64::MIN_POSITIVE),
+        }
     }
 }

@@ -72,7 +72,8 @@ impl Kind {
     }
 
     /// Whether each forward has a volatility driver of its own.
-    pub(crate) fn has_vol_per_forward(self) -> bool {
+    #[doc(hidden)]
+    pub fn has_vol_per_forward(self) -> bool {
         self.keys().contains(&"xi")
     }
 }

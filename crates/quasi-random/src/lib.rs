@@ -14,4 +14,4 @@ mod points;
 #[doc(hidden)]
 pub use bridge::{Bridge, BridgePoint, by_importance};
 #[doc(hidden)]
-pub use points::{DIMENSIONS, inverse_normal, mix, normal, reversed_bits, scramble};
+pub use points::{DIMENSIONS, inverse_normal, mix, normal, reversed_bits, scramble, uniform};

@@ -43,7 +43,13 @@ pub fn scramble(mut bits: u32, seed: u64) -> f64 {
     bits = bits.wrapping_add(seed as u32).wrapping_mul((seed >> 32) as u32 | 1);
     bits ^= bits.wrapping_mul(0x0552_6c56);
     bits ^= bits.wrapping_mul(0x53a2_2864);
-    f64::from_bits(1f64.to_bits() | u64::from(bits.reverse_bits()) << 20 | 1 << 19) - 1.0
+    uniform(bits.reverse_bits())
+}
+
+/// The middle of the `cell`-th of 2³² equal cells of `[0, 1]`.
+#[inline(always)]
+pub fn uniform(cell: u32) -> f64 {
+    f64::from_bits(1f64.to_bits() | u64::from(cell) << 20 | 1 << 19) - 1.0
 }
 
 /// The standard normal quantile.

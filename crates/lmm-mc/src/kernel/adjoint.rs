@@ -129,7 +129,7 @@ impl Adjoint {
         }
         dispatch!(level, simd => {
             for ((adjoint, (x, k)), terms) in self.forwards.iter_mut().zip(states).zip(&plan.forwards) {
-                sabr::linearise(simd, terms, x, k, adjoint, &mut self.linearised);
+                sabr::linearise::<_, false>(simd, terms, x, k, adjoint, &mut self.linearised);
             }
         });
     }
@@ -145,17 +145,25 @@ impl Adjoint {
 
     /// Goes back over the plan's `n`-th step.
     pub fn step(&mut self, level: Level, plan: &Plan, n: usize, trail: &Trail, last: &State) {
-        if plan.model.kind().is_lognormal() {
-            dispatch!(level, simd => self.sweep::<_, true>(simd, plan, n, trail, last));
-        } else {
-            dispatch!(level, simd => self.sweep::<_, false>(simd, plan, n, trail, last));
+        match (plan.model.kind().is_lognormal(), plan.is_plain) {
+            (true, true) => dispatch!(level, simd => self.sweep::<_, true, true>(simd, plan, n, trail, last)),
+            (true, false) => dispatch!(level, simd => self.sweep::<_, true, false>(simd, plan, n, trail, last)),
+            (false, true) => dispatch!(level, simd => self.sweep::<_, false, true>(simd, plan, n, trail, last)),
+            (false, false) => dispatch!(level, simd => self.sweep::<_, false, false>(simd, plan, n, trail, last)),
         }
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, const LOGNORMAL: bool>(&mut self, simd: S, plan: &Plan, n: usize, trail: &Trail, last: &State) {
+    fn sweep<S: Simd, const LOGNORMAL: bool, const PLAIN: bool>(
+        &mut self,
+        simd: S,
+        plan: &Plan,
+        n: usize,
+        trail: &Trail,
+        last: &State,
+    ) {
         let step = &plan.steps[n];
-        let (moving, own_vols) = (LOGNORMAL && plan.has_moving_loadings(), !LOGNORMAL && plan.has_own_vols());
+        let (moving, own_vols) = (LOGNORMAL && !PLAIN && plan.has_moving_loadings(), !LOGNORMAL && plan.has_own_vols());
         let common_vol = !LOGNORMAL && plan.has_common_vol();
         if moving {
             self.loadings.update(simd, plan, step, &trail.coefficients[n]);
@@ -171,11 +179,19 @@ impl Adjoint {
                 let variance = if moving { self.loadings.variance(visit) } else { &unit };
 
                 adjoint.settle_pull(simd, pass.after * visit.g, &self.by_handed_on);
-                sabr::linearise(simd, terms, footprint.x, footprint.k, adjoint, &mut self.linearised);
                 if LOGNORMAL {
-                    lognormal::retreat(simd, (plan, visit), footprint, variance, adjoint, &mut self.by_shock.rate);
+                    sabr::linearise::<S, false>(simd, terms, footprint.x, footprint.k, adjoint, &mut self.linearised);
+                    lognormal::retreat::<S, PLAIN>(simd, visit, footprint, variance, adjoint, &mut self.by_shock.rate);
                 } else {
-                    sabr::retreat(simd, (plan, step, visit), footprint, &self.linearised, adjoint, &mut self.by_shock);
+                    sabr::linearise::<S, PLAIN>(simd, terms, footprint.x, footprint.k, adjoint, &mut self.linearised);
+                    sabr::retreat::<S, PLAIN>(
+                        simd,
+                        (plan, step, visit),
+                        footprint,
+                        &self.linearised,
+                        adjoint,
+                        &mut self.by_shock,
+                    );
                 }
                 let (own, before) = (pass.own * visit.g, pass.before * visit.g);
                 for v in 0..VECTORS {

@@ -6,11 +6,12 @@
 use super::lognormal::drift_weight;
 use super::{CAP, State};
 use crate::Draws;
-use crate::draws::{BlockId, Sampler, uniform};
+use crate::draws::{BlockId, Sampler};
 use crate::lanes::{Row, VECTORS, exp};
 use crate::plan::Plan;
 use fearless_simd::{Level, dispatch, prelude::*};
 use lmm_models::Mixing;
+use rand::Rng;
 use std::ops::Range;
 use vol_functions::StochasticAbcd;
 
@@ -98,7 +99,7 @@ impl LongJumps {
         let mut generator = block.generator();
         scratch.coefficients = paths.path(|dimension| match self.draws {
             Draws::Sobol => quasi_random::normal(dimension, block.index, block.seed),
-            Draws::Pseudo => quasi_random::inverse_normal(uniform(&mut generator)),
+            Draws::Pseudo => quasi_random::inverse_normal(quasi_random::uniform(generator.next_u32())),
         });
     }
 
@@ -188,7 +189,7 @@ impl LongJumps {
         for i in 0..size {
             shocks[i] = Row::combination(simd, &root[i * size..][..=i], draws);
             for v in 0..VECTORS {
-                weights[i].set(v, drift_weight(&terms[i], forwards[i].x.get(simd, v)) * k[i]);
+                weights[i].set(v, drift_weight(&terms[i], forwards[i].x.get(simd, v), k[i]));
             }
         }
         for correcting in [false, true] {
@@ -203,7 +204,7 @@ impl LongJumps {
                     if correcting {
                         forwards[i].x.set(v, end);
                     } else {
-                        averages[i].set(v, drift_weight(&terms[i], end).mul_add(k[i], weights[i].get(simd, v)) * 0.5);
+                        averages[i].set(v, (drift_weight(&terms[i], end, k[i]) + weights[i].get(simd, v)) * 0.5);
                     }
                 }
             }

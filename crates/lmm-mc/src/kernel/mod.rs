@@ -163,15 +163,18 @@ impl Stepper {
         state: &mut State,
         trail: Option<&mut Trail>,
     ) {
-        if plan.model.kind().is_lognormal() {
-            dispatch!(level, simd => self.sweep::<_, true>(simd, plan, n, draws, state, trail));
-        } else {
-            dispatch!(level, simd => self.sweep::<_, false>(simd, plan, n, draws, state, trail));
+        match (plan.model.kind().is_lognormal(), plan.is_plain) {
+            (true, true) => dispatch!(level, simd => self.sweep::<_, true, true>(simd, plan, n, draws, state, trail)),
+            (true, false) => dispatch!(level, simd => self.sweep::<_, true, false>(simd, plan, n, draws, state, trail)),
+            (false, true) => dispatch!(level, simd => self.sweep::<_, false, true>(simd, plan, n, draws, state, trail)),
+            (false, false) => {
+                dispatch!(level, simd => self.sweep::<_, false, false>(simd, plan, n, draws, state, trail))
+            }
         }
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, const LOGNORMAL: bool>(
+    fn sweep<S: Simd, const LOGNORMAL: bool, const PLAIN: bool>(
         &mut self,
         simd: S,
         plan: &Plan,
@@ -181,7 +184,7 @@ impl Stepper {
         mut trail: Option<&mut Trail>,
     ) {
         let step = &plan.steps[n];
-        let (moving, own_vols) = (LOGNORMAL && plan.has_moving_loadings(), !LOGNORMAL && plan.has_own_vols());
+        let (moving, own_vols) = (LOGNORMAL && !PLAIN && plan.has_moving_loadings(), !LOGNORMAL && plan.has_own_vols());
         if moving {
             moving_loadings::advance_coefficients(simd, plan, n, &draws[plan.factors..], &mut state.coefficients);
             self.loadings.update(simd, plan, step, &state.coefficients);
@@ -210,11 +213,24 @@ impl Stepper {
                     trail.record::<LOGNORMAL>(forward, &self.shocks);
                 }
                 if LOGNORMAL {
-                    lognormal::advance(simd, plan, visit, &self.shocks, forward);
-                    lognormal::hand_on(simd, plan, visit, pass, forward, &mut self.handed_on);
+                    lognormal::advance::<S, PLAIN>(
+                        simd,
+                        (plan, visit),
+                        pass,
+                        &self.shocks,
+                        forward,
+                        &mut self.handed_on,
+                    );
                 } else {
-                    sabr::advance(simd, plan, step, visit, &self.shocks, forward);
-                    sabr::hand_on(simd, plan, visit, pass, forward, &mut self.handed_on);
+                    sabr::move_rate::<S, PLAIN>(simd, (plan, step, visit), &self.shocks, forward);
+                    sabr::move_volatility::<S, PLAIN>(
+                        simd,
+                        (plan, step, visit),
+                        pass,
+                        &self.shocks,
+                        forward,
+                        &mut self.handed_on,
+                    );
                 }
                 previous = visit;
             }

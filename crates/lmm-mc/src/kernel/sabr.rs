@@ -9,6 +9,9 @@
 //!
 //! Near the barrier the odd part is limited to ± the even part. That absorbs `x` at zero, and since a shock and its
 //! mirror image are cut alike, `x` stays a martingale, which flooring would break.
+//!
+//! `PLAIN` compiles the same code for the usual model, where β is ½ and `k` is driftless and moves little in a step.
+//! Without the other cases' branches its loops keep their constants in registers.
 
 use super::adjoint::{Footprint, ForwardAdjoint, ShockAdjoints};
 use super::{CAP, ForwardState, Pass, Shocks};
@@ -16,8 +19,8 @@ use crate::lanes::{Row, VECTORS, Vector, exp, exp_near_zero, ln};
 use crate::plan::{Forward, Plan, Step, Visit};
 use fearless_simd::prelude::*;
 
-/// Stands in for an absorbed `x` where it divides.
-const TINY: f64 = 1e-14;
+/// Added to `x` where it divides, so that an absorbed one can.
+const TINY: f64 = 1e-20;
 /// The second-order terms fade as `1 − FADE v²`: where `v` is large the series is no guide.
 const FADE: f64 = 0.25;
 
@@ -46,7 +49,7 @@ impl Taylor {
     #[inline(always)]
     fn new(plan: &Plan, visit: &Visit) -> Self {
         let Forward { beta, skew, .. } = plan.forwards[visit.forward as usize];
-        Self { beta, lean: skew * visit.h, order: f64::from(plan.second_order) }
+        Self { beta, lean: skew * visit.h_within, order: f64::from(plan.second_order) }
     }
 
     /// `trend` is the drift of `ln k` over the step, half of which the forward feels.
@@ -61,7 +64,7 @@ impl Taylor {
             tilt += trend;
         }
         let stretch = weight.mul_add(tilt, 1.0);
-        Move { y, weight, curvature, tilt, stretch, even: weight.mul_add(curvature, 1.0).max(0.0), odd: y * stretch }
+        Move { y, weight, curvature, tilt, stretch, even: weight.mul_add(curvature, 1.0), odd: y * stretch }
     }
 }
 
@@ -74,80 +77,75 @@ impl<S: Simd> Move<S> {
 
 /// The drift of `ln k` under mean reversion (Rebonato, 2007, eq. 17).
 #[inline(always)]
-fn trend<S: Simd>(step: &Step, k: Vector<S>) -> Option<Vector<S>> {
-    if step.reversion == 0.0 && step.push == 0.0 {
-        None
-    } else {
-        Some(ln(k.max(TINY)).mul_add(step.reversion, step.push))
-    }
+fn trend<S: Simd, const PLAIN: bool>(step: &Step, k: Vector<S>) -> Option<Vector<S>> {
+    let driftless = PLAIN || (step.reversion == 0.0 && step.push == 0.0);
+    if driftless { None } else { Some(ln(k + TINY).mul_add(step.reversion, step.push)) }
 }
 
+/// `1 + δ F`, and `x^(β−1)` over it: one division serves the local volatility and the pull. The usual exponents need no
+/// logarithm.
 #[inline(always)]
-pub(super) fn advance<S: Simd>(
-    simd: S,
-    plan: &Plan,
-    step: &Step,
-    visit: &Visit,
-    shocks: &Shocks,
-    forward: &mut ForwardState,
-) {
-    let (taylor, Visit { g, h, .. }) = (Taylor::new(plan, visit), *visit);
-    // Two short loops overlap their iterations better than one long one.
-    for v in 0..VECTORS {
-        let (dw, z) = (shocks.rate.get(simd, v), shocks.vol.get(simd, v) * h);
-        let parts = taylor.parts(forward.local_vol.get(simd, v) * g, dw, z, trend(step, forward.k.get(simd, v)));
-        forward.x.set(v, (forward.x.get(simd, v) * parts.ratio()).min(CAP));
-    }
-    for v in 0..VECTORS {
-        let k = forward.k.get(simd, v);
-        let mut change = shocks.vol.get(simd, v).mul_add(h, -0.5 * h * h);
-        if let Some(trend) = trend(step, k) {
-            change += trend;
-        }
-        forward.k.set(v, (k * if plan.wide_moves { exp(change) } else { exp_near_zero(change) }).min(CAP));
-    }
-}
-
-/// `x^(β−1)` and `1 / (1 + δ F)`. The usual exponents need no logarithm, and share one division.
-#[inline(always)]
-fn power_and_discount<S: Simd>(terms: &Forward, x: Vector<S>) -> (Vector<S>, Vector<S>) {
-    let (growth, x) = (x.mul_add(terms.accrual, terms.growth_at_barrier), x.max(TINY));
-    let divisor = match terms.beta {
+fn growth_and_ratio<S: Simd, const PLAIN: bool>(terms: &Forward, x: Vector<S>) -> (Vector<S>, Vector<S>) {
+    let (growth, x) = (x.mul_add(terms.accrual, terms.growth_at_barrier), x + TINY);
+    let divisor = match if PLAIN { 0.5 } else { terms.beta } {
         0.5 => x.sqrt(),
         0.0 => x,
         1.0 => Vector::splat(x.simd, 1.0),
         beta => exp(ln(x) * (1.0 - beta)),
     };
-    let inverse = (divisor * growth).recip();
-    (inverse * growth, inverse * divisor)
+    (growth, (divisor * growth).recip())
 }
 
-/// Brings the forward's local volatility and pull up to date, and leaves its drift term in `handed_on`.
 #[inline(always)]
-pub(super) fn hand_on<S: Simd>(
+pub(super) fn move_rate<S: Simd, const PLAIN: bool>(
     simd: S,
-    plan: &Plan,
-    visit: &Visit,
+    (plan, step, visit): (&Plan, &Step, &Visit),
+    shocks: &Shocks,
+    forward: &mut ForwardState,
+) {
+    let (taylor, Visit { g, h_within, .. }) = (Taylor::new(plan, visit), *visit);
+    for v in 0..VECTORS {
+        let (dw, z) = (shocks.rate.get(simd, v), shocks.vol.get(simd, v) * h_within);
+        let parts =
+            taylor.parts(forward.local_vol.get(simd, v) * g, dw, z, trend::<S, PLAIN>(step, forward.k.get(simd, v)));
+        let x = forward.x.get(simd, v) * parts.ratio();
+        // With β = ½ and `k` capped, `x` grows too slowly to overflow.
+        forward.x.set(v, if PLAIN { x } else { x.min(CAP) });
+    }
+}
+
+/// Moves `k`, brings the local volatility and the pull up to date, and leaves the forward's drift term in `handed_on`.
+/// These share a loop so that the exponential runs while the divider is busy.
+#[inline(always)]
+pub(super) fn move_volatility<S: Simd, const PLAIN: bool>(
+    simd: S,
+    (plan, step, visit): (&Plan, &Step, &Visit),
     pass: Pass,
+    shocks: &Shocks,
     forward: &mut ForwardState,
     handed_on: &mut Row,
 ) {
-    let terms = &plan.forwards[visit.forward as usize];
+    let (terms, h) = (plan.forwards[visit.forward as usize], visit.h);
     let (before, after) = (pass.before * visit.g, pass.after * visit.g);
     for v in 0..VECTORS {
-        let x = forward.x.get(simd, v);
-        let (power, discount) = power_and_discount(terms, x);
-        let local_vol = forward.k.get(simd, v) * power;
-        let pull = local_vol * (x * terms.accrual) * discount;
+        let (x, k) = (forward.x.get(simd, v), forward.k.get(simd, v));
+        let (growth, ratio) = growth_and_ratio::<S, PLAIN>(&terms, x);
+        let mut change = shocks.vol.get(simd, v).mul_add(h, -0.5 * h * h);
+        if let Some(trend) = trend::<S, PLAIN>(step, k) {
+            change += trend;
+        }
+        let k = (k * if PLAIN { exp_near_zero(change) } else { exp(change) }).min(CAP);
+        let pull = k * (growth - terms.growth_at_barrier) * ratio;
         handed_on.set(v, pull.mul_add(after, forward.pull.get(simd, v) * before));
-        forward.local_vol.set(v, local_vol);
+        forward.k.set(v, k);
+        forward.local_vol.set(v, k * growth * ratio);
         forward.pull.set(v, pull);
     }
 }
 
 /// Notes the pull's derivatives in the state `(x, k)`, and leaves the local volatility and `1 / x` in `out`.
 #[inline(always)]
-pub(super) fn linearise<S: Simd>(
+pub(super) fn linearise<S: Simd, const PLAIN: bool>(
     simd: S,
     terms: &Forward,
     x: &Row,
@@ -157,9 +155,10 @@ pub(super) fn linearise<S: Simd>(
 ) {
     for v in 0..VECTORS {
         let x = x.get(simd, v);
-        let (power, discount) = power_and_discount(terms, x);
-        let inverse_x = if terms.beta == 0.5 { power * power } else { x.max(TINY).recip() };
-        let (local_vol, share) = (k.get(simd, v) * power, discount * terms.accrual);
+        let (growth, ratio) = growth_and_ratio::<S, PLAIN>(terms, x);
+        let power = growth * ratio;
+        let inverse_x = if PLAIN { power * power } else { (x + TINY).recip() };
+        let (local_vol, share) = (k.get(simd, v) * power, Vector::splat(simd, terms.accrual) / growth);
         let pull = local_vol * x * share;
         adjoint.pull_by_ln_k.set(v, pull);
         adjoint.pull_by_x.set(v, pull * inverse_x.mul_sub(terms.beta, share));
@@ -168,9 +167,9 @@ pub(super) fn linearise<S: Simd>(
     }
 }
 
-/// The adjoint of [`advance`]: turns derivatives by the new `x` and `ln k` into those by the old, and by the shocks.
+/// The adjoint of both moves: turns derivatives by the new `x` and `ln k` into those by the old, and by the shocks.
 #[inline(always)]
-pub(super) fn retreat<S: Simd>(
+pub(super) fn retreat<S: Simd, const PLAIN: bool>(
     simd: S,
     (plan, step, visit): (&Plan, &Step, &Visit),
     Footprint { x, k, rate_shock, vol_shock }: Footprint,
@@ -178,12 +177,12 @@ pub(super) fn retreat<S: Simd>(
     adjoint: &mut ForwardAdjoint,
     by_shock: &mut ShockAdjoints,
 ) {
-    let (taylor, Visit { g, h, .. }) = (Taylor::new(plan, visit), *visit);
+    let (taylor, Visit { g, h, h_within, .. }) = (Taylor::new(plan, visit), *visit);
     let Taylor { beta, lean, order } = taylor;
     let zero = Vector::splat(simd, 0.0);
     for n in 0..VECTORS {
         let (x, k, dw) = (x.get(simd, n), k.get(simd, n), rate_shock.get(simd, n));
-        let (v, z, trend) = (local_vol.get(simd, n) * g, vol_shock.get(simd, n) * h, trend(step, k));
+        let (v, z, trend) = (local_vol.get(simd, n) * g, vol_shock.get(simd, n) * h_within, trend::<S, PLAIN>(step, k));
         let parts = taylor.parts(v, dw, z, trend);
         let Move { y, weight, curvature, tilt, stretch, even, odd } = parts;
         let (by_x, by_ln_k, ratio) = (adjoint.x.get(simd, n), adjoint.ln_k.get(simd, n), parts.ratio());
@@ -200,7 +199,7 @@ pub(super) fn retreat<S: Simd>(
         let by_ln_v = by_v * v;
 
         by_shock.rate.set(n, by_y * v);
-        by_shock.vol.set(n, by_curvature.mul_add(y, by_ln_k) * h);
+        by_shock.vol.set(n, (by_curvature * y).mul_add(h_within, by_ln_k * h));
         let mut by_old_ln_k = by_ln_k + by_ln_v;
         if trend.is_some() {
             by_old_ln_k = (by_ln_k + by_tilt).mul_add(step.reversion, by_old_ln_k);
