@@ -42,6 +42,8 @@ mod parallel;
 mod paths;
 mod plan;
 mod pricer;
+#[cfg(test)]
+mod reproducibility;
 mod script;
 mod settings;
 mod tally;

@@ -108,6 +108,7 @@ impl Plan {
             let even = settings.steps_per_year.map(|steps| 1.0 / f64::from(steps));
             // The slack keeps a quarter of 92 days to one step of a quarter.
             let count = ((to - from) / even.unwrap_or_else(|| default_step(model, period)) * 0.97).ceil() as usize;
+            let count = count * settings.refinement.unwrap_or(1) as usize;
             for n in 0..count {
                 let at = |n: usize| from + (to - from) * n as f64 / count as f64;
                 plan.add_step(period, at(n)..at(n + 1), bond_date, end);

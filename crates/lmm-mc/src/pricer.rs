@@ -142,9 +142,19 @@ impl Pricer {
     }
 
     fn fingerprint(&self) -> u64 {
-        let Settings { seed, steps_per_year, draws, measure, scheme, greeks, control_variates, .. } = self.settings;
-        let choices =
-            (self.settings.path_count(), seed, steps_per_year, draws, measure, scheme, greeks, control_variates);
+        let Settings { seed, steps_per_year, refinement, draws, measure, scheme, greeks, control_variates, .. } =
+            self.settings;
+        let choices = (
+            self.settings.path_count(),
+            seed,
+            steps_per_year,
+            refinement,
+            draws,
+            measure,
+            scheme,
+            greeks,
+            control_variates,
+        );
         let mut hasher = DefaultHasher::new();
         (env!("CARGO_PKG_VERSION"), format!("{choices:?}"), self.engine.plan.model.to_json()).hash(&mut hasher);
         self.engine.program.hash_terms(&mut hasher);

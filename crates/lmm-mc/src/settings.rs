@@ -102,6 +102,7 @@ pub struct Settings {
     pub(crate) seed: u64,
     pub(crate) threads: Option<usize>,
     pub(crate) steps_per_year: Option<u32>,
+    pub(crate) refinement: Option<u32>,
     pub(crate) draws: Draws,
     pub(crate) measure: Measure,
     pub(crate) scheme: Scheme,
@@ -132,9 +133,15 @@ impl Settings {
         Self { threads: Some(threads), ..self }
     }
 
-    /// Even steps, and at least one in each period. Default: 4 a year, and more in the first years.
+    /// Even steps, and at least one in each period. Default: 4 a year, and more in the first years and wherever the
+    /// volatility of volatility is high.
     pub fn steps_per_year(self, steps: u32) -> Self {
         Self { steps_per_year: Some(steps), ..self }
+    }
+
+    /// Cuts every step into this many, to show what bias the step leaves. Default: 1.
+    pub fn refine(self, pieces: u32) -> Self {
+        Self { refinement: Some(pieces), ..self }
     }
 
     /// Where the random numbers come from.
@@ -210,6 +217,7 @@ impl Settings {
         ensure::within("paths", self.path_count() as f64, 1.0, Self::MAX_PATHS as f64)?;
         ensure::within("threads", self.threads.unwrap_or(1) as f64, 1.0, 1024.0)?;
         ensure::within("steps per year", self.steps_per_year.unwrap_or(1).into(), 1.0, 1000.0)?;
+        ensure::within("refine", self.refinement.unwrap_or(1).into(), 1.0, 1000.0)?;
         if self.scheme == Scheme::LongJump && (self.greeks || self.upper_bound) {
             return Err(Error::invalid("Greeks and the upper bound need steps; use the predictor-corrector scheme"));
         }
