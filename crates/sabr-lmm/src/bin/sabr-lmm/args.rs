@@ -1,0 +1,123 @@
+//! The commands and their arguments. The comments on them are the help text.
+
+use crate::flags::{FitFlags, MarketFlags, PriceFlags, SimulationFlags, TableFlags};
+use clap::{Args, Parser, Subcommand};
+use sabr_lmm::Time;
+use std::path::PathBuf;
+
+/// Calibrates SABR and LIBOR market models, and prices interest-rate trades by simulation.
+#[derive(Parser)]
+#[command(name = "sabr-lmm", version, after_help = "Start with `sabr-lmm demo`, then `sabr-lmm init DIR`.")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print one JSON object in place of the tables
+    #[arg(long, global = true, help_heading = "Output")]
+    pub json: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Calibrate the embedded sample market, check the fit, and price the sample trades
+    Demo(Demo),
+    /// Write the sample market and trades as files to edit
+    Init(Init),
+    /// Show what was read from a market: conventions, units, curve, quotes
+    Market(Market),
+    /// Fit a model to a market
+    Calibrate(Box<Calibrate>),
+    /// Reprice every quote by simulation, on fresh draws
+    Check(Check),
+    /// Price trades, with their risk
+    Price(Price),
+    /// Write simulated paths to a Parquet or CSV file
+    Simulate(Simulate),
+}
+
+#[derive(Args)]
+pub struct Demo {
+    /// The folder for the model, the report and the sample [default: a new temporary one]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub simulation: SimulationFlags,
+}
+
+#[derive(Args)]
+pub struct Init {
+    /// The folder to write in. No file is overwritten
+    pub dir: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Market {
+    /// A folder of CSV files, a workbook, or an Open Source Risk Engine market file
+    pub market: PathBuf,
+    #[command(flatten)]
+    pub reading: MarketFlags,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Calibrate {
+    /// A folder of CSV files, a workbook, or an Open Source Risk Engine market file
+    pub market: PathBuf,
+    /// The model file to write: .toml or .json
+    #[arg(long, value_name = "MODEL")]
+    pub out: PathBuf,
+    /// Also write a page with charts
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub fit: FitFlags,
+    #[command(flatten)]
+    pub simulation: SimulationFlags,
+    #[command(flatten)]
+    pub reading: MarketFlags,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// A model file: TOML or JSON
+    pub model: PathBuf,
+    /// A folder of CSV files, a workbook, or an Open Source Risk Engine market file
+    pub market: PathBuf,
+    /// Also write a page with charts
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub simulation: SimulationFlags,
+    #[command(flatten)]
+    pub reading: MarketFlags,
+}
+
+#[derive(Args)]
+pub struct Price {
+    /// A model file: TOML or JSON
+    pub model: PathBuf,
+    /// A trade file: TOML, JSON, CSV, TSV or xlsx
+    pub trades: PathBuf,
+    /// Also write a page with charts
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub pricing: PriceFlags,
+    #[command(flatten)]
+    pub simulation: SimulationFlags,
+    #[command(flatten)]
+    pub reading: TableFlags,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    /// A model file: TOML or JSON
+    pub model: PathBuf,
+    /// The file to write: .parquet or .csv
+    #[arg(long, value_name = "FILE")]
+    pub out: PathBuf,
+    /// The grid dates to write, such as 1Y,5Y [default: all]
+    #[arg(long, value_name = "TIMES", value_delimiter = ',')]
+    pub dates: Vec<Time>,
+    #[command(flatten)]
+    pub simulation: SimulationFlags,
+}

@@ -1,0 +1,171 @@
+//! Each command reads its inputs, makes sure of its outputs, works, and then writes.
+
+use crate::args;
+use crate::terminal::Terminal;
+use core_types::document::Given;
+use sabr_lmm::correlation::{Form, HistoryFit, fit_history, read_history};
+use sabr_lmm::fit::Parameter;
+use sabr_lmm::internal::{check_model_path, check_report_path, market_json, printable};
+use sabr_lmm::{Calibration, CalibrationOptions, Error, ErrorKind, Market, PriceOptions, Report, Result};
+use sabr_lmm::{read_market, read_model, read_trades, sample, write_model, write_paths};
+use serde::Serialize;
+use serde_json::json;
+use std::path::{Path, PathBuf};
+
+pub fn demo(args: &args::Demo, terminal: &Terminal) -> Result<()> {
+    let folder = match &args.out {
+        Some(folder) => {
+            std::fs::create_dir_all(folder).map(|()| folder.clone()).map_err(|error| no_folder(folder, &error))
+        }
+        None => (tempfile::Builder::new().prefix("sabr-lmm-demo-").tempdir().map(tempfile::TempDir::keep))
+            .map_err(|error| no_folder(&std::env::temp_dir(), &error)),
+    }?;
+    let (model_path, report_path) = (folder.join("model.toml"), folder.join("report.html"));
+    check_model_path(&model_path).and(check_report_path(&report_path))?;
+    let (file, settings) = (sample::market()?, args.simulation.settings(terminal.monitor()));
+    let calibration = sabr_lmm::calibrate(file.market(), &CalibrationOptions::default().simulation(settings.clone()))?;
+    let model = &calibration.model;
+    let check = sabr_lmm::check(model, file.market(), &settings)?;
+    let prices =
+        sabr_lmm::price(model, &sample::trades()?, &PriceOptions::default().simulation(settings).greeks(true))?;
+
+    let report = Report::new("sabr-lmm on a synthetic SOFR market").check(&check).prices(&prices);
+    // The sample may have been written here before, and edited since.
+    if !["market", "trades.toml"].iter().any(|name| folder.join(name).exists()) {
+        sample::write(&folder)?;
+    }
+    write_model(&model_path, model)?;
+    report.clone().model(model).calibration(&calibration).market(&file).write(&report_path)?;
+    let json = json!({ "model": shown(&model_path), "report": shown(&report_path), "calibration": calibration, "check": check, "prices": prices });
+    terminal.show(&json, || {
+        let opening = format!("Calibrated the {} model to a synthetic SOFR market.\n\n", model.kind());
+        format!("{opening}{}\nThe charts are in {}\n", report.to_summary(), printable(&shown(&report_path)))
+    })?;
+    terminal.warn(&[&calibration.warnings[..], &check.warnings, &prices.warnings].concat());
+    Ok(())
+}
+
+pub fn init(args: &args::Init, terminal: &Terminal) -> Result<()> {
+    let files: Vec<String> = sample::write(&args.dir)?.iter().map(|path| shown(path)).collect();
+    terminal.show(&json!({ "files": files }), || {
+        let written: String = files.iter().map(|file| format!("wrote {}\n", printable(file))).collect();
+        let next = "  sabr-lmm calibrate market --out model.toml\n  sabr-lmm check model.toml market\n  \
+                    sabr-lmm price model.toml trades.toml --greeks";
+        format!("{written}\nIn that folder, try:\n{next}\n")
+    })
+}
+
+pub fn market(args: &args::Market, terminal: &Terminal) -> Result<()> {
+    let file = read_market(&args.market, &args.reading.0)?;
+    terminal.show(&market_json(&file), || Report::new("").market(&file).to_text())?;
+    terminal.warn(file.warnings());
+    Ok(())
+}
+
+pub fn calibrate(args: &args::Calibrate, terminal: &Terminal) -> Result<()> {
+    #[derive(Serialize)]
+    struct Output<'a> {
+        model: String,
+        kind: &'static str,
+        #[serde(flatten)]
+        calibration: &'a Calibration,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        history: Option<&'a HistoryFit>,
+    }
+
+    let file = read_market(&args.market, &args.reading.0)?;
+    terminal.warn(file.warnings());
+    let inputs: Vec<&PathBuf> =
+        [&args.market].into_iter().chain(&args.fit.start_from).chain(&args.fit.history).collect();
+    check_output(Some(&args.out), check_model_path, &inputs)?;
+    check_output(args.report.as_ref(), check_report_path, &inputs)?;
+    let history = args.fit.history.as_ref().map(|path| correlation_from(path, args, file.market())).transpose()?;
+    let options = (args.fit.options(args.simulation.settings(terminal.monitor())))
+        .given(args.fit.start_from.as_ref().map(read_model).transpose()?, CalibrationOptions::start_from)
+        .given(history.as_ref(), |options, it| {
+            options.rate_correlation(it.form.clone()).fix(Parameter::RateCorrelation)
+        });
+    let calibration = sabr_lmm::calibrate(file.market(), &options).map_err(in_file(&args.market))?;
+
+    let model = &calibration.model;
+    write_model(&args.out, model)?;
+    let report = Report::new(format!("Calibration to {}", shown(&args.market))).calibration(&calibration);
+    let report = report.given(history.as_ref(), Report::history).model(model);
+    args.report.iter().try_for_each(|path| report.clone().market(&file).write(path))?;
+    let (kind, history) = (model.kind().name(), history.as_ref());
+    terminal
+        .show(&Output { model: shown(&args.out), kind, calibration: &calibration, history }, || report.to_text())?;
+    history.iter().for_each(|history| terminal.warn(&history.warnings));
+    terminal.warn(&calibration.warnings);
+    [&args.out].into_iter().chain(&args.report).for_each(|path| terminal.wrote(path));
+    Ok(())
+}
+
+fn correlation_from(path: &Path, args: &args::Calibrate, market: &Market) -> Result<HistoryFit> {
+    let form = args.fit.correlation.clone().map_or_else(|| Form::named("doust"), Ok)?;
+    fit_history(&read_history(path, &args.reading.0)?, &form, market, args.fit.horizon).map_err(in_file(path))
+}
+
+pub fn check(args: &args::Check, terminal: &Terminal) -> Result<()> {
+    let (model, file) = (read_model(&args.model)?, read_market(&args.market, &args.reading.0)?);
+    terminal.warn(file.warnings());
+    check_output(args.report.as_ref(), check_report_path, &[&args.model, &args.market])?;
+    let title = format!("{} against {}", shown(&args.model), shown(&args.market));
+    let settings = args.simulation.settings(terminal.monitor());
+    let check = sabr_lmm::check(&model, file.market(), &settings).map_err(|error| error.at(&title))?;
+
+    let report = Report::new(title).check(&check);
+    args.report.iter().try_for_each(|path| report.clone().model(&model).market(&file).write(path))?;
+    terminal.show(&check, || report.to_text())?;
+    terminal.warn(&check.warnings);
+    args.report.iter().for_each(|path| terminal.wrote(path));
+    Ok(())
+}
+
+pub fn price(args: &args::Price, terminal: &Terminal) -> Result<()> {
+    let (model, trades) = (read_model(&args.model)?, read_trades(&args.trades, &args.reading.0)?);
+    check_output(args.report.as_ref(), check_report_path, &[&args.model, &args.trades])?;
+    let title = format!("{} on {}", shown(&args.trades), shown(&args.model));
+    let options = args.pricing.options(args.simulation.settings(terminal.monitor()));
+    let prices = sabr_lmm::price(&model, &trades, &options).map_err(|error| error.at(&title))?;
+
+    let report = || Report::new(&title).prices(&prices);
+    args.report.iter().try_for_each(|path| report().model(&model).write(path))?;
+    terminal.show(&prices, || report().to_text())?;
+    terminal.warn(&prices.warnings);
+    args.report.iter().for_each(|path| terminal.wrote(path));
+    Ok(())
+}
+
+pub fn simulate(args: &args::Simulate, terminal: &Terminal) -> Result<()> {
+    let model = read_model(&args.model)?;
+    check_output(Some(&args.out), |_| Ok(()), &[&args.model])?;
+    terminal.catch_interrupts()?;
+    let paths = write_paths(&args.out, &model, &args.dates, &args.simulation.settings(terminal.monitor()))?;
+    let (file, forwards) = (shown(&args.out), model.curve().count());
+    terminal.show(&json!({ "file": file, "paths": paths, "forwards": forwards }), || {
+        format!("wrote {paths} paths of {forwards} forwards to {}\n", printable(&file))
+    })
+}
+
+/// Refuses an output that is one of the inputs, or that fails its own check.
+fn check_output(output: Option<&PathBuf>, check: fn(&Path) -> Result<()>, inputs: &[&PathBuf]) -> Result<()> {
+    let Some(output) = output else { return Ok(()) };
+    let is_output = |input: &&PathBuf| input.canonicalize().is_ok_and(|it| output.canonicalize().ok() == Some(it));
+    if inputs.iter().any(is_output) {
+        return Err(Error::invalid("this file is also an input; give the output another name").at(output.display()));
+    }
+    check(output)
+}
+
+fn no_folder(folder: &Path, error: &std::io::Error) -> Error {
+    Error::new(ErrorKind::Io, format!("cannot make the folder: {error}; name another with --out")).at(folder.display())
+}
+
+fn in_file(path: &Path) -> impl Fn(Error) -> Error {
+    move |error| error.at(path.display())
+}
+
+fn shown(path: &Path) -> String {
+    path.display().to_string()
+}

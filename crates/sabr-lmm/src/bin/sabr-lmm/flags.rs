@@ -1,0 +1,222 @@
+//! Groups of flags, each of which becomes one of the library's sets of options.
+
+use clap::{Arg, ArgMatches, Args, FromArgMatches, error::ErrorKind, value_parser};
+use core_types::document::Given;
+use sabr_lmm::approx::{Route, Weights};
+use sabr_lmm::correlation::Form;
+use sabr_lmm::fit::{Parameter, VolOfVolFit};
+use sabr_lmm::internal::{parse_route, parse_weights};
+use sabr_lmm::{CalibrationOptions, Control, Draws, Error, Fit, Kind, Measure, Method, Monitor, PriceOptions};
+use sabr_lmm::{ReadOptions, Result, Scheme, Settings, Strike, Time};
+use std::path::PathBuf;
+
+#[derive(Args)]
+#[command(next_help_heading = "Simulation")]
+pub struct SimulationFlags {
+    /// The number of paths; Sobol draws do best at a power of two [default: by the command]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=Settings::MAX_PATHS))]
+    paths: Option<u64>,
+    /// Picks the draws [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The number of threads, which changes no result [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Even time steps, and at least one in each period [default: chosen from the model]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1000))]
+    steps_per_year: Option<u32>,
+    /// sobol or pseudo [default: sobol]
+    #[arg(long)]
+    draws: Option<Draws>,
+    /// spot, terminal or forward:TIME [default: spot]
+    #[arg(long)]
+    measure: Option<Measure>,
+    /// euler, predictor-corrector or long-jump [default: predictor-corrector]
+    #[arg(long)]
+    scheme: Option<Scheme>,
+}
+
+impl SimulationFlags {
+    pub fn settings(&self, monitor: Monitor) -> Settings {
+        (Settings::default().monitor(monitor))
+            .given(self.paths, Settings::paths)
+            .given(self.seed, Settings::seed)
+            .given(self.threads.map(usize::from), Settings::threads)
+            .given(self.steps_per_year, Settings::steps_per_year)
+            .given(self.draws, Settings::draws)
+            .given(self.measure, Settings::measure)
+            .given(self.scheme, Settings::scheme)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Fit")]
+pub struct FitFlags {
+    /// rebonato, hagan-lesniewski, mercurio-morini, cev, displaced or joshi-rebonato [default: rebonato]
+    #[arg(long, value_name = "KIND")]
+    model: Option<Kind>,
+    /// caps, swaptions, joint or coterminal:END [default: all that the market has]
+    #[arg(long)]
+    fit: Option<Fit>,
+    /// The model's last date [default: 30Y, or the curve's end]
+    #[arg(long, value_name = "TIME")]
+    pub horizon: Option<Time>,
+    /// The exponent, from 0 to 1 [default: 0.5; fitted for cev]
+    #[arg(long, value_name = "B")]
+    beta: Option<f64>,
+    /// Added to every forward, such as 0.02 or 2% [default: from the market]
+    #[arg(long, value_name = "S", value_parser = rate)]
+    shift: Option<f64>,
+    /// The number of Brownian drivers [default: by the kind]
+    #[arg(long, value_name = "N")]
+    factors: Option<usize>,
+    /// Keep to the published method: formulas with frozen weights, and no correction by simulation
+    #[arg(long)]
+    paper: bool,
+    /// Start from another day's model
+    #[arg(long, value_name = "MODEL")]
+    pub start_from: Option<PathBuf>,
+    /// Leave these as they start: g, k, h, xi, skew, calendar, h_calendar, rates, vols, beta, shift
+    #[arg(long, value_name = "PARAMETERS", value_delimiter = ',')]
+    fix: Vec<Parameter>,
+    /// Multiplies the penalties that keep k and xi near one and every term structure smooth [default: 1]
+    #[arg(long, value_name = "X")]
+    smoothness: Option<f64>,
+    /// The caps' weight against the swaptions' in a joint fit [default: 1]
+    #[arg(long, value_name = "X")]
+    cap_weight: Option<f64>,
+    /// Fit the strikes within this distance of the money, such as 0.03 or 300bp [default: 200bp]
+    #[arg(long, value_name = "RATE", value_parser = rate)]
+    strike_range: Option<f64>,
+    /// Make ln k revert at this speed, in Rebonato's model
+    #[arg(long, value_name = "SPEED")]
+    mean_reversion: Option<f64>,
+    /// How a fit to caps turns each nu into h and xi: weighted or rms [default: weighted]
+    #[arg(long, value_name = "METHOD")]
+    vol_of_vol_fit: Option<VolOfVolFit>,
+    /// Make g piecewise constant in place of abcd
+    #[arg(long)]
+    piecewise_g: bool,
+    /// In Joshi and Rebonato's model, keep a, b and c deterministic
+    #[arg(long)]
+    only_d_stochastic: bool,
+    /// exponential, schoenmakers-coffey, doust or lesniewski [default: exponential; doust with --history]
+    #[arg(long, value_name = "FORM", value_parser = Form::named)]
+    pub correlation: Option<Form>,
+    /// Fit that form to a history of zero curves, and then hold it fixed
+    #[arg(long, value_name = "FILE")]
+    pub history: Option<PathBuf>,
+}
+
+impl FitFlags {
+    /// The options, but for those that name a file.
+    pub fn options(&self, simulation: Settings) -> CalibrationOptions {
+        let options = CalibrationOptions::default().simulation(simulation);
+        (self.fix.iter().copied().fold(options, CalibrationOptions::fix))
+            .paper(self.paper)
+            .piecewise_g(self.piecewise_g)
+            .only_d_stochastic(self.only_d_stochastic)
+            .given(self.model, CalibrationOptions::kind)
+            .given(self.fit, CalibrationOptions::fit)
+            .given(self.horizon, CalibrationOptions::horizon)
+            .given(self.beta, CalibrationOptions::beta)
+            .given(self.shift, CalibrationOptions::shift)
+            .given(self.factors, CalibrationOptions::factors)
+            .given(self.smoothness, CalibrationOptions::smoothness)
+            .given(self.cap_weight, CalibrationOptions::cap_weight)
+            .given(self.strike_range, CalibrationOptions::strike_range)
+            .given(self.mean_reversion, CalibrationOptions::mean_reversion)
+            .given(self.vol_of_vol_fit, CalibrationOptions::vol_of_vol_fit)
+            .given(self.correlation.clone(), CalibrationOptions::rate_correlation)
+    }
+}
+
+fn rate(text: &str) -> Result<f64> {
+    match text.parse() {
+        Ok(Strike::Rate(rate)) => Ok(rate),
+        _ => Err(Error::invalid("write a rate such as 0.02, 2% or 200bp")),
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Pricing")]
+pub struct PriceFlags {
+    /// mc or formula [default: mc]
+    #[arg(long)]
+    method: Option<Method>,
+    /// Also find deltas and vegas, by each forward and per bp of each pillar
+    #[arg(long)]
+    greeks: bool,
+    /// The ends of the risk buckets, such as 2Y,5Y,10Y [default: standard tenors]
+    #[arg(long, value_name = "TIMES", value_delimiter = ',', requires = "greeks")]
+    pillars: Option<Vec<Time>>,
+    /// Also find the risk to skew and to volatility of volatility, by four more simulations
+    #[arg(long)]
+    smile_risk: bool,
+    /// Also find the Andersen-Broadie upper bound
+    #[arg(long)]
+    upper_bound: bool,
+    /// Control variates: bonds, whose prices are exact, or sabr, which ties the price to the formula
+    #[arg(long, value_delimiter = ',')]
+    controls: Vec<Control>,
+    /// How the formulas move a swap rate with its forwards: exact or frozen [default: exact]
+    #[arg(long, value_parser = parse_weights)]
+    weights: Option<Weights>,
+    /// Rebonato and White's formulas: second, first-frozen or first-integrated [default: second]
+    #[arg(long, value_parser = parse_route)]
+    route: Option<Route>,
+}
+
+impl PriceFlags {
+    pub fn options(&self, simulation: Settings) -> PriceOptions {
+        (self.controls.iter().copied().fold(PriceOptions::default().simulation(simulation), PriceOptions::control))
+            .greeks(self.greeks)
+            .smile_risk(self.smile_risk)
+            .upper_bound(self.upper_bound)
+            .given(self.method, PriceOptions::method)
+            .given(self.pillars.clone(), PriceOptions::pillars)
+            .given(self.weights, PriceOptions::weights)
+            .given(self.route, PriceOptions::route)
+    }
+}
+
+/// A flag for every key of [`ReadOptions`].
+pub type MarketFlags = ReadFlags<true>;
+/// A flag for each key that bears on a table of trades.
+pub type TableFlags = ReadFlags<false>;
+
+pub struct ReadFlags<const ALL: bool>(pub ReadOptions);
+
+impl<const ALL: bool> ReadFlags<ALL> {
+    fn keys() -> impl Iterator<Item = (&'static str, &'static str)> {
+        ReadOptions::keys().filter(|(key, _)| ALL || ["sheet", "date_order", "decimal_mark", "encoding"].contains(key))
+    }
+}
+
+impl<const ALL: bool> Args for ReadFlags<ALL> {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        let heading = if ALL { "Reading the market" } else { "Reading a table of trades" };
+        let flag = |(key, help): (&'static str, &'static str)| {
+            let checked = move |value: &str| ReadOptions::default().set(key, value).map(|_| value.to_owned());
+            let flag = Arg::new(key).long(key.replace('_', "-")).value_name("VALUE").value_parser(checked);
+            flag.help(help.trim_end_matches('.')).help_heading(heading)
+        };
+        command.args(Self::keys().map(flag))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const ALL: bool> FromArgMatches for ReadFlags<ALL> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut given = Self::keys().filter_map(|(key, _)| Some((key, matches.get_one::<String>(key)?)));
+        let options = given.try_fold(ReadOptions::default(), |options, (key, value)| options.set(key, value));
+        options.map(Self).map_err(|error| clap::Error::raw(ErrorKind::InvalidValue, error))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}

@@ -1,0 +1,110 @@
+//! SABR and LIBOR market models: read a market, calibrate, check the fit by simulation, and price with risk.
+//!
+//! ```
+//! use sabr_lmm::{CalibrationOptions, Fit, PriceOptions, Side, Strike, Trade, calibrate, price, sample};
+//!
+//! let market = sample::market()?.into_market();
+//! let model = calibrate(&market, &CalibrationOptions::default().fit(Fit::Caps).horizon(5.0))?.model;
+//!
+//! let european = Trade::swaption(Side::Payer, 1.0, 5.0, Strike::ATM);
+//! let bermudan = Trade::bermudan_swaption(Side::Payer, 1.0, 5.0, Strike::ATM);
+//! let prices = price(&model, &[european, bermudan], &PriceOptions::default())?;
+//! assert!(prices.trades[1].price > prices.trades[0].price);
+//! # Ok::<(), sabr_lmm::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | read files | [`read_market`], [`read_model`], [`read_trades`] |
+//! | fit a model, and test the fit | [`calibrate`], [`check`] |
+//! | price trades, with risk | [`price`], or [`PriceJob`] across machines |
+//! | price a product of your own | [`Product`] and [`Pricer`] |
+//! | take the paths | [`simulate`] |
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `report` | `Report`: results as text tables or as one HTML page |
+//! | `export` | `write_paths`: paths to Parquet or CSV |
+//! | `cli` (default) | both, and the `sabr-lmm` command |
+
+#[cfg(feature = "export")]
+mod export;
+mod files;
+mod history;
+mod market_json;
+mod output;
+mod pricing;
+#[cfg(feature = "report")]
+mod report;
+pub mod sample;
+
+pub use calibration::{Calibration, CalibrationOptions, Check, Fit, calibrate, check};
+pub use core_types::{BP, Date, Error, ErrorKind, Estimate, ForwardCurve, Market, Monitor, OptionType, Result};
+pub use core_types::{Strike, Swap, Time};
+#[cfg(feature = "export")]
+pub use export::write_paths;
+pub use files::{read_model, read_trades, write_model};
+pub use lmm_mc::{Draws, Measure, Pricer, Product, Scheme, Script, Settings, Value, simulate};
+pub use lmm_models::{Kind, Model};
+pub use lmm_products::{Index, Leg, OptionStrip, Side, Trade, Trigger};
+pub use market_files::{ReadOptions, read_market};
+pub use pricing::{Bucket, Control, ExerciseDate, Method, PriceJob, PriceOptions, PricePart, Prices, Risk};
+pub use pricing::{TradePrice, price};
+#[cfg(feature = "report")]
+pub use report::Report;
+
+/// What the command line and the Python package share. Not a stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::files::check_model_path;
+    pub use crate::market_json::market_json;
+    pub use crate::output::{check_writable, write_text};
+    pub use crate::pricing::{parse_route, parse_weights};
+    #[cfg(feature = "report")]
+    pub use crate::report::{check_report_path, printable};
+}
+
+/// Quotes, conventions and curves, and the ways to read or build a market.
+pub mod market {
+    pub use core_types::{CapConvention, CurveBuilder, Fixing, Instrument, Quote, SabrQuote, VolType};
+    pub use market_files::{Compounding, CurveType, DateOrder, DayCount, DecimalMark, GridRows, StrikeType, Unit};
+    pub use market_files::{Conventions, MarketBuilder, MarketFile, Pillar, read_market_texts};
+}
+
+/// The parts of a [`Model`], and the papers' measures of it.
+pub mod model {
+    pub use core_types::PerForward;
+    pub use lmm_models::{MeanReversion, Mixing, ModelBuilder, inhomogeneous_expiries, volatility_domain};
+    pub use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Transition, VolFunction};
+}
+
+/// The choices in a [`calibrate`], and the evidence that it and [`check`] return.
+pub mod fit {
+    pub use calibration::{Congruence, Diagnostics, ErrorSummary, QuoteFit, QuoteKind, Skipped, Spread};
+    pub use calibration::{Parameter, VolOfVolFit};
+}
+
+/// What a [`Pricer`] and [`simulate`] return.
+pub mod engine {
+    pub use lmm_mc::{Exercise, Greeks, Partial, PathBlock, TradeValue, Valuation};
+}
+
+/// Black, Bachelier, CEV and SABR prices and implied volatilities for one expiry.
+pub mod formulas {
+    pub use sabr_formulas::{Caveat, Cev, Displaced, Expansion, Sabr, Vanilla};
+    pub use sabr_formulas::{DroppedQuote, FitStop, SmileFit, SmileFitter};
+}
+
+/// A model's caplet, swaption and CMS prices without simulating its rates.
+pub mod approx {
+    pub use swaption_approx::{Approximation, Cms, Rate, Route, Smile, SwapExponent, Weights, lesniewski_exponent};
+}
+
+/// Correlation forms, repair, rank reduction and estimation.
+pub mod correlation {
+    pub use crate::history::{HistoryFit, fit_history};
+    pub use ::correlation::{Adjustment, Cross, Form, FormFit, Historical, Loadings, Parameter, Properties};
+    pub use ::correlation::{eigenvalues, estimate, joint_matrix, nearest_correlation, spectral_repair};
+    pub use ::correlation::{optimised_angles, principal_components};
+    pub use market_files::{History, read_history};
+}

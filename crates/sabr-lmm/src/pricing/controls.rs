@@ -1,0 +1,56 @@
+//! Rebonato's (2007, section 5) control variates: vanilla options at the prices that the formula gives them.
+
+use super::formula::{Formulas, pieces_of};
+use super::{Control, PriceOptions, name_of};
+use core_types::{ForwardCurve, Result, Strike};
+use lmm_mc::{Product, Script};
+use lmm_models::Model;
+use lmm_products::{Piece, Side, Trade};
+
+/// A trade, with the instruments that control it and their prices.
+pub(super) struct Controlled<'t> {
+    trade: &'t Trade,
+    controls: Vec<(Trade, f64)>,
+}
+
+impl Product for Controlled<'_> {
+    fn cash_flows(&self, script: &Script) -> Result<()> {
+        self.trade.cash_flows(script)?;
+        self.controls.iter().try_for_each(|(instrument, price)| script.control(instrument, *price))
+    }
+
+    fn name(&self) -> Option<&str> {
+        self.trade.name()
+    }
+}
+
+/// Each trade with its formula controls, or with none if the options do not ask for them.
+pub(super) fn attach<'t>(model: &Model, trades: &'t [Trade], options: &PriceOptions) -> Result<Vec<Controlled<'t>>> {
+    if !options.controls.contains(&Control::Sabr) {
+        return Ok(trades.iter().map(|trade| Controlled { trade, controls: Vec::new() }).collect());
+    }
+    let choose = |(n, trade)| instruments(trade, model.curve()).map_err(|error| error.at(name_of(trade, n)));
+    let chosen = trades.iter().enumerate().map(choose).collect::<Result<Vec<_>>>()?;
+    let formulas = Formulas::new(model, chosen.iter().flatten().flat_map(|(_, pieces)| pieces), options)?;
+    let priced = |(instrument, pieces): (Trade, Vec<Piece>)| Ok((instrument, formulas.value(&pieces)?));
+    let controlled = |(trade, chosen): (_, Vec<_>)| {
+        Ok(Controlled { trade, controls: chosen.into_iter().map(priced).collect::<Result<_>>()? })
+    };
+    trades.iter().zip(chosen).map(controlled).collect()
+}
+
+/// The cap and the floor over a trade's life, and the swaptions to its end from its start and from each third of it.
+fn instruments(trade: &Trade, curve: &ForwardCurve) -> Result<Vec<(Trade, Vec<Piece>)>> {
+    let Some((start, end)) = trade.span() else { return Ok(Vec::new()) };
+    let span = curve.span(start, end)?;
+    let mut instruments = vec![Trade::cap(start, end, Strike::ATM), Trade::floor(start, end, Strike::ATM)];
+    let mut expiries: Vec<usize> = (0..3).map(|third| span.start() + third * (span.end() - span.start()) / 3).collect();
+    expiries.dedup();
+    // A one-period swaption repeats a caplet, and a grid that has no fixed leg has no swaptions.
+    expiries.retain(|&date| date > 0 && date + 1 < span.end() && curve.swap_between(date, span.end(), None).is_ok());
+    for date in expiries {
+        let swaption = |side| Trade::swaption(side, curve.times()[date], end, Strike::ATM);
+        instruments.extend([Side::Payer, Side::Receiver].map(swaption));
+    }
+    instruments.into_iter().map(|instrument| pieces_of(&instrument, curve).map(|pieces| (instrument, pieces))).collect()
+}

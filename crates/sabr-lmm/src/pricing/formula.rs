@@ -1,0 +1,130 @@
+//! Prices by the model's formulas, and says where they are not to be trusted.
+
+use super::{Method, PriceOptions, Prices, TradePrice, id_of, name_of};
+use core_types::{Error, ForwardCurve, Result, ensure};
+use lmm_mc::Pricer;
+use lmm_models::Model;
+use lmm_products::{Payoff, Piece, Trade, Underlying};
+use sabr_formulas::Expansion;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
+use swaption_approx::{Cms, Rate, Smile};
+
+/// Half the width of the call spread that stands for a digital on a CMS rate.
+const HALF_SPREAD: f64 = 1e-5;
+
+pub(super) fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Prices> {
+    if options.greeks || options.smile_risk || options.upper_bound || !options.controls.is_empty() {
+        return Err(Error::invalid("risk, the upper bound and controls come from simulation; use the method `mc`"));
+    }
+    ensure::within("the number of trades", trades.len() as f64, 1.0, Pricer::MAX_TRADES as f64)?;
+    let started = Instant::now();
+    let split = |(n, trade)| pieces_of(trade, model.curve()).map_err(|error| error.at(name_of(trade, n)));
+    let book: Vec<Vec<Piece>> = trades.iter().enumerate().map(split).collect::<Result<_>>()?;
+    let formulas = Formulas::new(model, book.iter().flatten(), options)?;
+    let (mut priced, mut warnings) = (Vec::new(), Vec::new());
+    for (n, (trade, pieces)) in trades.iter().zip(&book).enumerate() {
+        options.simulation.chosen_monitor().report("pricing", n as f64 / trades.len() as f64)?;
+        let located = |error: Error| error.at(name_of(trade, n));
+        let price = trade.notional() * formulas.value(pieces).map_err(located)?;
+        priced.push(TradePrice { id: id_of(trade, n), price, ..TradePrice::default() });
+        if let Some(caveat) = formulas.caveat(pieces).map_err(located)? {
+            warnings.push(format!("{}: {caveat}", name_of(trade, n)));
+        }
+    }
+    let seconds = started.elapsed().as_secs_f64();
+    let (paths, capped_paths, controls) = Default::default();
+    Ok(Prices { method: Method::Formula, seconds, paths, capped_paths, controls, trades: priced, warnings })
+}
+
+/// The trade for a notional of one.
+pub(super) fn pieces_of(trade: &Trade, curve: &ForwardCurve) -> Result<Vec<Piece>> {
+    trade.pieces(curve)?.ok_or_else(|| {
+        Error::invalid(
+            "it has no formula, since it depends on the path or on several rates at once; use the method `mc`",
+        )
+    })
+}
+
+/// The smiles that a book needs, from one sweep of the model's integrals.
+pub(super) struct Formulas<'m> {
+    curve: &'m ForwardCurve,
+    smiles: BTreeMap<Rate, Smile>,
+}
+
+impl<'m> Formulas<'m> {
+    pub fn new<'p>(model: &'m Model, pieces: impl Iterator<Item = &'p Piece>, options: &PriceOptions) -> Result<Self> {
+        let rates = Vec::from_iter(pieces.filter_map(rate_of).collect::<BTreeSet<_>>());
+        let smiles = if rates.is_empty() { Vec::new() } else { options.approximation(model).smiles(&rates)? };
+        Ok(Self { curve: model.curve(), smiles: rates.into_iter().zip(smiles).collect() })
+    }
+
+    /// Today's value of pieces that were among those given to [`Self::new`].
+    pub fn value(&self, pieces: &[Piece]) -> Result<f64> {
+        let total = pieces.iter().map(|piece| Ok(piece.amount * self.unit_value(piece)?)).sum::<Result<f64>>()?;
+        ensure::finite("the formula's price", total)
+    }
+
+    fn unit_value(&self, piece: &Piece) -> Result<f64> {
+        let curve = self.curve;
+        let on_annuity = |rate: Rate| {
+            let smile = &self.smiles[&rate];
+            match piece.payoff {
+                Payoff::Linear => Ok(smile.annuity() * smile.forward()),
+                Payoff::Option(option_type, strike) => smile.price(option_type, strike),
+                Payoff::Digital(option_type, strike) => smile.digital(option_type, strike),
+            }
+        };
+        match piece.underlying {
+            Underlying::Cash(date) => Ok(curve.discounts()[date]),
+            Underlying::Forward(i) if piece.payoff == Payoff::Linear => {
+                Ok(curve.forwards()[i] * curve.discounts()[i + 1])
+            }
+            Underlying::Forward(i) => Ok(on_annuity(Rate::Forward(i))? / curve.accruals()[i]),
+            Underlying::Swap(swap) => on_annuity(Rate::Swap(swap)),
+            Underlying::Cms { swap, paid } => {
+                let smile = &self.smiles[&Rate::Swap(swap)];
+                let cms = Cms::new(curve, swap, paid, smile.clone())?;
+                match piece.payoff {
+                    Payoff::Linear => Ok(cms.rate()? * curve.discounts()[paid]),
+                    Payoff::Option(option_type, strike) => cms.price(option_type, strike),
+                    Payoff::Digital(option_type, strike) => {
+                        let half = HALF_SPREAD * option_type.sign();
+                        let spread = cms.price(option_type, strike - half)? - cms.price(option_type, strike + half)?;
+                        Ok(spread / (2.0 * HALF_SPREAD))
+                    }
+                }
+            }
+        }
+    }
+
+    /// Why the SABR expansion is outside its range, for the last piece at which it is.
+    fn caveat(&self, pieces: &[Piece]) -> Result<Option<String>> {
+        for piece in pieces.iter().rev() {
+            let Some(smile) = rate_of(piece).map(|rate| &self.smiles[&rate]) else { continue };
+            let strike = match piece.payoff {
+                Payoff::Linear => smile.forward(),
+                Payoff::Option(_, strike) | Payoff::Digital(_, strike) => strike,
+            };
+            // At or below the barrier the price is intrinsic, and no expansion is used.
+            let Some(sabr) = smile.sabr().filter(|sabr| strike + sabr.shift > 0.0) else { continue };
+            let expansion = if sabr.beta == 0.0 { Expansion::HaganNormal } else { Expansion::HaganBlack };
+            let caveats = sabr.caveats(expansion, smile.forward(), strike, smile.expiry())?;
+            if !caveats.is_empty() {
+                let reasons = caveats.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ");
+                let expiry = smile.expiry();
+                return Ok(Some(format!("at {expiry:.2} years the SABR formula is outside its range: {reasons}")));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The rate whose smile a piece needs.
+fn rate_of(piece: &Piece) -> Option<Rate> {
+    match piece.underlying {
+        Underlying::Cash(_) => None,
+        Underlying::Forward(i) => (piece.payoff != Payoff::Linear).then_some(Rate::Forward(i)),
+        Underlying::Swap(swap) | Underlying::Cms { swap, .. } => Some(Rate::Swap(swap)),
+    }
+}

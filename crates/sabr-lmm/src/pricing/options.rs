@@ -1,0 +1,132 @@
+//! What to compute beside the prices, and by which method.
+
+use core_types::{Error, Result, Time, document};
+use lmm_mc::Settings;
+use lmm_models::Model;
+use serde::Serialize;
+use std::str::FromStr;
+use swaption_approx::{Approximation, Route, Weights};
+
+/// How to price. Parses from `mc` and `formula`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Method {
+    /// By simulation.
+    #[default]
+    #[serde(rename = "mc")]
+    MonteCarlo,
+    /// By the model's caplet and swaption formulas, with CMS coupons by replication. No trade may depend on the path.
+    #[serde(rename = "formula")]
+    Formula,
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        document::named("method", text, &[("mc", Self::MonteCarlo), ("formula", Self::Formula)])
+    }
+}
+
+/// A set of control variates. Parses from `bonds` and `sabr`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Control {
+    /// Bonds, whose prices are known exactly, so that they add no bias.
+    Bonds,
+    /// At-the-money caps, floors and swaptions at their formula prices (Rebonato, 2007, section 5). They tie the price
+    /// to the formula: its error passes into the price, and the standard error does not show it.
+    Sabr,
+}
+
+impl FromStr for Control {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        document::named("control", text, &[("bonds", Self::Bonds), ("sabr", Self::Sabr)])
+    }
+}
+
+/// Reads `exact` or `frozen`.
+pub fn parse_weights(text: &str) -> Result<Weights> {
+    document::named("weights", text, &[("exact", Weights::Exact), ("frozen", Weights::Frozen)])
+}
+
+/// Reads `second`, `first-frozen` or `first-integrated`.
+pub fn parse_route(text: &str) -> Result<Route> {
+    let routes =
+        [("second", Route::Second), ("first-frozen", Route::FirstFrozen), ("first-integrated", Route::FirstIntegrated)];
+    document::named("route", text, &routes)
+}
+
+/// The options of [`price`](crate::price). By default it simulates, and gives prices alone.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct PriceOptions {
+    pub(super) method: Method,
+    pub(super) simulation: Settings,
+    pub(super) greeks: bool,
+    pub(super) pillars: Option<Vec<Time>>,
+    pub(super) smile_risk: bool,
+    pub(super) upper_bound: bool,
+    pub(super) controls: Vec<Control>,
+    weights: Weights,
+    route: Route,
+}
+
+impl PriceOptions {
+    /// Simulation or formula.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// The paths, the draws, the scheme and the monitor. Greeks, the upper bound and controls are chosen by the
+    /// setters here, which override those of `simulation`.
+    pub fn simulation(self, simulation: Settings) -> Self {
+        Self { simulation, ..self }
+    }
+
+    /// Also finds each trade's [`Risk`](crate::Risk).
+    pub fn greeks(self, wanted: bool) -> Self {
+        Self { greeks: wanted, ..self }
+    }
+
+    /// The ends of the risk buckets, to which the model's horizon is added. Default: the grid dates nearest to 1, 2, 3,
+    /// 5, 7, 10, 15, 20, 25, 30, 40 and 50 years.
+    pub fn pillars(self, pillars: impl IntoIterator<Item = impl Into<Time>>) -> Self {
+        Self { pillars: Some(pillars.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Also finds the risk to skew and to volatility of volatility, which costs four more simulations.
+    pub fn smile_risk(self, wanted: bool) -> Self {
+        Self { smile_risk: wanted, ..self }
+    }
+
+    /// Also finds Andersen and Broadie's upper bound.
+    pub fn upper_bound(self, wanted: bool) -> Self {
+        Self { upper_bound: wanted, ..self }
+    }
+
+    /// Adds a set of control variates.
+    pub fn control(mut self, control: Control) -> Self {
+        if !self.controls.contains(&control) {
+            self.controls.push(control);
+        }
+        self
+    }
+
+    /// How the formulas take a swap rate to move with its forwards.
+    pub fn weights(self, weights: Weights) -> Self {
+        Self { weights, ..self }
+    }
+
+    /// Which formulas give a swap rate's volatility of volatility and skew.
+    pub fn route(self, route: Route) -> Self {
+        Self { route, ..self }
+    }
+
+    pub(super) fn approximation<'m>(&self, model: &'m Model) -> Approximation<'m> {
+        Approximation::new(model).weights(self.weights).route(self.route)
+    }
+}

@@ -1,0 +1,109 @@
+//! What pricing returns. It serialises to the JSON of the `price` command.
+
+use super::{Control, Method};
+use core_types::Estimate;
+use serde::Serialize;
+
+/// A priced book.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Prices {
+    /// How it was priced.
+    pub method: Method,
+    /// The time spent simulating, or in the formulas. For merged parts it is the sum over them.
+    pub seconds: f64,
+    /// The number of paths; 0 by formula.
+    pub paths: u64,
+    /// The paths that would have exploded, and were held at the engine's cap.
+    pub capped_paths: u64,
+    /// The control variates in use.
+    pub controls: Vec<Control>,
+    /// The trades, in the order given.
+    pub trades: Vec<TradePrice>,
+    /// What the user should know.
+    pub warnings: Vec<String>,
+}
+
+/// One priced trade. Every amount is for its whole notional.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TradePrice {
+    /// The trade's id; its place in the book, counted from 1, if it has none.
+    pub id: String,
+    /// Today's value. With exercise rights it is a lower bound on the holder's.
+    pub price: f64,
+    /// Its standard error; 0 by formula.
+    pub std_error: f64,
+    /// The price plus the gap, if asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upper_bound: Option<f64>,
+    /// Its standard error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upper_bound_std_error: Option<f64>,
+    /// The most that a better exercise rule could add; 0 for a trade with no rights.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap: Option<f64>,
+    /// Its standard error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap_std_error: Option<f64>,
+    /// Each date at which the holder may exercise.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub exercise: Vec<ExerciseDate>,
+    /// The Greeks, if asked for.
+    #[serde(flatten)]
+    pub risk: Option<Risk>,
+    /// The change in price for 0.01 more of every forward's skew, with `k` held.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub skew_risk: Option<Estimate>,
+    /// The change in price when every volatility of volatility grows by a hundredth of itself, with `k` held.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vol_of_vol_risk: Option<Estimate>,
+}
+
+/// One exercise right.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ExerciseDate {
+    /// Years from today.
+    pub time: f64,
+    /// The date, such as `2030-01-15`, if the model has a calendar.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub date: Option<String>,
+    /// The chance of exercise there, under the simulation's measure.
+    pub probability: f64,
+}
+
+/// A price's derivatives by pathwise adjoints, with any exercise rule held fixed.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Risk {
+    /// By each forward today.
+    pub deltas: Vec<f64>,
+    /// Their standard errors.
+    pub delta_std_errors: Vec<f64>,
+    /// By each forward's `k` today.
+    pub vegas: Vec<f64>,
+    /// Their standard errors.
+    pub vega_std_errors: Vec<f64>,
+    /// For 1 bp more of each pillar's par swap rate, with the other pillars' rates and the model's parameters held.
+    pub curve_risk: Vec<Bucket>,
+    /// For 1 bp more of at-the-money normal volatility in every caplet that ends after the previous pillar and by
+    /// this one.
+    pub vol_risk: Vec<Bucket>,
+    /// Whether the payoff jumps, so that the derivatives spread each jump over ±5 bp.
+    pub smoothed: bool,
+}
+
+/// The change in price for 1 bp at one pillar.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Bucket {
+    /// The pillar's label, such as `5Y`.
+    pub pillar: String,
+    /// Its time in years.
+    pub time: f64,
+    /// The change in price.
+    pub value: f64,
+    /// Its standard error.
+    pub std_error: f64,
+}

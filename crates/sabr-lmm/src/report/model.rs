@@ -1,0 +1,76 @@
+//! A model's shape.
+
+use super::block::{Block, Chart, Figure};
+use super::format::{counted, tidy};
+use lmm_models::{Kind, Model};
+use vol_functions::StochasticAbcd;
+
+pub(super) fn blocks(model: &Model) -> Vec<Block> {
+    let (curve, adjustment) = (model.curve(), model.loadings().adjustment());
+    let mut facts = format!(
+        "A {} model of {} to {:.2} years, with a shift of {}% and {}.",
+        model.kind(),
+        counted(curve.count(), "forward"),
+        curve.times()[curve.count()],
+        tidy((model.shift() * 1e5).round() / 1e3),
+        counted(model.loadings().factors(), "Brownian driver"),
+    );
+    if adjustment.largest_change >= 0.0005 {
+        let cause = if adjustment.repaired { "Repair and rank reduction move" } else { "Rank reduction moves" };
+        facts += &format!(" {cause} a correlation by up to {:.3}.", adjustment.largest_change);
+    }
+    vec![
+        Block::Text(facts),
+        Block::Figures("Curve and volatility".to_owned(), charts(model)),
+        Block::Figures("Correlations, as simulated".to_owned(), matrices(model)),
+    ]
+}
+
+fn charts(model: &Model) -> Vec<Figure> {
+    let (curve, kind) = (model.curve(), model.kind());
+    let chart =
+        |title: &str, x_label, line| Figure::Chart(Chart { title: title.into(), x_label, line, marks: Vec::new() });
+    let by_forward = |title: &str, values: &[f64]| {
+        let line = curve.times().iter().zip(values).map(|(time, value)| (*time, *value, 0.0));
+        chart(title, "years to the forward's start", line.collect())
+    };
+    let by_time = |title: &str, x_label, value: &dyn Fn(f64) -> f64| {
+        // Closer points at the start, where the hump is.
+        let times = (0..=200).map(|n| (f64::from(n) / 200.0).powi(2) * curve.times()[curve.count()].floor().max(1.0));
+        chart(title, x_label, times.map(|time| (time, value(time), 0.0)).collect())
+    };
+    let has_g = !matches!(kind, Kind::HaganLesniewski | Kind::MercurioMorini);
+    let mut charts = vec![by_forward("forward, %", &curve.forwards().iter().map(|f| 100.0 * f).collect::<Vec<_>>())];
+    if let Some(process) = model.stochastic_abcd() {
+        charts.push(by_time("g today", "years to expiry", &StochasticAbcd::shape(process.initial_state())));
+    } else if model.rate_correlation().is_none() {
+        let lengths: Vec<f64> = (1..curve.count()).map(|i| model.g_between(i, 0, 0.0, 0.0)).collect();
+        charts.extend((!lengths.is_empty()).then(|| by_forward("length of the loadings", &lengths)));
+    } else if has_g {
+        charts.push(by_time("g", "years to expiry", &|tau| model.g().value(tau)));
+    }
+    charts.push(by_forward(if has_g { "k" } else { "sigma" }, model.k()));
+    if kind.is_sabr() {
+        charts.push(by_time("h", "years to expiry", &|tau| model.h().value(tau)));
+        charts.extend(kind.has_vol_per_forward().then(|| by_forward("xi", model.xi())));
+        charts.push(by_forward("skew", model.skew()));
+    }
+    for (title, factor) in [("calendar", model.calendar()), ("h_calendar", model.h_calendar())] {
+        charts.extend(factor.map(|factor| by_time(title, "years from today", &|time| factor.value(time))));
+    }
+    charts
+}
+
+fn matrices(model: &Model) -> Vec<Figure> {
+    let (loadings, times) = (model.loadings(), model.curve().times());
+    let all = [
+        ("forwards", Some(loadings.rate_correlation())),
+        ("volatilities", loadings.vol_correlation()),
+        ("forwards (rows) with volatilities", loadings.cross_correlation()),
+    ];
+    let figure = |title, values: ndarray::Array2<f64>| {
+        let times = times.get(..values.nrows()).filter(|_| values.is_square())?.to_vec();
+        Some(Figure::Matrix { title, times, values })
+    };
+    all.into_iter().filter_map(|(title, values)| figure(title, values?)).collect()
+}
