@@ -44,6 +44,7 @@ mod plan;
 mod pricer;
 #[cfg(test)]
 mod reproducibility;
+mod rotation;
 mod script;
 mod settings;
 mod tally;

@@ -26,8 +26,10 @@ const MOST_INNER_BLOCKS: f64 = 32.0;
 pub(crate) fn duality_gap(engine: &Engine, strategy: &Strategy, settings: &Settings) -> Result<Estimate> {
     let trade = &engine.program.trades[0];
     let ranks = engine.plan.driver_ranks();
-    let inner_draws: Vec<Sampler> =
-        trade.rights().map(|right| Sampler::new(Draws::Sobol, &engine.plan.step_lengths(right.date), &ranks)).collect();
+    let inner_draws: Vec<Sampler> = trade
+        .rights()
+        .map(|right| Sampler::new(Draws::Sobol, &engine.plan.step_lengths(right.date), &ranks, None))
+        .collect();
     let work = |(outer, inner): &mut (Block, Block), group: usize, pulse: &dyn Fn() -> Result<()>| {
         let mut states = Vec::new();
         let id = BlockId { seed: mix(settings.seed_for(Purpose::Outer), group as u64), index: 0 };

@@ -1,0 +1,83 @@
+//! Turns the first Sobol dimensions towards the directions that matter most.
+//!
+//! Trades read a path at many dates, so its principal components put more of their variance into the first, most
+//! even, dimensions than a Brownian bridge alone does. A rotation leaves the draws independent normals.
+
+use crate::plan::Plan;
+use nalgebra::DMatrix;
+use quasi_random::Bridge;
+
+/// The most dimensions that are turned.
+const MOST: usize = 128;
+/// The fixings' weight against the Brownian paths', where both are known.
+const FIXINGS_WEIGHT: f64 = 10.0;
+
+/// For each of the bridges' leading points, its weights on the leading draws.
+///
+/// `dimensions` places each `[driver][bridge point]`. With a `plan` whose volatility is deterministic, the components
+/// are mainly those of the fixings. Nothing here depends on the curve, `k`, `h` or the skews, so a model in which
+/// those are bumped meets the same draws.
+pub(crate) fn principal_components(
+    steps: &[f64],
+    ranks: &[f64],
+    dimensions: &[Vec<usize>],
+    plan: Option<&Plan>,
+) -> Vec<Vec<f64>> {
+    // A path has about half the square of its steps in forward-steps, so this adds a few multiply-adds to each.
+    let count = (2 * steps.len()).min(steps.len() * ranks.len()).min(MOST);
+    if count == 0 {
+        return Vec::new();
+    }
+    let bridge = Bridge::new(steps);
+    let mut leading = vec![(0, Vec::new()); count];
+    for (driver, dimensions) in dimensions.iter().enumerate() {
+        for (point, &dimension) in dimensions.iter().enumerate().filter(|(_, dimension)| **dimension < count) {
+            leading[dimension] = (driver, bridge.increments(|other| f64::from(other == point)));
+        }
+    }
+    let mut covariance = of_paths(steps, ranks, &leading);
+    if let Some(plan) = plan.filter(|plan| !plan.model.kind().is_sabr() && plan.coefficient_paths.is_none()) {
+        let fixings = of_fixings(plan, &leading);
+        covariance += &fixings * (FIXINGS_WEIGHT * covariance.trace() / fixings.trace().max(1e-200));
+    }
+    let mut eigen = covariance.symmetric_eigen();
+    for mut vector in eigen.eigenvectors.column_iter_mut() {
+        vector *= vector[vector.iamax()].signum();
+    }
+    let mut order: Vec<usize> = (0..count).collect();
+    order.sort_by(|a, b| eigen.eigenvalues[*b].total_cmp(&eigen.eigenvalues[*a]));
+    (0..count).map(|point| order.iter().map(|component| eigen.eigenvectors[(point, *component)]).collect()).collect()
+}
+
+/// A leading point's driver, and what a unit draw there adds to each step's normal.
+type Leading = (usize, Vec<f64>);
+
+/// How much the drivers' paths move with each pair of leading points.
+fn of_paths(steps: &[f64], ranks: &[f64], leading: &[Leading]) -> DMatrix<f64> {
+    let horizon: f64 = steps.iter().sum();
+    let mut paths = DMatrix::zeros(steps.len(), leading.len());
+    for (point, (driver, draws)) in leading.iter().enumerate() {
+        let (mut level, mut time) = (0.0, 0.0);
+        for (n, (draw, step)) in draws.iter().zip(steps).enumerate() {
+            (level, time) = (level + draw * step.sqrt(), time + step);
+            // Early dates weigh more: they are discounted less, and more forwards are alive.
+            paths[(n, point)] = level * step.sqrt() * (-time / horizon).exp() / ranks[*driver];
+        }
+    }
+    (paths.transpose() * paths).map_with_location(|a, b, entry| if leading[a].0 == leading[b].0 { entry } else { 0.0 })
+}
+
+/// The same for the forwards' last values.
+fn of_fixings(plan: &Plan, leading: &[Leading]) -> DMatrix<f64> {
+    let mut fixings = DMatrix::<f64>::zeros(leading.len(), plan.forwards.len());
+    for (n, step) in plan.steps.iter().enumerate() {
+        for visit in plan.latest_first(step) {
+            let (forward, loading) = (visit.forward as usize, plan.rate_loading(visit.row));
+            let weight = visit.g * (-0.75 * forward as f64 / plan.forwards.len() as f64).exp();
+            for (entry, (driver, draws)) in fixings.column_mut(forward).iter_mut().zip(leading) {
+                *entry += weight * loading.get(*driver).unwrap_or(&0.0) * draws[n];
+            }
+        }
+    }
+    &fixings * fixings.transpose()
+}
