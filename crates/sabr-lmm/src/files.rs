@@ -1,6 +1,7 @@
 //! Model and trade files on disk.
 
 use crate::output::{check_writable, extension, write_text};
+use core_types::document::{Read, parse_json, parse_toml};
 use core_types::{Error, Result};
 use lmm_models::Model;
 use lmm_products::{Trade, trades_from_json, trades_from_toml, trades_from_values};
@@ -41,14 +42,41 @@ pub fn check_model_path(path: &Path) -> Result<()> {
 /// Reads a trade file: TOML, JSON, or a table in CSV, TSV or xlsx, which is the only sort that `options` bears on.
 pub fn read_trades(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Trade>> {
     let path = path.as_ref();
-    if !TABLE_EXTENSIONS.contains(&extension(path).as_str()) {
-        return read_document(path, trades_from_toml, trades_from_json);
+    if is_table(path) {
+        trades_from_values(&read_rows(path, options)?)
+    } else {
+        read_document(path, trades_from_toml, trades_from_json)
     }
+}
+
+/// The trades of a valid file of any sort, as the list that a JSON file would hold.
+pub fn read_trade_tables(path: &Path, options: &ReadOptions) -> Result<Value> {
+    read_trades(path, options)?;
+    if is_table(path) {
+        Ok(read_rows(path, options)?.into_iter().map(|(_, table)| table).collect())
+    } else {
+        read_document(path, parse_toml, parse_json).map(|document| trade_list(&document))
+    }
+}
+
+/// A trade document's list, in which TOML's bare dates become text.
+pub(crate) fn trade_list(document: &Value) -> Value {
+    let plain =
+        |(key, value): (&String, &Value)| (key.clone(), <&str>::read(value, key).map_or(value.clone(), Value::from));
+    let trades = document["trade"].as_array().into_iter().flatten().filter_map(Value::as_object);
+    trades.map(|table| Value::Object(table.iter().map(plain).collect())).collect()
+}
+
+fn is_table(path: &Path) -> bool {
+    TABLE_EXTENSIONS.contains(&extension(path).as_str())
+}
+
+fn read_rows(path: &Path, options: &ReadOptions) -> Result<Vec<(String, Value)>> {
     let rows: Vec<_> = read_records(path, options)?.into_iter().map(trade_table).collect::<Result<_>>()?;
     if rows.is_empty() {
         return Err(Error::invalid("there is no trade under the header").at(path.display()));
     }
-    trades_from_values(&rows)
+    Ok(rows)
 }
 
 fn read_document<T>(path: &Path, toml: fn(&str) -> Result<T>, json: fn(&str) -> Result<T>) -> Result<T> {

@@ -1,5 +1,6 @@
 //! From a history of curves to the correlation that a calibration holds fixed.
 
+use calibration::{CalibrationOptions, Parameter};
 use core_types::{Error, Market, Result, Time};
 use correlation::{Form, estimate};
 use market_files::History;
@@ -21,15 +22,26 @@ pub struct HistoryFit {
     pub warnings: Vec<String>,
 }
 
+impl HistoryFit {
+    /// The options with this correlation between the forwards, held fixed.
+    pub fn hold_in(&self, options: CalibrationOptions) -> CalibrationOptions {
+        options.rate_correlation(self.form.clone()).fix(Parameter::RateCorrelation)
+    }
+}
+
 fn as_in_a_model<S: Serializer>(form: &Form, serializer: S) -> Result<S::Ok, S::Error> {
     form.to_value().serialize(serializer)
 }
 
-/// Fits `form` to the historical correlation of a market's forwards, as far as the calibration's `horizon` (default:
-/// 30 years). Pass the result to [`rate_correlation`](crate::CalibrationOptions::rate_correlation), and
-/// [`fix`](crate::CalibrationOptions::fix) it.
-pub fn fit_history(history: &History, form: &Form, market: &Market, horizon: Option<Time>) -> Result<HistoryFit> {
-    let curve = market.curve();
+/// Fits `form` (default: Doust's) to the historical correlation of a market's forwards, as far as the calibration's
+/// `horizon` (default: 30 years).
+pub fn fit_history(
+    history: &History,
+    form: Option<&Form>,
+    market: &Market,
+    horizon: Option<Time>,
+) -> Result<HistoryFit> {
+    let (curve, form) = (market.curve(), form.cloned().map_or_else(|| Form::named("doust"), Ok)?);
     let end = match horizon {
         Some(horizon) => curve.index_of(horizon).map_err(|error| error.at("the horizon"))?,
         None => curve.times().partition_point(|time| *time < 30.05) - 1,

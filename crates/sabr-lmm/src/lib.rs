@@ -56,9 +56,11 @@ pub use report::Report;
 /// What the command line and the Python package share. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::files::check_model_path;
+    #[cfg(feature = "export")]
+    pub use crate::export::PathTable;
+    pub use crate::files::{check_model_path, read_trade_tables};
     pub use crate::market_json::market_json;
-    pub use crate::output::{check_writable, write_text};
+    pub use crate::output::write_text;
     pub use crate::pricing::{parse_route, parse_weights};
     #[cfg(feature = "report")]
     pub use crate::report::{check_report_path, printable};

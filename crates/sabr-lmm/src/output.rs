@@ -17,7 +17,7 @@ pub(crate) fn cannot_write(path: &Path, cause: impl Display) -> Error {
 }
 
 /// Fails now if writing to `path` would fail later, and leaves nothing behind.
-pub fn check_writable(path: &Path) -> Result<()> {
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
     draft(path).map(drop)
 }
 

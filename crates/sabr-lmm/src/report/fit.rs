@@ -20,7 +20,7 @@ pub(super) fn calibration(it: &Calibration) -> Vec<Block> {
         summary(&it.summary),
     ];
     blocks.extend(diagnostics(&it.diagnostics));
-    blocks.push(grid(caption.to_owned(), "", congruence.collect()).detail());
+    blocks.push(grid(caption.to_owned(), "", congruence.collect()));
     blocks.extend(quotes::blocks(&it.quotes));
     blocks.extend(skipped(&it.skipped));
     blocks

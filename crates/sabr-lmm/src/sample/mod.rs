@@ -21,6 +21,12 @@ pub fn trades() -> Result<Vec<Trade>> {
     trades_from_toml(TRADES)
 }
 
+/// The same trades as the list that a JSON file would hold.
+#[doc(hidden)]
+pub fn trade_tables() -> Result<serde_json::Value> {
+    core_types::document::parse_toml(TRADES).map(|document| crate::files::trade_list(&document))
+}
+
 /// Writes the market to `folder/market` and the trades to `folder/trades.toml`, and returns the files' paths. If any
 /// of them exists, it writes none.
 pub fn write(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {

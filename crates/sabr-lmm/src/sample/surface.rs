@@ -23,9 +23,9 @@ fn normal_vol(expiry: f64, tenor: f64, offset: f64) -> f64 {
     let at_the_money = level * (1.0 - 0.10 * (-expiry / 0.8 - tenor / 6.0).exp());
     // A hyperbola, tilted towards high strikes, that flattens as expiry and tenor grow.
     let distance = offset / at_the_money;
-    let tilt = 0.035 + 0.015 * (-expiry / 5.0).exp();
-    let curvature = 0.013 + 0.045 * (-expiry / 2.5 - tenor / 25.0).exp();
-    at_the_money * (1.0 + tilt * distance + curvature * 9.0 * ((distance / 3.0).hypot(1.0) - 1.0) * 2.0)
+    let tilt = 0.018 + 0.03 * (-expiry / 6.0).exp();
+    let bend = (0.03 + 0.9 / (1.0 + expiry / 1.5)) * (-tenor / 50.0).exp();
+    at_the_money * (1.0 + tilt * distance + bend * ((distance / 3.0).hypot(1.0) - 1.0))
 }
 
 pub(super) fn swaptions() -> String {

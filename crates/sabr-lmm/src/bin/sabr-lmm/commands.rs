@@ -3,14 +3,16 @@
 use crate::args;
 use crate::terminal::Terminal;
 use core_types::document::Given;
-use sabr_lmm::correlation::{Form, HistoryFit, fit_history, read_history};
-use sabr_lmm::fit::Parameter;
+use sabr_lmm::correlation::{HistoryFit, fit_history, read_history};
 use sabr_lmm::internal::{check_model_path, check_report_path, market_json, printable};
 use sabr_lmm::{Calibration, CalibrationOptions, Error, ErrorKind, Market, PriceOptions, Report, Result};
 use sabr_lmm::{read_market, read_model, read_trades, sample, write_model, write_paths};
 use serde::Serialize;
 use serde_json::json;
 use std::path::{Path, PathBuf};
+
+/// Each trade's Greeks take a pass of their own, so the usual number would keep a newcomer waiting.
+const DEMO_PRICING_PATHS: u64 = 8192;
 
 pub fn demo(args: &args::Demo, terminal: &Terminal) -> Result<()> {
     let folder = match &args.out {
@@ -26,8 +28,9 @@ pub fn demo(args: &args::Demo, terminal: &Terminal) -> Result<()> {
     let calibration = sabr_lmm::calibrate(file.market(), &CalibrationOptions::default().simulation(settings.clone()))?;
     let model = &calibration.model;
     let check = sabr_lmm::check(model, file.market(), &settings)?;
-    let prices =
-        sabr_lmm::price(model, &sample::trades()?, &PriceOptions::default().simulation(settings).greeks(true))?;
+    let paths = settings.chosen_paths().unwrap_or(DEMO_PRICING_PATHS);
+    let options = PriceOptions::default().simulation(settings.paths(paths)).greeks(true);
+    let prices = sabr_lmm::price(model, &sample::trades()?, &options)?;
 
     let report = Report::new("sabr-lmm on a synthetic SOFR market").check(&check).prices(&prices);
     // The sample may have been written here before, and edited since.
@@ -36,10 +39,12 @@ pub fn demo(args: &args::Demo, terminal: &Terminal) -> Result<()> {
     }
     write_model(&model_path, model)?;
     report.clone().model(model).calibration(&calibration).market(&file).write(&report_path)?;
-    let json = json!({ "model": shown(&model_path), "report": shown(&report_path), "calibration": calibration, "check": check, "prices": prices });
+    let (model_file, page) = (shown(&model_path), shown(&report_path));
+    let json =
+        json!({ "model": model_file, "report": page, "calibration": calibration, "check": check, "prices": prices });
     terminal.show(&json, || {
         let opening = format!("Calibrated the {} model to a synthetic SOFR market.\n\n", model.kind());
-        format!("{opening}{}\nThe charts are in {}\n", report.to_summary(), printable(&shown(&report_path)))
+        format!("{opening}{}\nThe charts are in {}\n", report.to_summary(), printable(&page))
     })?;
     terminal.warn(&[&calibration.warnings[..], &check.warnings, &prices.warnings].concat());
     Ok(())
@@ -82,9 +87,7 @@ pub fn calibrate(args: &args::Calibrate, terminal: &Terminal) -> Result<()> {
     let history = args.fit.history.as_ref().map(|path| correlation_from(path, args, file.market())).transpose()?;
     let options = (args.fit.options(args.simulation.settings(terminal.monitor())))
         .given(args.fit.start_from.as_ref().map(read_model).transpose()?, CalibrationOptions::start_from)
-        .given(history.as_ref(), |options, it| {
-            options.rate_correlation(it.form.clone()).fix(Parameter::RateCorrelation)
-        });
+        .given(history.as_ref(), |options, history| history.hold_in(options));
     let calibration = sabr_lmm::calibrate(file.market(), &options).map_err(in_file(&args.market))?;
 
     let model = &calibration.model;
@@ -102,8 +105,8 @@ pub fn calibrate(args: &args::Calibrate, terminal: &Terminal) -> Result<()> {
 }
 
 fn correlation_from(path: &Path, args: &args::Calibrate, market: &Market) -> Result<HistoryFit> {
-    let form = args.fit.correlation.clone().map_or_else(|| Form::named("doust"), Ok)?;
-    fit_history(&read_history(path, &args.reading.0)?, &form, market, args.fit.horizon).map_err(in_file(path))
+    let history = read_history(path, &args.reading.0)?;
+    fit_history(&history, args.fit.correlation.as_ref(), market, args.fit.horizon).map_err(in_file(path))
 }
 
 pub fn check(args: &args::Check, terminal: &Terminal) -> Result<()> {

@@ -1,0 +1,106 @@
+"""Prices and risk."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+from . import _cluster, _convert, _native, _trades
+from ._errors import InputError
+from ._result import Result, warn
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from distributed import Client
+
+    from ._model import Model
+    from ._trades import Trades
+    from ._types import PriceOptions
+
+
+class Prices(Result):
+    """A priced book. ``prices["id"]`` is one trade's entry of ``to_dict()["trades"]``."""
+
+    def __init__(self, outcome: tuple[str, str, str]) -> None:
+        super().__init__(outcome)
+        self._trades: dict[str, dict[str, Any]] = {trade["id"]: trade for trade in self._data["trades"]}
+
+    @property
+    def paths(self) -> int:
+        """The number of paths; 0 by formula."""
+        return int(self._data["paths"])
+
+    @property
+    def seconds(self) -> float:
+        """The time spent simulating; on a cluster, the sum over its tasks."""
+        return float(self._data["seconds"])
+
+    def __getitem__(self, trade_id: str) -> dict[str, Any]:
+        return dict(self._trades[trade_id])
+
+    def to_frame(self) -> pd.DataFrame:
+        """By trade: the price and its error, with the bounds and the smile risk if they were asked for."""
+        return _convert.frame([_scalars(trade) for trade in self._trades.values()]).set_index("id")
+
+    def greeks_frame(self) -> pd.DataFrame:
+        """By trade and forward: the derivatives by that forward and by its ``k``."""
+        names = ["delta", "delta_std_error", "vega", "vega_std_error"]
+        rows = [
+            (trade["id"], forward, *values)
+            for trade in self._with_greeks()
+            for forward, values in enumerate(zip(*(trade[f"{name}s"] for name in names), strict=True))
+        ]
+        return _convert.frame(rows, ["id", "forward", *names]).set_index(["id", "forward"])
+
+    def risk_frame(self) -> pd.DataFrame:
+        """By trade and pillar: the change in price for 1 bp of par rate, and of at-the-money normal volatility."""
+        rows = [
+            (
+                trade["id"],
+                rate["pillar"],
+                rate["time"],
+                rate["value"],
+                rate["std_error"],
+                vol["value"],
+                vol["std_error"],
+            )
+            for trade in self._with_greeks()
+            for rate, vol in zip(trade["curve_risk"], trade["vol_risk"], strict=True)
+        ]
+        names = ["id", "pillar", "time", "curve_risk", "curve_risk_std_error", "vol_risk", "vol_risk_std_error"]
+        return _convert.frame(rows, names).set_index(["id", "pillar"])
+
+    def exercise_frame(self) -> pd.DataFrame:
+        """Each exercise right, with the chance that it is used."""
+        rows = [{"id": name, **right} for name, trade in self._trades.items() for right in trade.get("exercise", [])]
+        return _convert.frame(rows, ["id", "time", "date", "probability"])
+
+    def _with_greeks(self) -> list[dict[str, Any]]:
+        trades = list(self._trades.values())
+        if "deltas" not in trades[0]:
+            raise InputError("these prices have no Greeks; price with greeks=True")
+        return trades
+
+
+def _scalars(trade: dict[str, Any]) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    for key, value in trade.items():
+        if isinstance(value, dict):
+            row |= {key: value["value"], f"{key}_std_error": value["std_error"]}
+        elif not isinstance(value, list):
+            row[key] = value
+    return row
+
+
+def price(model: Model, trades: Trades, *, client: Client | None = None, **options: Unpack[PriceOptions]) -> Prices:
+    """Prices trades, given as mappings with the trade file's keys, as a frame, or as a file's path.
+
+    With a Dask ``client`` its workers simulate the paths. On one kind of processor the result equals a local run's,
+    bit for bit.
+    """
+    book = _trades.document(trades)
+    if client is None:
+        prices = Prices(_native.price(model._native, book, {**options}))
+    else:
+        prices = Prices(_cluster.price(client, model._native, book, {**options}))
+    warn(prices)
+    return prices

@@ -1,0 +1,40 @@
+"""What all results share."""
+
+import json
+import warnings
+from typing import Any
+
+from . import _native
+from ._errors import SabrLmmWarning
+from ._types import FilePath
+
+
+class Result:
+    """A result that prints as the command line's tables."""
+
+    def __init__(self, outcome: tuple[str, str, str]) -> None:
+        self._json, self._text, self._page = outcome
+        self._data: dict[str, Any] = json.loads(self._json)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should know."""
+        return list(self._data["warnings"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as the command line's ``--json`` gives it."""
+        data: dict[str, Any] = json.loads(self._json)
+        return data
+
+    def write_report(self, path: FilePath) -> None:
+        """Writes a self-contained page to a file whose name ends in ``.html``."""
+        _native.write_report(path, self._page)
+
+    def __repr__(self) -> str:
+        return self._text
+
+
+def warn(result: Result) -> None:
+    """Issues a result's warnings at the line that called the public function."""
+    for message in result.warnings:
+        warnings.warn(message, SabrLmmWarning, stacklevel=3)

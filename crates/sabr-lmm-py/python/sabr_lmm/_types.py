@@ -1,0 +1,70 @@
+"""The types of arguments. Each keyword is the command line's flag of the same name."""
+
+import datetime
+import os
+from collections.abc import Callable, Iterable
+from typing import Literal, TypeAlias, TypedDict
+
+import numpy as np
+import numpy.typing as npt
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Floats: TypeAlias = npt.NDArray[np.float64]
+Time: TypeAlias = float | str | datetime.date
+"""Years, a label such as ``"18M"``, or a date."""
+Setting: TypeAlias = str | float | bool | datetime.date | None
+"""The value of a key of ``market.toml``."""
+
+
+class SimulationOptions(TypedDict, total=False):
+    """What every simulation takes."""
+
+    paths: int
+    seed: int
+    threads: int
+    steps_per_year: int
+    draws: Literal["sobol", "pseudo"]
+    measure: str
+    scheme: Literal["euler", "predictor-corrector", "long-jump"]
+    progress: Callable[[str, float], object]
+
+
+class CalibrationOptions(SimulationOptions, total=False):
+    """What ``calibrate`` takes."""
+
+    kind: str
+    fit: str
+    horizon: Time
+    beta: float
+    shift: float
+    factors: int
+    paper: bool
+    fix: Iterable[str]
+    smoothness: float
+    cap_weight: float
+    strike_range: float
+    mean_reversion: float
+    vol_of_vol_fit: Literal["weighted", "rms"]
+    piecewise_g: bool
+    only_d_stochastic: bool
+    correlation: str
+    history: FilePath
+
+
+class PriceOptions(SimulationOptions, total=False):
+    """What ``price`` takes."""
+
+    method: Literal["mc", "formula"]
+    greeks: bool
+    pillars: Iterable[Time]
+    smile_risk: bool
+    upper_bound: bool
+    controls: Iterable[str]
+    weights: Literal["exact", "frozen"]
+    route: Literal["second", "first-frozen", "first-integrated"]
+
+
+class PathOptions(SimulationOptions, total=False):
+    """What ``simulate`` and ``write_paths`` take."""
+
+    dates: Iterable[Time]

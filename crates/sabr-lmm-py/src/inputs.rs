@@ -1,0 +1,82 @@
+//! Markets, models and trades.
+
+use crate::error::Raise;
+use crate::keywords::read_options;
+use crate::outcome::{Outcome, outcome};
+use pyo3::prelude::*;
+use sabr_lmm::internal::{market_json, read_trade_tables};
+use sabr_lmm::market::{MarketFile, read_market_texts};
+use sabr_lmm::{Report, read_market, read_model, sample, write_model};
+use std::path::PathBuf;
+
+type Pairs = Vec<(String, String)>;
+
+#[pyclass(frozen, module = "sabr_lmm._native")]
+pub struct Market(pub MarketFile);
+
+#[pymethods]
+impl Market {
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf, settings: Pairs) -> PyResult<Self> {
+        py.detach(|| read_market(path, &read_options(&settings)?)).map(Self).or_raise()
+    }
+
+    #[staticmethod]
+    fn from_texts(py: Python<'_>, files: Pairs, settings: Pairs) -> PyResult<Self> {
+        let files: Vec<_> = files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect();
+        py.detach(|| read_market_texts(&files, &read_options(&settings)?)).map(Self).or_raise()
+    }
+
+    #[staticmethod]
+    fn sample() -> PyResult<Self> {
+        sample::market().map(Self).or_raise()
+    }
+
+    fn describe(&self) -> PyResult<Outcome> {
+        outcome(&market_json(&self.0), &Report::new("Market").market(&self.0)).or_raise()
+    }
+}
+
+#[pyclass(frozen, eq, module = "sabr_lmm._native")]
+#[derive(PartialEq)]
+pub struct Model(pub sabr_lmm::Model);
+
+#[pymethods]
+impl Model {
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| read_model(path)).map(Self).or_raise()
+    }
+
+    #[staticmethod]
+    fn from_json(py: Python<'_>, text: &str) -> PyResult<Self> {
+        py.detach(|| sabr_lmm::Model::from_json(text)).map(Self).or_raise()
+    }
+
+    fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        py.detach(|| write_model(path, &self.0)).or_raise()
+    }
+
+    fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+
+    fn kind(&self) -> &'static str {
+        self.0.kind().name()
+    }
+
+    /// The times, the forwards and the discount factors.
+    fn curve(&self) -> (&[f64], &[f64], &[f64]) {
+        (self.0.curve().times(), self.0.curve().forwards(), self.0.curve().discounts())
+    }
+}
+
+#[pyfunction]
+pub fn read_trades(py: Python<'_>, path: PathBuf, settings: Pairs) -> PyResult<String> {
+    py.detach(|| read_trade_tables(&path, &read_options(&settings)?)).map(|trades| trades.to_string()).or_raise()
+}
+
+#[pyfunction]
+pub fn sample_trades() -> PyResult<String> {
+    sample::trade_tables().map(|trades| trades.to_string()).or_raise()
+}

@@ -1,0 +1,27 @@
+//! The native half of the `sabr_lmm` Python package. It only converts; `_native.pyi` states its interface.
+
+mod error;
+mod fit;
+mod formulas;
+mod inputs;
+mod keywords;
+mod outcome;
+mod pricing;
+mod watch;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::fit::{calibrate, check};
+    #[pymodule_export]
+    use crate::formulas::{evaluate, finite_difference_prices, fit_smile};
+    #[pymodule_export]
+    use crate::inputs::{Market, Model, read_trades, sample_trades};
+    #[pymodule_export]
+    use crate::outcome::write_report;
+    #[pymodule_export]
+    use crate::pricing::{Job, price, simulate, write_paths};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,106 @@
+//! Prices, whole or in parts, and paths.
+
+use crate::inputs::Model;
+use crate::keywords::Keywords;
+use crate::outcome::{Outcome, outcome, to_json};
+use crate::watch::Watch;
+use core_types::document::Given;
+use lmm_products::trades_from_json;
+use numpy::{IntoPyArray, PyArray3, PyArrayMethods};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use sabr_lmm::internal::{PathTable, parse_route, parse_weights};
+use sabr_lmm::{Error, PriceJob, PriceOptions, PricePart, Prices, Report, Result, Settings, Time};
+use std::path::PathBuf;
+
+/// The most numbers that `simulate` holds in memory: 4 GiB of them.
+const MOST_VALUES: usize = 1 << 29;
+
+fn price_options(keywords: &Bound<PyDict>) -> PyResult<(PriceOptions, Watch)> {
+    let mut keywords = Keywords::new(keywords);
+    let (settings, watch) = keywords.simulation()?;
+    let controls = keywords.list("controls")?.into_iter().flatten();
+    let options = (controls.fold(PriceOptions::default().simulation(settings), PriceOptions::control))
+        .given(keywords.parsed("method")?, PriceOptions::method)
+        .given(keywords.value("greeks")?, PriceOptions::greeks)
+        .given(keywords.list::<Time>("pillars")?, PriceOptions::pillars)
+        .given(keywords.value("smile_risk")?, PriceOptions::smile_risk)
+        .given(keywords.value("upper_bound")?, PriceOptions::upper_bound)
+        .given(keywords.parsed_by("weights", parse_weights)?, PriceOptions::weights)
+        .given(keywords.parsed_by("route", parse_route)?, PriceOptions::route);
+    keywords.finish().map(|()| (options, watch))
+}
+
+fn described(prices: &Prices) -> Result<Outcome> {
+    outcome(prices, &Report::new("Prices").prices(prices))
+}
+
+#[pyfunction]
+pub fn price(py: Python<'_>, model: &Model, trades: &str, keywords: &Bound<PyDict>) -> PyResult<Outcome> {
+    let (options, watch) = price_options(keywords)?;
+    watch.run(py, || described(&sabr_lmm::price(&model.0, &trades_from_json(trades)?, &options)?))
+}
+
+/// A [`PriceJob`] whose parts travel as JSON, in which every number survives exactly.
+#[pyclass(frozen, module = "sabr_lmm._native")]
+pub struct Job {
+    job: PriceJob,
+    watch: Watch,
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(py: Python<'_>, model: &Model, trades: &str, keywords: &Bound<PyDict>) -> PyResult<Self> {
+        let (options, watch) = price_options(keywords)?;
+        let job = watch.run(py, || PriceJob::new(&model.0, &trades_from_json(trades)?, &options))?;
+        Ok(Self { job, watch })
+    }
+
+    fn parts(&self) -> usize {
+        self.job.parts()
+    }
+
+    fn run_parts(&self, py: Python<'_>, start: usize, end: usize) -> PyResult<String> {
+        self.watch.run(py, || to_json(&self.job.run_parts(start..end)?))
+    }
+
+    fn merge(&self, py: Python<'_>, parts: Vec<String>) -> PyResult<Outcome> {
+        let part = |text: &String| serde_json::from_str::<PricePart>(text).map_err(Error::invalid);
+        self.watch.run(py, || described(&self.job.merge(&parts.iter().map(part).collect::<Result<Vec<_>>>()?)?))
+    }
+}
+
+fn path_options(keywords: &Bound<PyDict>) -> PyResult<(Vec<Time>, Settings, Watch)> {
+    let mut keywords = Keywords::new(keywords);
+    let ((settings, watch), dates) = (keywords.simulation()?, keywords.list("dates")?.unwrap_or_default());
+    keywords.finish().map(|()| (dates, settings, watch))
+}
+
+/// By path and date: the time, the numeraire, the forwards and their volatilities.
+#[pyfunction]
+pub fn simulate<'py>(py: Python<'py>, model: &Model, keywords: &Bound<PyDict>) -> PyResult<Bound<'py, PyArray3<f64>>> {
+    let (dates, settings, watch) = path_options(keywords)?;
+    let (values, shape) = watch.run(py, || {
+        let table = PathTable::new(&model.0, &dates, &settings)?;
+        let (count, mut values) = (table.shape().into_iter().fold(1, usize::saturating_mul), Vec::new());
+        if count > MOST_VALUES || values.try_reserve_exact(count).is_err() {
+            return Err(Error::invalid(format!(
+                "the paths hold {count} numbers, too many for memory (the limit is {MOST_VALUES}); \
+                 ask for fewer paths or dates, or use write_paths"
+            )));
+        }
+        table.for_each_row(|_, row| {
+            values.extend_from_slice(row);
+            Ok(())
+        })?;
+        Ok((values, table.shape()))
+    })?;
+    values.into_pyarray(py).reshape(shape)
+}
+
+#[pyfunction]
+pub fn write_paths(py: Python<'_>, path: PathBuf, model: &Model, keywords: &Bound<PyDict>) -> PyResult<u64> {
+    let (dates, settings, watch) = path_options(keywords)?;
+    watch.run(py, || sabr_lmm::write_paths(path, &model.0, &dates, &settings))
+}
