@@ -150,11 +150,13 @@ impl<'m> Approximation<'m> {
     /// Each rate's shifted Black volatility on each volatility path (Joshi and Rebonato, 2003, sections 4 and 5).
     fn mixtures(&self, cube: &Cube, process: &StochasticAbcd, exposures: &[Exposure]) -> Result<Vec<Law>> {
         ensure::within("the number of volatility paths", self.vol_paths.into(), 1.0, 65_536.0)?;
-        let longest = |end: f64| if self.coarse { end / 3.0 } else { (end / 8.0).min(0.25) };
+        let step = self.vol_step.map(|step| ensure::within("the volatility step", step, 0.01, 100.0)).transpose()?;
+        // A slice takes one value of the path, so a short step needs slices as short.
+        let limit = step.map_or(0.25, |step| step.min(0.25));
+        let longest = |end: f64| if self.coarse { end / 3.0 } else { (end / 8.0).min(limit) };
         let slices = Slice::up_to(self.model, cube.last_date(), longest);
-        let (steps, held): (Vec<f64>, Vec<usize>) = match self.vol_step {
+        let (steps, held): (Vec<f64>, Vec<usize>) = match step {
             Some(step) => {
-                let step = ensure::within("the volatility step", step, 0.01, 100.0)?;
                 let held: Vec<usize> =
                     slices.iter().map(|slice| (0.5 * (slice.from + slice.to) / step) as usize).collect();
                 (vec![step; held.last().map_or(0, |last| last + 1)], held)
