@@ -16,7 +16,8 @@ pub fn parse_toml(text: &str) -> Result<Value> {
 
 /// Parses JSON.
 pub fn parse_json(text: &str) -> Result<Value> {
-    serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(Error::invalid)
+    serde_json::from_str(text.trim_start_matches('\u{feff}'))
+        .map_err(|error| Error::invalid(format!("not valid JSON, which has no NaN and no comments: {error}")))
 }
 
 /// An error for a word that is none of `known`, with the nearest that is.

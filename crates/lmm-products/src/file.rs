@@ -31,6 +31,9 @@ pub fn trades_from_values(tables: &[(String, Value)]) -> Result<Vec<Trade>> {
     let mut read = |place: &str, value| {
         let table = Table::read(value, place)?.unplaced();
         let id: &str = table.required("id").map_err(|error| error.at(place))?;
+        if id.is_empty() {
+            return Err(Error::invalid("id is empty; give the trade a name").at(place));
+        }
         let found =
             if ids.insert(id) { trade(&table) } else { Err(Error::invalid("an earlier trade has the same id")) };
         Ok(found.map_err(|error| error.at(format!("{place} ({id:?})")))?.with_id(id))

@@ -52,9 +52,12 @@ def settings(given: Mapping[str, object]) -> list[tuple[str, str]]:
 def rows(table: Table) -> list[dict[str, Any]]:
     """A table's rows. A frame's missing cells are left out, and its index counts as columns if it is named."""
     if isinstance(table, Mapping):
+        if any(isinstance(column, str) or not isinstance(column, Iterable) for column in table.values()):
+            raise TypeError("a mapping must hold whole columns; put a single row in a list")
         columns = {name: list(column) for name, column in table.items()}
         if len({len(column) for column in columns.values()}) > 1:
-            raise InputError(f"the columns differ in length: { ({name: len(it) for name, it in columns.items()}) }")
+            lengths = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
+            raise InputError(f"the columns differ in length: {lengths}")
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     if not hasattr(table, "notna"):
         return [_row(row) for row in table]

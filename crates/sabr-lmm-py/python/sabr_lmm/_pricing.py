@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Unpack
 
 from . import _cluster, _convert, _native, _trades
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Prices(Result):
-    """A priced book. ``prices["id"]`` is one trade's entry of ``to_dict()["trades"]``."""
+    """A priced book. It iterates over the ids, and ``prices[id]`` is that trade's entry in the JSON."""
 
     def __init__(self, outcome: tuple[str, str, str]) -> None:
         super().__init__(outcome)
@@ -36,6 +37,9 @@ class Prices(Result):
 
     def __getitem__(self, trade_id: str) -> dict[str, Any]:
         return dict(self._trades[trade_id])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._trades)
 
     def to_frame(self) -> pd.DataFrame:
         """By trade: the price and its error, with the bounds and the smile risk if they were asked for."""

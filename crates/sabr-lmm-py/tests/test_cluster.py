@@ -1,0 +1,59 @@
+"""A real cluster of processes, on loopback."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import sabr_lmm
+
+Book = list[dict[str, object]]
+
+
+@pytest.fixture(scope="module")
+def client() -> Iterator[Client]:
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    with cluster, Client(cluster) as client:
+        yield client
+
+
+def test_a_cluster_gives_the_local_result(client: Client, model: sabr_lmm.Model, book: Book) -> None:
+    options = {"paths": 5000, "greeks": True, "smile_risk": True, "controls": ["bonds"], "upper_bound": True}
+    stages = []
+    remote = sabr_lmm.price(model, book, client=client, progress=lambda *stage: stages.append(stage), **options)
+    assert remote.to_dict()["trades"] == sabr_lmm.price(model, book, **options).to_dict()["trades"]
+    assert ("simulating", 1.0) in stages
+
+
+def test_bad_input_fails_as_it_does_locally(client: Client, model: sabr_lmm.Model, book: Book) -> None:
+    with pytest.raises(sabr_lmm.InputError, match="past the horizon"):
+        sabr_lmm.price(model, [{**book[0], "end": "40Y"}], client=client)
+
+
+def test_a_worker_lost_midway_changes_nothing(
+    client: Client, model: sabr_lmm.Model, book: Book, tmp_path: Path
+) -> None:
+    grave = str(tmp_path / "grave")
+
+    class DieOnce(WorkerPlugin):
+        """The first worker to start a third task ends without a word, as in a power cut."""
+
+        started = 0
+
+        def transition(self, key: object, start: str, finish: str, **_: object) -> None:
+            self.started += finish == "executing"
+            if self.started == 3:
+                try:
+                    os.mkdir(grave)
+                except FileExistsError:
+                    return
+                os._exit(1)
+
+    before = set(client.run(os.getpid).values())
+    client.register_plugin(DieOnce())
+    remote = sabr_lmm.price(model, book, client=client, paths=65536, greeks=True)
+    assert os.path.exists(grave)
+    assert len(before & set(client.run(os.getpid).values())) == 1
+    assert remote.to_dict()["trades"] == sabr_lmm.price(model, book, paths=65536, greeks=True).to_dict()["trades"]

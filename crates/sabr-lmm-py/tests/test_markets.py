@@ -1,0 +1,69 @@
+import datetime
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sabr_lmm
+
+CURVE = {"term": ["1Y", "2Y", "5Y"], "par_rate": np.array([0.04, 0.038, 0.037])}
+CAPS = pd.DataFrame(
+    [(term, strike, vol) for term in ["2Y", "5Y"] for strike, vol in [(0.03, 0.0093), (0.04, 0.009), (0.05, 0.0095)]],
+    columns=["term", "strike", "normal_vol"],
+)
+
+
+def build(caps: pd.DataFrame = CAPS) -> sabr_lmm.Market:
+    return sabr_lmm.Market.from_tables(CURVE, caps=caps, date=datetime.date(2025, 1, 15), index="USD-SOFR")
+
+
+def test_tables_and_files_give_one_market(tmp_path: Path) -> None:
+    pd.DataFrame(CURVE).to_csv(tmp_path / "curve.csv", index=False)
+    CAPS.to_csv(tmp_path / "caps.csv", index=False)
+    read = sabr_lmm.read_market(tmp_path, date="2025-01-15", index="USD-SOFR", cap_includes_first_period=True)
+    assert read.conventions == build().conventions
+    assert read.curve_frame().equals(build().curve_frame())
+    assert read.to_frame().equals(build().to_frame())
+    assert read.to_frame()["vol"].tolist() == CAPS["normal_vol"].tolist()
+
+
+def test_a_pivoted_frame_is_read_as_a_grid() -> None:
+    grid = CAPS.pivot(index="term", columns="strike", values="normal_vol")
+    assert build(grid).to_frame().equals(build().to_frame())
+
+
+def test_a_calibration_reprices_its_market_and_pickles(tmp_path: Path) -> None:
+    calibration = sabr_lmm.calibrate(build(), fit="caps", beta=0.4, factors=4, paths=16384)
+    assert calibration.converged
+    assert calibration.model.to_dict()["model"]["beta"] == 0.4
+    check = sabr_lmm.check(calibration.model, build(), paths=16384)
+    assert check.rms_bp["caps"] < 1
+    assert len(check.to_frame()) + len(check.skipped_frame()) == len(CAPS)
+
+    copy = pickle.loads(pickle.dumps(calibration))
+    assert (copy.model, copy.to_dict()) == (calibration.model, calibration.to_dict())
+    copy.write_report(tmp_path / "fit.html")
+    assert "Cap smiles" in (tmp_path / "fit.html").read_text(encoding="utf-8")
+
+
+def test_a_fit_can_start_from_a_model_and_hold_parts_of_it() -> None:
+    market = sabr_lmm.sample_market()
+    first = sabr_lmm.calibrate(market, horizon="5Y", paper=True, correlation="doust")
+    second = sabr_lmm.calibrate(market, start_from=first.model, fix=["g"], horizon=5, paper=True, smoothness=10)
+    before, after = first.model.to_dict()["model"], second.model.to_dict()["model"]
+    assert after["g"] == before["g"]
+    assert after["k"] != before["k"]
+    assert not first.congruence_frame().empty
+
+
+def test_errors_are_python_exceptions(tmp_path: Path) -> None:
+    with pytest.raises(OSError, match="absent"):
+        sabr_lmm.read_market(tmp_path / "absent")
+    with pytest.raises(ValueError, match=r"caps\.csv: line 2"):
+        build(CAPS.assign(normal_vol=-CAPS["normal_vol"]))
+    with pytest.raises(sabr_lmm.InputError, match="kind: unknown model kind"):
+        sabr_lmm.calibrate(build(), kind="heston")
+    with pytest.raises(TypeError, match="did you mean `horizon`"):
+        sabr_lmm.calibrate(build(), horizn=5)
