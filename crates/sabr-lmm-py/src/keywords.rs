@@ -59,6 +59,7 @@ impl<'a, 'py> Keywords<'a, 'py> {
             .given(self.value("seed")?, Settings::seed)
             .given(self.value("threads")?, Settings::threads)
             .given(self.value("steps_per_year")?, Settings::steps_per_year)
+            .given(self.value("refine")?, Settings::refine)
             .given(self.parsed("draws")?, Settings::draws)
             .given(self.parsed("measure")?, Settings::measure)
             .given(self.parsed("scheme")?, Settings::scheme);

@@ -10,6 +10,21 @@ use serde_json::{Map, Value};
 use std::path::Path;
 
 const TABLE_EXTENSIONS: [&str; 8] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xls", "ods"];
+/// Columns that a desk keeps beside its trades, and that cannot bear on a price.
+const DESCRIPTIVE: [&str; 12] = [
+    "book",
+    "comment",
+    "comments",
+    "counterparty",
+    "description",
+    "desk",
+    "note",
+    "notes",
+    "portfolio",
+    "remark",
+    "remarks",
+    "trader",
+];
 
 /// Reads a model file: TOML or JSON, in UTF-8 or UTF-16.
 pub fn read_model(path: impl AsRef<Path>) -> Result<Model> {
@@ -92,7 +107,7 @@ fn read_document<T>(path: &Path, toml: fn(&str) -> Result<T>, json: fn(&str) -> 
 /// A row as the table that a TOML file would hold.
 fn trade_table(record: Record) -> Result<(String, Value)> {
     let mut table = Map::new();
-    for (key, field) in record.fields {
+    for (key, field) in record.fields.into_iter().filter(|(key, _)| !DESCRIPTIVE.contains(&key.as_str())) {
         let value = match (key.as_str(), field) {
             ("funded" | "callable", field) => flag(&field),
             ("notionals", Field::Number(number)) => Some(vec![number].into()),

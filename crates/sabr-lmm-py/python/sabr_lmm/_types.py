@@ -23,6 +23,7 @@ class SimulationOptions(TypedDict, total=False):
     seed: int
     threads: int
     steps_per_year: int
+    refine: int
     draws: Literal["sobol", "pseudo"]
     measure: str
     scheme: Literal["euler", "predictor-corrector", "long-jump"]

@@ -21,7 +21,9 @@ pub(super) fn render(report: &Report) -> String {
             }
             body {
                 h1 { (title) }
-                nav { @for (n, (heading, _)) in report.sections.iter().enumerate() { a href={ "#s" (n) } { (heading) } } }
+                nav {
+                    @for (n, (heading, _)) in report.sections.iter().enumerate() { a href={ "#s" (n) } { (heading) } }
+                }
                 @if !report.warnings.is_empty() {
                     aside { h3 { "Warnings" } (list(&report.warnings)) }
                 }
@@ -63,15 +65,21 @@ fn list(items: &[String]) -> Markup {
     html! { ul { @for item in items { li { (printable(item)) } } } }
 }
 
+/// Short of the full colour, so that the number stays legible.
+fn shade(heat: f64) -> String {
+    format!("background:{}", svg::colour(0.75 * heat.clamp(-1.0, 1.0)))
+}
+
 fn table(table: &Table) -> Markup {
     let classes: Vec<_> = (0..table.headings.len()).map(|column| table.is_words(column).then_some("words")).collect();
     html! {
         .scroll { table {
-            thead { tr { @for (text, class) in table.headings.iter().zip(&classes) { th class=[class] { (printable(text)) } } } }
+            thead { tr {
+                @for (text, class) in table.headings.iter().zip(&classes) { th class=[class] { (printable(text)) } }
+            } }
             tbody { @for row in &table.rows { tr {
                 @for (cell, class) in row.iter().zip(&classes) {
-                    @let style = cell.heat.map(|heat| format!("background:{}", svg::colour(0.75 * heat.clamp(-1.0, 1.0))));
-                    td class=[class] style=[style] { (printable(&cell.text)) }
+                    td class=[class] style=[cell.heat.map(shade)] { (printable(&cell.text)) }
                 }
             } } }
         } }

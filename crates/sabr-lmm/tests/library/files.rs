@@ -60,8 +60,8 @@ fn a_written_model_reads_back_exactly_also_from_utf_16() {
 #[test]
 fn a_table_of_trades_reads_as_its_terms() {
     let folder = tempfile::tempdir().unwrap();
-    let table = "Trade ID;Type;Side;Start;End;Strike (%);Callable;Notionals\n\
-                 007;Swaption;Payer;1Y;5Y;3,5;;\n\
+    let table = "Trade ID;Type;Side;Start;End;Strike (%);Callable;Notionals;Remarks\n\
+                 007;Swaption;Payer;1Y;5Y;3,5;;;a hedge\n\
                  note;inverse floater;;1Y;2Y;6;Yes;1 0.5\n";
     fs::write(folder.path().join("book.csv"), table).unwrap();
     let years = |n: u32| Time::Months(12 * n);

@@ -25,6 +25,9 @@ pub struct SimulationFlags {
     /// Even time steps, and at least one in each period [default: chosen from the model]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1000))]
     steps_per_year: Option<u32>,
+    /// Cut every step into this many, to see the error of stepping [default: 1]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1000))]
+    refine: Option<u32>,
     /// sobol or pseudo [default: sobol]
     #[arg(long)]
     draws: Option<Draws>,
@@ -43,6 +46,7 @@ impl SimulationFlags {
             .given(self.seed, Settings::seed)
             .given(self.threads.map(usize::from), Settings::threads)
             .given(self.steps_per_year, Settings::steps_per_year)
+            .given(self.refine, Settings::refine)
             .given(self.draws, Settings::draws)
             .given(self.measure, Settings::measure)
             .given(self.scheme, Settings::scheme)
