@@ -14,6 +14,8 @@ use serde::{Serialize, Serializer};
 
 /// The paths of the closed loop's last round.
 const PATHS: u64 = 1 << 17;
+/// A root mean square error that earns a warning.
+const POOR_FIT_BP: f64 = 3.0;
 
 /// A calibrated model, and the evidence on it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -77,7 +79,12 @@ fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
     }
     let mut chosen = usable.clone();
     drop_unless(&mut chosen, &mut skipped, &format!("it is not part of a {fit} fit"), |target| wants(target.kind()));
-    let (guess, options) = with_smiles_from_caps(first_guess(&curve, &chosen, options)?, &chosen, &usable, options)?;
+    let (guess, mut options) =
+        with_smiles_from_caps(first_guess(&curve, &chosen, options)?, &chosen, &usable, options)?;
+    if !guess.kind().is_sabr() && !chosen.iter().all(Target::is_at_the_money) {
+        // These kinds miss a smile by several bp, and would bend `k` to chase it.
+        options.smoothness *= 4.0;
+    }
     let options = &options;
     // A fitted shift stays above 125 bp, and a strike at the barrier has no time value to fit.
     let barrier = if guess.kind().is_lognormal() && options.moves(Parameter::Shift) { 0.0125 } else { guess.shift() };
@@ -102,11 +109,15 @@ fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
         table => table?,
     };
     let quotes = fitted.quotes(&objective)?;
+    let summary = ErrorSummary::of(&quotes);
+    warnings.extend(summary.iter().filter(|set| set.rms_bp > POOR_FIT_BP).map(|ErrorSummary { set, rms_bp, max_bp, .. }| {
+format!("the fit is poor: it misses the {set} by {rms_bp:.1} bp in the root mean square, and by {max_bp:.1} at worst")
+}));
     Ok(Calibration {
         fit,
         converged: fitted.converged,
         rounds: fitted.rounds,
-        summary: ErrorSummary::of(&quotes),
+        summary,
         quotes,
         skipped,
         diagnostics: Diagnostics::of(&fitted.model)?,
@@ -233,17 +244,30 @@ fn fit_coterminals(
     options: &CalibrationOptions,
 ) -> Result<Fitted> {
     let last = guess.curve().index_of(end).map_err(|error| error.at("coterminal"))?;
+    let is_coterminal = |target: &Target| target.end == last && target.is_at_the_money();
     let mut coterminals: Vec<Target> =
-        objective.targets.iter().filter(|it| it.end == last && it.is_at_the_money()).cloned().collect();
+        objective.targets.iter().filter(|target| is_coterminal(target)).cloned().collect();
     coterminals.sort_by_key(|target| target.start);
     coterminals.dedup_by_key(|target| target.start);
     if coterminals.is_empty() {
         return Err(Error::invalid(format!("the market has no usable at-the-money swaption that ends at {end}")));
     }
-    let surface = fit_all(objective, guess, (paths / 8).max(paths.min(4096)), options)?;
-    let expiries = coterminals.iter().map(|target| guess.curve().times()[target.start]).collect();
+    // The surface already leans towards the co-terminals, so that making them exact hardly disturbs it.
+    let mut leaning = objective.targets.clone();
+    leaning.iter_mut().filter(|target| is_coterminal(target)).for_each(|target| target.quote.weight *= 50.0);
+    let surface =
+        fit_all(&mut Objective::new(leaning, 1.0, options.paper), guess, (paths / 4).max(paths.min(4096)), options)?;
+    let knots = if guess.kind().is_lognormal() {
+        coterminals.iter().map(|target| guess.curve().times()[target.start]).collect()
+    } else {
+        let mut all = knots(Parameter::K, guess.curve(), &objective.targets);
+        all.extend(coterminals.iter().map(|target| guess.curve().times()[target.start]));
+        all.sort_by(f64::total_cmp);
+        all.dedup();
+        all
+    };
     *objective = Objective::new(coterminals, 1.0, options.paper);
-    let mut parameters = Parameters::coterminal(&surface.model, expiries, last);
+    let mut parameters = Parameters::coterminal(&surface.model, knots, last);
     let mut fitted =
         closed_loop(objective, &mut parameters, paths.saturating_mul(4).min(lmm_mc::Settings::MAX_PATHS), options)?;
     fitted.rounds += surface.rounds;

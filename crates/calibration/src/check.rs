@@ -165,7 +165,8 @@ pub(crate) fn first_reason(skipped: &[Skipped]) -> String {
 }
 
 pub(crate) fn capped_warning(paths: u64) -> Option<String> {
-    (paths > 0).then(|| format!("{paths} paths exploded, and were held at the engine's cap"))
+    let cause = "a lognormal volatility has explosive paths, which the spot measure discounts to nothing";
+    (paths > 0).then(|| format!("{paths} of the paths ended on the engine's cap: {cause}"))
 }
 
 /// Refuses another index's grid, and warns of another day's curve.

@@ -35,6 +35,7 @@ mod parameters;
 mod simulation;
 mod solver;
 mod start;
+mod tails;
 mod targets;
 
 pub use calibrate::{Calibration, calibrate};

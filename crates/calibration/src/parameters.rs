@@ -2,6 +2,7 @@
 
 use crate::solver::Variable;
 use crate::start::{abcd, interpolate, vol_unit};
+use crate::tails::wildness;
 use crate::{CalibrationOptions, Parameter};
 use core_types::Result;
 use correlation::Form;
@@ -25,13 +26,11 @@ fn stiffness(parameter: Parameter) -> [f64; 3] {
 fn anchor(parameter: Parameter, start: f64) -> f64 {
     match parameter {
         Parameter::RateCorrelation | Parameter::VolCorrelation => 1.0 / start.abs().max(0.1),
-        Parameter::H => 0.2,
+        Parameter::H => 1.0,
         _ => 0.02,
     }
 }
 
-/// The volatility of volatility that a long-dated forward may reach before it is penalised.
-const CALM_H: f64 = 0.8;
 /// `atanh` of the largest skew.
 const STEEPEST: f64 = 2.3;
 
@@ -74,11 +73,11 @@ impl Parameters {
         all
     }
 
-    /// Frees one scale at each of the co-terminals' expiries: on `k` or, in the lognormal kinds, on the swap rates.
-    pub fn coterminal(base: &Model, expiries: Vec<f64>, end: usize) -> Self {
+    /// Frees one scale at each of the knots: on `k` or, in the lognormal kinds, on the swap rates.
+    pub fn coterminal(base: &Model, knots: Vec<f64>, end: usize) -> Self {
         let mut all =
             Self { mixing_end: base.kind().is_lognormal().then_some(end), relative: true, ..Self::none(base, 0.05) };
-        all.add_structure(Parameter::K, expiries, |_| 0.0, 1.5);
+        all.add_structure(Parameter::K, knots, |_| 0.0, 1.5);
         all
     }
 
@@ -301,18 +300,6 @@ impl Parameters {
         }
         found
     }
-}
-
-/// Residuals that grow once a forward's volatility of volatility passes `CALM_H` as it fixes. Option prices hardly
-/// see such a last burst, but it breeds explosive paths and needs short steps. The first two years are free, since
-/// short smiles do ask for it.
-fn wildness(model: &Model) -> impl Iterator<Item = f64> {
-    let (times, h) = (model.curve().times(), model.h().value(0.0).max(model.h().value(0.5)));
-    let weight = 3.0 / (model.curve().count() as f64).sqrt();
-    model.xi().iter().zip(times).map(move |(xi, time)| {
-        let peak = h * xi * model.h_calendar().map_or(1.0, |factor| factor.value(*time));
-        weight * (peak - CALM_H * (1.0 + 4.0 / (0.1 + time).powf(1.5))).max(0.0)
-    })
 }
 
 fn steepness(skew: f64) -> f64 {

@@ -107,7 +107,7 @@ fn typical(builder: ModelBuilder, vol: f64, options: &CalibrationOptions) -> Res
         if options.piecewise_g { Piecewise::new(SPARSE, vec![vol; SPARSE.len()])?.into() } else { abcd(shape)?.into() };
     let builder = builder.rate_correlation(Form::Exponential { long_run: 0.5, decay: 0.1 }).factors(5);
     let own_vols = |builder: ModelBuilder| {
-        let builder = builder.beta(0.5).h(Abcd::new(0.4, 0.0, 0.7, 0.25)?).skew(0.0).factors(8);
+        let builder = builder.beta(0.5).h(Abcd::new(0.35, 0.0, 0.5, 0.15)?).skew(0.0).factors(8);
         Ok(builder
             .vol_correlation(Form::Exponential { long_run: 0.7, decay: 0.1 })
             .cross_correlation(Cross::Orthogonal))

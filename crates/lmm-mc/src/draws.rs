@@ -40,18 +40,25 @@ struct Bridged {
 }
 
 impl Sampler {
-    /// `ranks` says how little each driver matters. `plan` is given if the steps are all of its own.
-    pub fn new(draws: Draws, steps: &[f64], ranks: &[f64], plan: Option<&Plan>) -> Self {
-        let dimensions = (draws == Draws::Sobol).then(|| by_importance(ranks, steps.len()));
-        let sobol = dimensions.map(|dimensions| Bridged {
-            bridge: Bridge::new(steps),
-            rotation: principal_components(steps, ranks, &dimensions, plan),
-            dimensions,
-            first_block: (0..DIMENSIONS.min(steps.len() * ranks.len()))
+    /// `periods` holds the steps' lengths, and `ranks` says how little each driver matters. `plan` is given if the
+    /// periods are all of its own.
+    ///
+    /// The grid dates take the first dimensions, so Sobol paths pass through the same points there whatever the steps.
+    pub fn new(draws: Draws, periods: &[Vec<f64>], ranks: &[f64], plan: Option<&Plan>) -> Self {
+        let (steps, drivers) = (periods.iter().map(Vec::len).sum::<usize>(), ranks.len());
+        let sobol = (draws == Draws::Sobol).then(|| {
+            let mut dimensions = by_importance(ranks, periods.len());
+            let lengths: Vec<f64> = periods.iter().map(|steps| steps.iter().sum()).collect();
+            let rotation = principal_components(&lengths, ranks, &dimensions, plan);
+            for (dimensions, inner) in dimensions.iter_mut().zip(by_importance(ranks, steps - periods.len())) {
+                dimensions.extend(inner.into_iter().map(|dimension| periods.len() * drivers + dimension));
+            }
+            let first_block = (0..DIMENSIONS.min(steps * drivers))
                 .map(|dimension| std::array::from_fn(|lane| reversed_bits(dimension, lane as u32)))
-                .collect(),
+                .collect();
+            Bridged { bridge: Bridge::nested(periods), rotation, dimensions, first_block }
         });
-        Self { drivers: ranks.len(), steps: steps.len(), sobol }
+        Self { drivers, steps, sobol }
     }
 
     /// The rows that [`Self::fill`] needs: the draws, then room for one Brownian path and the leading normals.
@@ -61,16 +68,15 @@ impl Sampler {
 
     pub fn fill(&self, level: Level, block: BlockId, rows: &mut [Row]) {
         let (draws, spare) = rows.split_at_mut(self.steps * self.drivers);
-        let mut generator = block.generator();
         dispatch!(level, simd => match &self.sobol {
             Some(sobol) => {
                 let (path, leading) = spare.split_at_mut(self.steps + 1);
                 let leading = &mut leading[..sobol.rotation.len()];
                 for (dimension, normals) in leading.iter_mut().enumerate() {
-                    sobol.draw(simd, block, dimension, &mut generator, normals);
+                    sobol.draw(simd, block, dimension, normals);
                 }
                 for driver in 0..self.drivers {
-                    sobol.build_path(simd, block, driver, &mut generator, leading, path);
+                    sobol.build_path(simd, block, driver, leading, path);
                     for (step, scale) in sobol.bridge.scales.iter().enumerate() {
                         for v in 0..VECTORS {
                             let increment = path[step + 1].get(simd, v) - path[step].get(simd, v);
@@ -80,7 +86,7 @@ impl Sampler {
                 }
             }
             None => {
-                let mut uniforms = Row::ZERO;
+                let (mut generator, mut uniforms) = (block.generator(), Row::ZERO);
                 for row in draws {
                     fill_uniform(&mut generator, &mut uniforms);
                     inverse_normal(simd, &uniforms, row);
@@ -101,43 +107,27 @@ fn fill_uniform(generator: &mut Xoshiro256PlusPlus, row: &mut Row) {
 
 impl Bridged {
     #[inline(always)]
-    fn draw<S: Simd>(
-        &self,
-        simd: S,
-        block: BlockId,
-        dimension: usize,
-        generator: &mut Xoshiro256PlusPlus,
-        normals: &mut Row,
-    ) {
-        let mut uniforms = Row::ZERO;
+    fn draw<S: Simd>(&self, simd: S, block: BlockId, dimension: usize, normals: &mut Row) {
+        let (mut uniforms, seed) = (Row::ZERO, mix(block.seed, dimension as u64));
         if let Some(first_block) = self.first_block.get(dimension) {
             let offset = reversed_bits(dimension, block.index * LANES as u32);
-            let seed = mix(block.seed, dimension as u64);
             for lane in 0..LANES {
                 uniforms[lane] = scramble(first_block[lane] ^ offset, seed);
             }
         } else {
-            fill_uniform(generator, &mut uniforms);
+            fill_uniform(&mut BlockId { seed, ..block }.generator(), &mut uniforms);
         }
         inverse_normal(simd, &uniforms, normals);
     }
 
     #[inline(always)]
-    fn build_path<S: Simd>(
-        &self,
-        simd: S,
-        block: BlockId,
-        driver: usize,
-        generator: &mut Xoshiro256PlusPlus,
-        leading: &[Row],
-        path: &mut [Row],
-    ) {
+    fn build_path<S: Simd>(&self, simd: S, block: BlockId, driver: usize, leading: &[Row], path: &mut [Row]) {
         let mut normal = Row::ZERO;
         path[0] = Row::ZERO;
         for (point, &dimension) in self.bridge.points.iter().zip(&self.dimensions[driver]) {
             match self.rotation.get(dimension) {
                 Some(weights) => normal = Row::combination(simd, weights, leading),
-                None => self.draw(simd, block, dimension, generator, &mut normal),
+                None => self.draw(simd, block, dimension, &mut normal),
             }
             for v in 0..VECTORS {
                 let (left, right) = (path[point.left].get(simd, v), path[point.right].get(simd, v));

@@ -68,7 +68,7 @@ impl Engine {
             let sampler = jumps.sampler();
             (Some(jumps), sampler)
         } else {
-            (None, Sampler::new(settings.draws, &plan.step_lengths(0), &plan.driver_ranks(), Some(&plan)))
+            (None, Sampler::new(settings.draws, &plan.periods(0), &plan.driver_ranks(), Some(&plan)))
         };
         let level = settings.instruction_set.unwrap_or_else(Level::new);
         Ok(Self { level, today: State::today(&plan), plan, program, sampler, long_jumps })

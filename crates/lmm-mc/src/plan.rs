@@ -102,12 +102,13 @@ impl Plan {
             second_order: settings.scheme != Scheme::Euler,
             is_plain: false,
         };
+        let pace = settings.steps_like.as_ref().filter(|like| like.curve().times() == curve.times()).unwrap_or(model);
         for period in 0..reach.len().saturating_sub(1) {
             let end = needed_from(period + 1);
             let (from, to) = (curve.times()[period], curve.times()[period + 1]);
             let even = settings.steps_per_year.map(|steps| 1.0 / f64::from(steps));
             // The slack keeps a quarter of 92 days to one step of a quarter.
-            let count = ((to - from) / even.unwrap_or_else(|| default_step(model, period)) * 0.97).ceil() as usize;
+            let count = ((to - from) / even.unwrap_or_else(|| default_step(pace, period)) * 0.97).ceil() as usize;
             let count = count * settings.refinement.unwrap_or(1) as usize;
             for n in 0..count {
                 let at = |n: usize| from + (to - from) * n as f64 / count as f64;
@@ -117,7 +118,7 @@ impl Plan {
             plan.first_step.push(plan.steps.len());
         }
         plan.coefficient_paths =
-            model.stochastic_abcd().map(|process| CoefficientPaths::new(process, &plan.step_lengths(0)));
+            model.stochastic_abcd().map(|process| CoefficientPaths::new(process, &plan.periods(0).concat()));
         plan.is_plain = if model.kind().is_lognormal() {
             !plan.has_moving_loadings()
                 && plan.visits.iter().all(|visit| visit.g * model.k()[visit.forward as usize] < 0.1)
@@ -178,9 +179,10 @@ impl Plan {
         self.first_step.len() - 1
     }
 
-    /// The lengths of the steps after a grid date.
-    pub fn step_lengths(&self, date: usize) -> Vec<f64> {
-        self.steps[self.first_step[date]..].iter().map(|step| step.to - step.from).collect()
+    /// The lengths of the steps in each period after a grid date.
+    pub fn periods(&self, date: usize) -> Vec<Vec<f64>> {
+        let lengths = |ends: &[usize]| self.steps[ends[0]..ends[1]].iter().map(|step| step.to - step.from).collect();
+        self.first_step[date..].windows(2).map(lengths).collect()
     }
 
     /// The Brownian motions of a step: the factors, then Joshi and Rebonato's four coefficients.

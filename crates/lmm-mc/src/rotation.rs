@@ -18,24 +18,24 @@ const FIXINGS_WEIGHT: f64 = 10.0;
 /// are mainly those of the fixings. Nothing here depends on the curve, `k`, `h` or the skews, so a model in which
 /// those are bumped meets the same draws.
 pub(crate) fn principal_components(
-    steps: &[f64],
+    periods: &[f64],
     ranks: &[f64],
     dimensions: &[Vec<usize>],
     plan: Option<&Plan>,
 ) -> Vec<Vec<f64>> {
-    // A path has about half the square of its steps in forward-steps, so this adds a few multiply-adds to each.
-    let count = (2 * steps.len()).min(steps.len() * ranks.len()).min(MOST);
+    // A path has about half the square of its periods in forward-steps, so this adds a few multiply-adds to each.
+    let count = (2 * periods.len()).clamp(16, MOST).min(periods.len() * ranks.len());
     if count == 0 {
         return Vec::new();
     }
-    let bridge = Bridge::new(steps);
+    let bridge = Bridge::new(periods);
     let mut leading = vec![(0, Vec::new()); count];
     for (driver, dimensions) in dimensions.iter().enumerate() {
         for (point, &dimension) in dimensions.iter().enumerate().filter(|(_, dimension)| **dimension < count) {
             leading[dimension] = (driver, bridge.increments(|other| f64::from(other == point)));
         }
     }
-    let mut covariance = of_paths(steps, ranks, &leading);
+    let mut covariance = of_paths(periods, ranks, &leading);
     if let Some(plan) = plan.filter(|plan| !plan.model.kind().is_sabr() && plan.coefficient_paths.is_none()) {
         let fixings = of_fixings(plan, &leading);
         covariance += &fixings * (FIXINGS_WEIGHT * covariance.trace() / fixings.trace().max(1e-200));
@@ -49,19 +49,19 @@ pub(crate) fn principal_components(
     (0..count).map(|point| order.iter().map(|component| eigen.eigenvectors[(point, *component)]).collect()).collect()
 }
 
-/// A leading point's driver, and what a unit draw there adds to each step's normal.
+/// A leading point's driver, and what a unit draw there adds to each period's normal.
 type Leading = (usize, Vec<f64>);
 
 /// How much the drivers' paths move with each pair of leading points.
-fn of_paths(steps: &[f64], ranks: &[f64], leading: &[Leading]) -> DMatrix<f64> {
-    let horizon: f64 = steps.iter().sum();
-    let mut paths = DMatrix::zeros(steps.len(), leading.len());
+fn of_paths(periods: &[f64], ranks: &[f64], leading: &[Leading]) -> DMatrix<f64> {
+    let horizon: f64 = periods.iter().sum();
+    let mut paths = DMatrix::zeros(periods.len(), leading.len());
     for (point, (driver, draws)) in leading.iter().enumerate() {
         let (mut level, mut time) = (0.0, 0.0);
-        for (n, (draw, step)) in draws.iter().zip(steps).enumerate() {
-            (level, time) = (level + draw * step.sqrt(), time + step);
+        for (n, (draw, period)) in draws.iter().zip(periods).enumerate() {
+            (level, time) = (level + draw * period.sqrt(), time + period);
             // Early dates weigh more: they are discounted less, and more forwards are alive.
-            paths[(n, point)] = level * step.sqrt() * (-time / horizon).exp() / ranks[*driver];
+            paths[(n, point)] = level * period.sqrt() * (-time / horizon).exp() / ranks[*driver];
         }
     }
     (paths.transpose() * paths).map_with_location(|a, b, entry| if leading[a].0 == leading[b].0 { entry } else { 0.0 })
@@ -70,12 +70,14 @@ fn of_paths(steps: &[f64], ranks: &[f64], leading: &[Leading]) -> DMatrix<f64> {
 /// The same for the forwards' last values.
 fn of_fixings(plan: &Plan, leading: &[Leading]) -> DMatrix<f64> {
     let mut fixings = DMatrix::<f64>::zeros(leading.len(), plan.forwards.len());
-    for (n, step) in plan.steps.iter().enumerate() {
+    let times = plan.model.curve().times();
+    for step in &plan.steps {
+        let share = ((step.to - step.from) / (times[step.period + 1] - times[step.period])).sqrt();
         for visit in plan.latest_first(step) {
             let (forward, loading) = (visit.forward as usize, plan.rate_loading(visit.row));
-            let weight = visit.g * (-0.75 * forward as f64 / plan.forwards.len() as f64).exp();
+            let weight = share * visit.g * (-0.75 * forward as f64 / plan.forwards.len() as f64).exp();
             for (entry, (driver, draws)) in fixings.column_mut(forward).iter_mut().zip(leading) {
-                *entry += weight * loading.get(*driver).unwrap_or(&0.0) * draws[n];
+                *entry += weight * loading.get(*driver).unwrap_or(&0.0) * draws[step.period];
             }
         }
     }

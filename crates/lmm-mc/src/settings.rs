@@ -2,6 +2,8 @@
 
 use core_types::{Error, ForwardCurve, Monitor, Result, Time, document, ensure};
 use fearless_simd::Level;
+
+use lmm_models::Model;
 use std::str::FromStr;
 
 /// The numeraire. Parses from `spot`, `terminal` and `forward:5Y`.
@@ -103,6 +105,8 @@ pub struct Settings {
     pub(crate) threads: Option<usize>,
     pub(crate) steps_per_year: Option<u32>,
     pub(crate) refinement: Option<u32>,
+
+    pub(crate) steps_like: Option<Model>,
     pub(crate) draws: Draws,
     pub(crate) measure: Measure,
     pub(crate) scheme: Scheme,
@@ -177,6 +181,12 @@ impl Settings {
     /// Reports progress, and allows cancellation.
     pub fn monitor(self, monitor: Monitor) -> Self {
         Self { monitor, ..self }
+    }
+
+    /// Takes the default steps from this model, so that a bumped one on the same grid meets the very same draws.
+    #[doc(hidden)]
+    pub fn steps_like(self, model: &Model) -> Self {
+        Self { steps_like: Some(model.clone()), ..self }
     }
 
     /// The number of paths, if one was set.

@@ -30,16 +30,20 @@ pub fn volatility_domain(curve: &ForwardCurve, periods: Swap, expiry: Option<usi
 impl Model {
     /// For each forward, the standard deviation of `ln k` when it fixes, under its own measure.
     pub fn log_k_deviations(&self) -> Vec<f64> {
+        (0..self.curve.count()).map(|forward| self.log_k_deviation(forward, 1)).collect()
+    }
+
+    /// One of those, summed over `stride` periods at a time.
+    #[doc(hidden)]
+    pub fn log_k_deviation(&self, forward: usize, stride: usize) -> f64 {
         let (times, speed) = (self.curve.times(), self.mean_reversion.map_or(0.0, |reversion| reversion.speed));
-        let deviation = |i: usize| {
-            let grow = |variance: f64, period: usize| {
-                let (from, to) = (times[period], times[period + 1]);
-                let half_decay = (-speed * (to - from)).exp();
-                let h = self.h_between(i, from, to) * self.calendars_between(from, to)[1];
-                (variance * half_decay + h * h * (to - from)) * half_decay
-            };
-            (0..self.curve.fixing_date(i)).fold(0.0, grow).sqrt()
+        let end = self.curve.fixing_date(forward);
+        let grow = |variance: f64, period: usize| {
+            let (from, to) = (times[period], times[end.min(period + stride)]);
+            let half_decay = (-speed * (to - from)).exp();
+            let h = self.h_between(forward, from, to) * self.calendars_between(from, to)[1];
+            (variance * half_decay + h * h * (to - from)) * half_decay
         };
-        (0..self.curve.count()).map(deviation).collect()
+        (0..end).step_by(stride).fold(0.0, grow).sqrt()
     }
 }

@@ -26,26 +26,21 @@ pub struct Bridge {
 impl Bridge {
     /// The bridge over steps of these positive lengths.
     pub fn new(steps: &[f64]) -> Self {
-        let mut times = vec![0.0];
-        for step in steps {
-            times.push(times[times.len() - 1] + step);
-        }
+        Self::nested(&steps.iter().map(|step| vec![*step]).collect::<Vec<_>>())
+    }
+
+    /// The bridge that first visits the end of every period, and only then the steps inside them. The path at those
+    /// ends is thus the same however the periods are cut.
+    pub fn nested(periods: &[Vec<f64>]) -> Self {
+        let (steps, mut times, mut ends) = (periods.concat(), vec![0.0], vec![0]);
+        steps.iter().for_each(|step| times.push(times[times.len() - 1] + step));
+        periods.iter().for_each(|period| ends.push(ends[ends.len() - 1] + period.len()));
         let last = steps.len();
         let deviation = times[last].sqrt();
         let mut points =
             vec![BridgePoint { target: last, left: 0, right: 0, left_weight: 0.0, right_weight: 0.0, deviation }];
-        let mut gaps = VecDeque::from([(0, last)]);
-        while let Some((left, right)) = gaps.pop_front() {
-            if right - left < 2 {
-                continue;
-            }
-            let target = (left + right) / 2;
-            let (before, after) = (times[target] - times[left], times[right] - times[target]);
-            let (left_weight, right_weight) = (after / (before + after), before / (before + after));
-            let deviation = (before * left_weight).sqrt();
-            points.push(BridgePoint { target, left, right, left_weight, right_weight, deviation });
-            gaps.extend([(left, target), (target, right)]);
-        }
+        bisect(&times, VecDeque::from([(0, periods.len())]), |period| ends[period], &mut points);
+        bisect(&times, ends.windows(2).map(|ends| (ends[0], ends[1])).collect(), |step| step, &mut points);
         points.truncate(last);
         Self { points, scales: steps.iter().map(|step| step.sqrt().recip()).collect() }
     }
@@ -58,6 +53,27 @@ impl Bridge {
             path[point.target] = between + point.deviation * draw(n);
         }
         path.windows(2).zip(&self.scales).map(|(w, scale)| (w[1] - w[0]) * scale).collect()
+    }
+}
+
+/// Halves the gaps, breadth first, until none is left. `place` turns their ends into indices of `times`.
+fn bisect(
+    times: &[f64],
+    mut gaps: VecDeque<(usize, usize)>,
+    place: impl Fn(usize) -> usize,
+    points: &mut Vec<BridgePoint>,
+) {
+    while let Some((from, to)) = gaps.pop_front() {
+        if to - from < 2 {
+            continue;
+        }
+        let middle = (from + to) / 2;
+        let [left, target, right] = [from, middle, to].map(&place);
+        let (before, after) = (times[target] - times[left], times[right] - times[target]);
+        let (left_weight, right_weight) = (after / (before + after), before / (before + after));
+        let deviation = (before * left_weight).sqrt();
+        points.push(BridgePoint { target, left, right, left_weight, right_weight, deviation });
+        gaps.extend([(from, middle), (middle, to)]);
     }
 }
 

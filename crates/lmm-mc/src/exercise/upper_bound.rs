@@ -28,7 +28,7 @@ pub(crate) fn duality_gap(engine: &Engine, strategy: &Strategy, settings: &Setti
     let ranks = engine.plan.driver_ranks();
     let inner_draws: Vec<Sampler> = trade
         .rights()
-        .map(|right| Sampler::new(Draws::Sobol, &engine.plan.step_lengths(right.date), &ranks, None))
+        .map(|right| Sampler::new(Draws::Sobol, &engine.plan.periods(right.date), &ranks, None))
         .collect();
     let work = |(outer, inner): &mut (Block, Block), group: usize, pulse: &dyn Fn() -> Result<()>| {
         let mut states = Vec::new();

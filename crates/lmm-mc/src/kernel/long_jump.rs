@@ -75,10 +75,10 @@ impl LongJumps {
     /// single jump takes its draws through a bridge.
     pub fn sampler(&self) -> Sampler {
         match &self.jumps[..] {
-            [only] => Sampler::new(self.draws, &vec![1.0; only.forwards.len()], &[1.0], None),
+            [only] => Sampler::new(self.draws, &vec![vec![1.0]; only.forwards.len()], &[1.0], None),
             several => {
                 let ranks: Vec<f64> = (1..=self.stride()).map(|rank| rank as f64).collect();
-                Sampler::new(self.draws, &vec![1.0; several.len()], &ranks, None)
+                Sampler::new(self.draws, &vec![vec![1.0]; several.len()], &ranks, None)
             }
         }
     }

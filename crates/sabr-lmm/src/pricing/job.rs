@@ -55,9 +55,10 @@ impl PriceJob {
         if options.method != Method::MonteCarlo {
             return Err(Error::invalid("only a simulation runs in parts; use the method `mc`"));
         }
+        let simulation = options.simulation.clone().steps_like(model);
         let pricer = |model: &Model, is_base: bool| {
             let book = controls::attach(model, trades, options)?;
-            let settings = (options.simulation.clone())
+            let settings = (simulation.clone())
                 .greeks(is_base && options.greeks)
                 .upper_bound(is_base && options.upper_bound)
                 .control_variates(options.controls.contains(&Control::Bonds));
