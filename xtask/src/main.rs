@@ -1,7 +1,10 @@
 //! The workspace's chores, run as `cargo xtask <command>`.
 
+mod bench;
+mod fits;
 mod regress;
 mod reproduce;
+mod scorecard;
 
 use std::path::Path;
 
@@ -14,12 +17,18 @@ enum Command {
     Reproduce(reproduce::Args),
     /// Compare the recomputed figures and tables with fixtures/baseline
     Regress(regress::Args),
+    /// Time the engine beside QuantLib, and print the ratios against their targets
+    Bench(bench::Args),
+    /// Calibrate to real markets, and print how well the simulation reprices them
+    Fits(fits::Args),
 }
 
 fn main() -> anyhow::Result<()> {
     match Command::parse() {
         Command::Reproduce(args) => reproduce::run(&args),
         Command::Regress(args) => regress::run(&args),
+        Command::Bench(args) => bench::run(&args),
+        Command::Fits(args) => fits::run(&args),
     }
 }
 

@@ -1,0 +1,143 @@
+//! Times the engine beside QuantLib's market model.
+//!
+//! Machines are noisy, so every ratio is the median over rounds in which its two sides run in turn.
+
+mod machine;
+mod peer;
+mod scaling;
+mod workload;
+
+use crate::scorecard::{Scorecard, Target};
+use anyhow::{Result, ensure};
+use calibration::{CalibrationOptions, calibrate};
+use lmm_mc::Settings;
+use market_files::{ReadOptions, read_market};
+use peer::Peer;
+use std::path::PathBuf;
+use std::time::Instant;
+use workload::{FORWARD_STEPS, Workload, plain};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A market to time the calibration on
+    #[arg(long, value_name = "MARKET")]
+    market: Option<PathBuf>,
+    /// Rounds for each ratio
+    #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u32).range(1..=99))]
+    rounds: u32,
+    /// Price one workload on this many paths and print the process's peak memory
+    #[arg(long, hide = true)]
+    peak_memory: Option<u64>,
+}
+
+const PEER_PATHS: u64 = 4000;
+const PATHS: u64 = 1 << 16;
+const TRUE_ERROR: f64 = 1e-4;
+
+pub fn run(args: &Args) -> Result<()> {
+    if let Some(paths) = args.peak_memory {
+        return machine::print_peak_memory(paths);
+    }
+    let (peer, rounds) = (Peer::build()?, args.rounds);
+    println!("{}\n", machine::description());
+    let mut card = Scorecard::start();
+    paths_a_second(&mut card, &peer, rounds)?;
+    time_to_true_error(&mut card, &peer, rounds)?;
+    match &args.market {
+        Some(path) => calibration(&mut card, &peer, path, rounds.min(3))?,
+        None => eprintln!("give --market to time the calibration"),
+    }
+    scaling::measure(&mut card, rounds)?;
+    card.finish()
+}
+
+/// The round with the median ratio of its two times: that ratio, and the times.
+fn median_ratio(rounds: u32, mut round: impl FnMut() -> Result<[f64; 2]>) -> Result<(f64, [f64; 2])> {
+    let mut all = (0..rounds).map(|_| round().map(|times| (times[0] / times[1], times))).collect::<Result<Vec<_>>>()?;
+    all.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(all[all.len() / 2])
+}
+
+fn paths_a_second(card: &mut Scorecard, peer: &Peer, rounds: u32) -> Result<()> {
+    let (theirs, ours) = (peer.run(PEER_PATHS, false)?, Workload::load("displaced-120")?.run(&plain(PATHS))?.price);
+    for (who, price, error) in [("QuantLib", theirs.price, theirs.std_error), ("sabr-lmm", ours.value, ours.std_error)]
+    {
+        ensure!((price - theirs.exact).abs() < 4.0 * error, "{who} prices the cap at {price}, not {}", theirs.exact);
+        let detail = format!("{price:.5} ± {error:.5}, against {:.8}", theirs.exact);
+        card.add(
+            format!("{who}'s price less the exact one, in standard errors"),
+            (price - theirs.exact) / error,
+            Target::None,
+            detail,
+        );
+    }
+    let peak = machine::multiply_adds_a_second();
+    for (name, target) in [("displaced-120", 15.0), ("sabr-120", 12.0)] {
+        let workload = Workload::load(name)?;
+        let each_path = || {
+            Ok([
+                peer.run(PEER_PATHS, false)?.seconds / PEER_PATHS as f64,
+                workload.run(&plain(PATHS))?.seconds / PATHS as f64,
+            ])
+        };
+        let (ratio, times) = median_ratio(rounds, each_path)?;
+        let [theirs, ours] = times.map(|seconds| 1e9 * seconds / FORWARD_STEPS);
+        let detail = format!("{ours:.2} ns a forward-step, against {theirs:.1}");
+        card.add(format!("`{name}`: paths a second over QuantLib's"), ratio, Target::AtLeast(target), detail);
+        let count = workload.multiplies_a_forward_step();
+        let detail = format!("{count} a forward-step; the peak is {:.1} G a second", peak / 1e9);
+        card.add(
+            format!("`{name}`: share of the multiply-add peak"),
+            count / (1e-9 * ours) / peak,
+            Target::None,
+            detail,
+        );
+    }
+    Ok(())
+}
+
+/// Each side doubles its paths until its error stays under the mark. QuantLib has one Sobol sequence, so its error is
+/// that run's and the next's; ours is the root mean square over seeds.
+fn time_to_true_error(card: &mut Scorecard, peer: &Peer, rounds: u32) -> Result<()> {
+    const SEEDS: u64 = 64;
+    let (workload, exact) = (Workload::load("displaced-120")?, peer.run(1, false)?.exact);
+    let their_error =
+        |paths| Ok((peer.run(paths, true)?.price - exact).abs().max((peer.run(2 * paths, true)?.price - exact).abs()));
+    let (their_paths, their_error) = paths_for(TRUE_ERROR, their_error)?;
+    let settings = |paths| Settings::default().paths(paths);
+    let (our_paths, our_error) = paths_for(TRUE_ERROR, |paths| {
+        let square = |seed| Ok((workload.run(&settings(paths).seed(seed))?.price.value - exact).powi(2));
+        Ok(((0..SEEDS).map(square).sum::<Result<f64>>()? / SEEDS as f64).sqrt())
+    })?;
+    let both = || Ok([peer.run(their_paths, true)?.seconds, workload.run(&settings(our_paths).threads(1))?.seconds]);
+    let (ratio, [theirs, ours]) = median_ratio(rounds.min(5), both)?;
+    let detail = format!(
+        "{our_error:.1e} in {ours:.3} s ({our_paths} paths), against {their_error:.1e} in {theirs:.2} s ({their_paths})"
+    );
+    card.add("QuantLib's time to a true error of 1e-4, over ours", ratio, Target::AtLeast(15.0), detail);
+    Ok(())
+}
+
+/// The least power of two of paths whose error is at most `mark`, and that error.
+fn paths_for(mark: f64, error: impl Fn(u64) -> Result<f64>) -> Result<(u64, f64)> {
+    for paths in (10..=22).map(|power| 1 << power) {
+        let found = error(paths)?;
+        if found <= mark {
+            return Ok((paths, found));
+        }
+    }
+    anyhow::bail!("four million paths do not reach an error of {mark}")
+}
+
+fn calibration(card: &mut Scorecard, peer: &Peer, path: &std::path::Path, rounds: u32) -> Result<()> {
+    let market = read_market(path, &ReadOptions::default())?.into_market();
+    let options = CalibrationOptions::default().simulation(Settings::default().threads(2));
+    let (ratio, [ours, theirs]) = median_ratio(rounds, || {
+        let start = Instant::now();
+        calibrate(&market, &options)?;
+        Ok([start.elapsed().as_secs_f64(), peer.run(30_000, false)?.seconds])
+    })?;
+    let name = "calibration on two threads, over QuantLib's time for 30,000 paths";
+    card.add(name, ratio, Target::AtMost(1.0), format!("{ours:.1} s, against {theirs:.1} s"));
+    Ok(())
+}

@@ -1,0 +1,50 @@
+//! A model and a book, and the time to price them.
+
+use anyhow::Result;
+use core_types::Estimate;
+use lmm_mc::{Draws, Pricer, Product, Settings};
+use lmm_models::Model;
+use lmm_products::{Trade, trades_from_toml};
+use std::time::Instant;
+
+/// In one path of a 120-forward workload.
+pub const FORWARD_STEPS: f64 = 7260.0;
+
+pub struct Workload {
+    pub model: Model,
+    pub trades: Vec<Trade>,
+}
+
+pub struct Timed {
+    /// Of the first trade.
+    pub price: Estimate,
+    /// With all the set-up.
+    pub seconds: f64,
+}
+
+/// The settings that match QuantLib's: one thread, pseudo-random draws and four steps a year.
+pub fn plain(paths: u64) -> Settings {
+    Settings::default().paths(paths).threads(1).draws(Draws::Pseudo).steps_per_year(4)
+}
+
+impl Workload {
+    pub fn load(name: &str) -> Result<Self> {
+        let read = |file| std::fs::read_to_string(crate::root().join("benches/workloads").join(name).join(file));
+        Ok(Self { model: Model::from_toml(&read("model.toml")?)?, trades: trades_from_toml(&read("trades.toml")?)? })
+    }
+
+    pub fn run(&self, settings: &Settings) -> Result<Timed> {
+        let book: Vec<&dyn Product> = self.trades.iter().map(|trade| trade as _).collect();
+        let start = Instant::now();
+        let price = Pricer::new(&self.model, &book, settings)?.run()?.trades[0].price;
+        Ok(Timed { price, seconds: start.elapsed().as_secs_f64() })
+    }
+
+    /// The multiplications, fused or not, in the kernel's source: those that project the shocks, and those that move
+    /// the forward. Draws, payoffs, divisions and square roots are not counted.
+    pub fn multiplies_a_forward_step(&self) -> f64 {
+        let (rate_factors, factors) = (self.model.loadings().rates().ncols(), self.model.loadings().factors());
+        (if self.model.kind().is_sabr() { 2 + 2 * rate_factors + factors + 32 } else { 1 + 2 * rate_factors + 10 })
+            as f64
+    }
+}

@@ -1,0 +1,96 @@
+//! The figures that the calibration is held to.
+
+use super::{Real, rms};
+use crate::scorecard::{Scorecard, Target};
+use anyhow::Result;
+use calibration::{CalibrationOptions, Check, QuoteKind, calibrate};
+use core_types::{BP, Quote, Strike, Time};
+use lmm_mc::{Pricer, Settings};
+use lmm_models::Model;
+use lmm_products::{Index, OptionStrip, Side, Trade};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+const AT_THE_MONEY: &str = "at-the-money swaptions";
+
+/// The published method is measured alike, but held to nothing.
+pub fn measure(markets: &[Real; 3], paper: bool) -> Result<()> {
+    let (mut card, options) = (Scorecard::start(), || CalibrationOptions::default().paper(paper));
+    let at_most = |most| if paper { Target::None } else { Target::AtMost(most) };
+    let usd = &markets[0];
+    for real in markets {
+        let (name, is_usd) = (real.name, real.name == usd.name);
+        let mut fits = vec![("caps", vec![("caps", 1.0)]), ("swaptions", vec![(AT_THE_MONEY, 1.0)])];
+        if is_usd {
+            fits[1].1.push(("swaptions", 1.5));
+            fits.push(("joint", vec![("caps", 2.0), ("swaptions", 2.0)]));
+        }
+        for (fit, sets) in fits {
+            let (calibration, check) = real.fit(fit, options())?;
+            for (set, most) in sets {
+                let (error, detail) = rms(&check, set)?;
+                card.add(format!("{name}, `--fit {fit}`: {set}"), error, at_most(most), detail);
+            }
+            if fit == "caps" {
+                let (share, detail) = set_aside(&check);
+                card.add(format!("{name}: share set aside"), share, at_most(real.most_set_aside), detail);
+            } else if fit == "joint" && !paper {
+                stability(&mut card, real, &calibration.model)?;
+                duality_gap(&mut card, &calibration.model)?;
+            }
+        }
+        let (_, check) = real.fit("coterminal:20Y", options())?;
+        let coterminals = check.quotes.iter().filter(|it| it.kind == QuoteKind::Swaption && it.offset_bp.abs() < 0.5);
+        let errors: Vec<f64> =
+            coterminals.filter(|it| it.expiry + it.tenor == 20.0).map(|it| it.error_bp().abs()).collect();
+        let (worst, detail) = (errors.iter().copied().reduce(f64::max), format!("{} quotes", errors.len()));
+        card.add(format!("{name}, `--fit coterminal:20Y`: the worst"), worst.unwrap_or(f64::NAN), at_most(0.3), detail);
+    }
+    card.finish()
+}
+
+/// Against the fewest quotes that any target counts, which can only overstate the share.
+fn set_aside(check: &Check) -> (f64, String) {
+    let count = check.skipped.iter().filter(|skipped| skipped.set_aside).count();
+    let counted = check.summary.iter().map(|summary| summary.count).min().unwrap_or(0);
+    (count as f64 / (count + counted) as f64, format!("{count} quotes in the whole market"))
+}
+
+fn stability(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {
+    let caplet =
+        OptionStrip::new(core_types::OptionType::Call, 10.0, 11.0, Strike::ATM).on(Index::Cms(Time::Years(10.0)));
+    let caplet = Trade::from(caplet.single());
+    let price = |model: &Model| {
+        anyhow::Ok(Pricer::new(model, &[&caplet], &Settings::default().paths(1 << 18))?.run()?.trades[0].price.value)
+    };
+    let (base, mut moves) = (price(model)?, Vec::new());
+    for seed in 0..3 {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let shaken = |quote: &Quote| {
+            let by = if random.random::<bool>() { 0.1 * BP } else { -0.1 * BP };
+            Quote::new(quote.instrument, quote.strike, quote.vol + by, quote.vol_type)
+        };
+        let market = real.market.with_quotes(real.market.quotes().iter().map(shaken).collect::<Result<_, _>>()?)?;
+        moves.push(100.0 * (price(&calibrate(&market, &CalibrationOptions::default())?.model)? / base - 1.0));
+    }
+    let name = format!("{}: a 10-year CMS caplet's move in %, for quotes moved by 0.1 bp", real.name);
+    card.add(
+        name,
+        moves.iter().fold(0.0, |most, it| it.abs().max(most)),
+        Target::AtMost(1.0),
+        format!("the worst of {moves:.2?}"),
+    );
+    Ok(())
+}
+
+fn duality_gap(card: &mut Scorecard, model: &Model) -> Result<()> {
+    for side in [Side::Payer, Side::Receiver] {
+        let bermudan = Trade::bermudan_swaption(side, 1.0, 20.0, Strike::ATM);
+        let priced = Pricer::new(model, &[&bermudan], &Settings::default().upper_bound(true))?.run()?.trades.remove(0);
+        let gap = priced.exercise.and_then(|exercise| exercise.gap).ok_or_else(|| anyhow::anyhow!("no upper bound"))?;
+        let gap = gap.scaled(100.0 / priced.price.value);
+        let name = format!("USD 2024: a 20-year annual Bermudan's gap in %, {side:?}");
+        card.add(name, gap.value, Target::AtMost(2.0), format!("± {:.2}", gap.std_error));
+    }
+    Ok(())
+}

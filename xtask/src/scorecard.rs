@@ -1,0 +1,38 @@
+//! Measured figures beside their targets, printed as a Markdown table.
+
+use std::fmt::Display;
+
+/// What a figure must not pass.
+#[derive(Clone, Copy)]
+pub enum Target {
+    AtLeast(f64),
+    AtMost(f64),
+    None,
+}
+
+/// Prints each row as it is measured, and remembers the misses.
+pub struct Scorecard {
+    missed: Vec<String>,
+}
+
+impl Scorecard {
+    pub fn start() -> Self {
+        println!("| figure | measured | target | detail |\n|---|---|---|---|");
+        Self { missed: Vec::new() }
+    }
+
+    pub fn add(&mut self, name: impl Display, figure: f64, target: Target, detail: impl Display) {
+        let (holds, target) = match target {
+            Target::AtLeast(least) => (figure >= least, format!("≥ {least}")),
+            Target::AtMost(most) => (figure <= most, format!("≤ {most}")),
+            Target::None => (true, String::new()),
+        };
+        println!("| {name} | {figure:.2} | {target}{} | {detail} |", if holds { "" } else { " MISSED" });
+        self.missed.extend((!holds).then(|| name.to_string()));
+    }
+
+    pub fn finish(self) -> anyhow::Result<()> {
+        anyhow::ensure!(self.missed.is_empty(), "targets missed: {}", self.missed.join("; "));
+        Ok(())
+    }
+}
