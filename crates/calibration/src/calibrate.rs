@@ -220,7 +220,11 @@ fn fit_caps(
         let global =
             open_loop(objective, &mut free(guess, &[Shift, Beta, G, H], &objective.targets), 1e-3, 0.0, options)?;
         let smiles = paper::fit_smiles(objective, guess, options)?;
-        Ok(Fitted::of(paper::match_at_the_money(global.model, &smiles.model)?, global.converged, global.on_bounds))
+        Ok(Fitted::of(
+            paper::match_at_the_money(global.model, &smiles.model, objective)?,
+            global.converged,
+            global.on_bounds,
+        ))
     } else {
         let mut parameters = free(guess, &[Shift, Beta, G, H, K, Xi, Skew], &objective.targets);
         closed_loop(objective, &mut parameters, paths, options)

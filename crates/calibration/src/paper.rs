@@ -140,16 +140,22 @@ fn rescale(model: &Model, factor: Parameter, found: &[Option<f64>], wanted: &[f6
     if factor == Parameter::K { model.to_builder().k(values) } else { model.to_builder().xi(values) }.build()
 }
 
-/// Scales each `k` until its caplet has the smiles' at-the-money price (Joshi and Rebonato, 2003, eq. 21).
-/// That price is nearly linear in `k`, so few turns reach it.
-pub(crate) fn match_at_the_money(mut model: Model, smiles: &Model) -> Result<Model> {
+/// Scales each `k` until its caplet has its at-the-money quote or, without one, the smiles' price (Joshi and
+/// Rebonato, 2003, eq. 21). That price is nearly linear in `k`, so few turns reach it.
+pub(crate) fn match_at_the_money(mut model: Model, smiles: &Model, caps: &Objective) -> Result<Model> {
     let vols = |model: &Model| -> Result<Vec<Option<f64>>> {
         caplets(model)?
             .iter()
             .map(|smile| (smile.expiry() > 0.0).then(|| smile.normal_vol(smile.forward())).transpose())
             .collect()
     };
-    let wanted: Vec<f64> = vols(smiles)?.into_iter().map(Option::unwrap_or_default).collect();
+    let mut wanted: Vec<f64> = vols(smiles)?.into_iter().map(Option::unwrap_or_default).collect();
+    let caplet_times = model.curve().caplet_times();
+    for caplet in caps.targets.iter().filter(|target| target.end == target.start + 1 && target.is_at_the_money()) {
+        // A quote may run to its period's end, and the model's volatility never does.
+        let (i, quoted_time) = (caplet.start, caplet.optionlets[0].option.expiry());
+        wanted[i] = caplet.normal_vol * (quoted_time / caplet_times[i]).sqrt();
+    }
     for _ in 0..8 {
         model = rescale(&model, Parameter::K, &vols(&model)?, &wanted)?;
     }

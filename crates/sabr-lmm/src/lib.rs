@@ -53,6 +53,12 @@ pub use pricing::{TradePrice, price};
 #[cfg(feature = "report")]
 pub use report::Report;
 
+/// The manual's Rust examples.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/formulas.md")]
+struct Manual;
+
 /// What the command line and the Python package share. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {

@@ -106,3 +106,23 @@ fn impossible_requests_name_their_cause() {
     let cancelling = quick().simulation(Settings::default().monitor(Monitor::new(|_, _| false)));
     assert_eq!(calibrate(&market(), &cancelling).unwrap_err().kind(), ErrorKind::Cancelled);
 }
+
+#[test]
+fn joshi_and_rebonatos_rescaling_makes_ragged_caplets_exact_at_the_money() {
+    let smile = |(expiry, vol): (u32, f64)| {
+        [-0.01, 0.0, 0.01].map(|offset| {
+            Quote::new(
+                core_types::Instrument::Caplet { expiry },
+                core_types::Strike::Offset(offset),
+                vol * BP + 0.03 * offset,
+                core_types::VolType::Normal,
+            )
+            .unwrap()
+        })
+    };
+    let quotes = [(12, 90.0), (18, 97.0), (24, 88.0), (42, 95.0), (54, 86.0)].into_iter().flat_map(smile).collect();
+    let options = quick().kind(Kind::JoshiRebonato).paper(true);
+    let fitted = calibrate(&market().with_quotes(quotes).unwrap(), &options).unwrap().quotes;
+    let at_the_money = fitted.iter().filter(|quote| quote.offset_bp == 0.0);
+    assert_eq!(at_the_money.inspect(|quote| assert!(quote.error_bp().abs() < 1e-3, "{quote:?}")).count(), 5);
+}

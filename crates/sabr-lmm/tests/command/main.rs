@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod cases;
+mod docs;
 mod outputs;
 mod paths;
 mod report;

@@ -1,0 +1,40 @@
+//! The manual's examples.
+
+use crate::{Desk, fixtures, list, number};
+
+/// A page's fenced blocks, each with its language.
+fn blocks(page: &str) -> Vec<(String, String)> {
+    let text = std::fs::read_to_string(fixtures().join("../docs").join(page)).unwrap();
+    let split = |block: &str| block.split_once('\n').map(|(language, body)| (language.to_owned(), body.to_owned()));
+    text.split("```").skip(1).step_by(2).filter_map(split).collect()
+}
+
+fn first(page: &str, wanted: &str) -> String {
+    blocks(page).into_iter().find(|(language, _)| language == wanted).unwrap().1
+}
+
+#[test]
+fn the_tutorial_runs_without_a_warning_and_fits_its_market() {
+    let desk = Desk(tempfile::tempdir().unwrap());
+    std::fs::create_dir(desk.path("today")).unwrap();
+    for (language, body) in blocks("tutorial.md") {
+        if language == "sh" {
+            body.lines().for_each(|line| assert_eq!(desk.run(line.strip_prefix("sabr-lmm ").unwrap(), 0).1, ""));
+        } else {
+            desk.write(body.lines().next().unwrap().strip_prefix("# ").unwrap(), &body);
+        }
+    }
+    assert!(number(&desk.json("check next.toml today --paths 32768")["summary"][0]["rms_bp"]) < 1.0);
+}
+
+#[test]
+fn the_reference_pages_files_are_read() {
+    let desk = Desk::new();
+    desk.write("page.toml", &first("models.md", "toml"));
+    assert_eq!(sabr_lmm::read_model(desk.path("page.toml")).unwrap().curve().count(), 5);
+    desk.text("calibrate market --paper --fit caps --out long.toml");
+    for language in ["toml", "csv"] {
+        desk.write(&format!("book.{language}"), &first("trades.md", language));
+        assert!(list(&desk.json(&format!("price long.toml book.{language} --paths 64"))["trades"]).len() > 1);
+    }
+}
