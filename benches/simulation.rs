@@ -8,7 +8,7 @@ const PATHS: u64 = 4096;
 fn main() -> Result<()> {
     let displaced = Model::from_toml(include_str!("workloads/displaced-120/model.toml"))?;
     let sabr = Model::from_toml(include_str!("workloads/sabr-120/model.toml"))?;
-    let stochastic_abcd = Model::from_toml(include_str!("workloads/trigger-swap/model.toml"))?;
+    let stochastic_abcd = Model::from_toml(include_str!("workloads/joshi-rebonato-20/model.toml"))?;
     // One forward with ten factors and many steps costs little but its draws.
     let one_forward = Model::builder(Kind::Displaced, ForwardCurve::flat(0.04, 1.0, 2)?);
     let one_forward = one_forward.factor_loadings(vec![vec![0.05; 10]]).build()?;

@@ -56,6 +56,7 @@ impl Engine {
         let reach: Vec<usize> =
             program.observations.iter().map(|read| read.iter().map(|it| it.forward + 1).max().unwrap_or(0)).collect();
         let plan = Plan::new(model, settings, &reach)?;
+        let level = settings.instruction_set.unwrap_or_else(Level::new);
         let (long_jumps, sampler) = if settings.scheme == Scheme::LongJump {
             let reads_live = |date: usize| {
                 program.observations[date]
@@ -64,13 +65,14 @@ impl Engine {
             };
             let stops: Vec<usize> =
                 (1..reach.len()).filter(|&date| date == plan.last_date() || reads_live(date)).collect();
-            let jumps = LongJumps::new(&plan, &stops, settings.measure.bond_date(model.curve())?, settings.draws);
+            let jumps =
+                LongJumps::new(level, &plan, &stops, settings.measure.bond_date(model.curve())?, settings.draws);
             let sampler = jumps.sampler();
             (Some(jumps), sampler)
         } else {
             (None, Sampler::new(settings.draws, &plan.periods(0), &plan.driver_ranks(), Some(&plan)))
         };
-        let level = settings.instruction_set.unwrap_or_else(Level::new);
+
         Ok(Self { level, today: State::today(&plan), plan, program, sampler, long_jumps })
     }
 
@@ -104,7 +106,7 @@ impl Engine {
         watch(0, &block.state);
         match &self.long_jumps {
             Some(jumps) => {
-                jumps.start(&self.plan, id, &mut block.jump_scratch);
+                jumps.start(self.level, &self.plan, id, &mut block.jump_scratch);
                 for (n, span) in jumps.spans().enumerate() {
                     jumps.jump(self.level, &self.plan, n, &block.draws, &mut block.state, &mut block.jump_scratch);
                     (span.start + 1..=span.end).for_each(|date| self.observe(date, block));

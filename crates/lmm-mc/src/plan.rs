@@ -259,9 +259,14 @@ fn default_step(model: &Model, period: usize) -> f64 {
     let factor = model.calendars_between(from, to)[1];
     let live = model.first_live(period)..model.curve().count();
     let h = live.map(|i| factor * model.h_between(i, from, to)).fold(0.0, f64::max);
-    LONGEST_STEP
-        .min(to / STEPS_TO_ANY_DATE)
-        .min((LOG_K_VARIANCE_IN_A_STEP * (to / 4.0).clamp(0.4, 1.0) / (h * h)).max(SHORTEST_STEP))
+    let by_variance = (LOG_K_VARIANCE_IN_A_STEP * (to / 4.0).clamp(0.4, 1.0) / (h * h)).max(SHORTEST_STEP);
+    // In the first year a strike 200 bp out can be eight standard deviations away, where a smile needs more steps.
+    let by_date = if h > 0.0 && to < 1.1 {
+        (to / 20.0).max(1.0 / 36.0).min(to / STEPS_TO_ANY_DATE)
+    } else {
+        to / STEPS_TO_ANY_DATE
+    };
+    LONGEST_STEP.min(by_date).min(by_variance)
 }
 
 impl Forward {

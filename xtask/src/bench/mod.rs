@@ -120,13 +120,13 @@ fn time_to_true_error(card: &mut Scorecard, peer: &Peer, rounds: u32) -> Result<
 
 /// The least power of two of paths whose error is at most `mark`, and that error.
 fn paths_for(mark: f64, error: impl Fn(u64) -> Result<f64>) -> Result<(u64, f64)> {
-    for paths in (10..=22).map(|power| 1 << power) {
+    for paths in (10..=18).map(|power| 1 << power) {
         let found = error(paths)?;
         if found <= mark {
             return Ok((paths, found));
         }
     }
-    anyhow::bail!("four million paths do not reach an error of {mark}")
+    anyhow::bail!("a quarter of a million paths do not reach an error of {mark}")
 }
 
 fn calibration(card: &mut Scorecard, peer: &Peer, path: &std::path::Path, rounds: u32) -> Result<()> {

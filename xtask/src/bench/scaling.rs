@@ -34,9 +34,13 @@ pub fn measure(card: &mut Scorecard, rounds: u32) -> Result<()> {
     let book = Workload { model: sabr.model.clone(), trades: vanilla_book() };
     let sides = [(&book, plain(PATHS / 4)), (&sabr, plain(PATHS / 4))];
     compare("1,000 caps, floors, swaps and swaptions, over the longest", Target::AtMost(3.0), 1.0, sides)?;
-    let trigger_swap = Workload::load("trigger-swap")?;
-    let sides = equally_accurate(&trigger_swap)?.map(|settings| (&trigger_swap, settings.threads(1)));
-    compare("`trigger-swap`: stepping over the long jump, to one error", Target::AtLeast(5.0), 1.0, sides)?;
+    let stochastic_abcd = Workload::load("joshi-rebonato-20")?;
+    for (trade, paths) in stochastic_abcd.trades.iter().zip([PATHS / 2, PATHS / 8]) {
+        let alone = Workload { model: stochastic_abcd.model.clone(), trades: vec![trade.clone()] };
+        let sides = equally_accurate(&alone, paths)?.map(|settings| (&alone, settings.threads(1)));
+        let name = format!("a 10-year {}: {paths} stepped paths over long jumps that are as accurate", trade.id());
+        compare(&name, Target::AtLeast(5.0), 1.0, sides)?;
+    }
     if let (Some(few), Some(many)) = (machine::peak_memory(PATHS)?, machine::peak_memory(10 * PATHS)?) {
         card.add(
             "peak memory in MB",
@@ -83,15 +87,15 @@ fn vanilla_book() -> Vec<Trade> {
 }
 
 /// Default steps, and long jumps on enough paths to come as near to a far more precise stepped price.
-fn equally_accurate(workload: &Workload) -> Result<[Settings; 2]> {
+fn equally_accurate(workload: &Workload, paths: u64) -> Result<[Settings; 2]> {
     const SEEDS: u64 = 32;
     let [stepped, jumped] = [Scheme::PredictorCorrector, Scheme::LongJump].map(|it| Settings::default().scheme(it));
-    let precise = workload.run(&stepped.clone().paths(1 << 21).seed(SEEDS))?.price;
+    let precise = workload.run(&stepped.clone().paths(32 * paths).seed(SEEDS))?.price;
     let error = |settings: Settings| {
         let square = |seed| Ok((workload.run(&settings.clone().seed(seed))?.price.value - precise.value).powi(2));
         Ok(((0..SEEDS).map(square).sum::<Result<f64>>()? / SEEDS as f64).sqrt())
     };
-    let stepped = stepped.paths(PATHS / 2);
+    let stepped = stepped.paths(paths);
     let mark = error(stepped.clone())?;
     ensure!(precise.std_error < 0.3 * mark, "the reference price is not precise enough");
     let (paths, _) = paths_for(mark, |paths| error(jumped.clone().paths(paths)))?;

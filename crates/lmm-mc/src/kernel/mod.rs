@@ -7,6 +7,7 @@
 //! predictor-corrector average of `L_j` over both ends of the step free.
 
 mod adjoint;
+mod covariance;
 mod lognormal;
 mod long_jump;
 mod moving_loadings;

@@ -42,3 +42,8 @@ fn cases_hold_under_other_measures_and_the_long_jump() {
         assert_holds(name, paths(65_536).measure(Measure::Forward(Time::Years(5.0))));
     }
 }
+
+#[test]
+fn the_long_jump_holds_with_explicit_loadings() {
+    assert_holds("hull-ratchet", paths(65_536).scheme(Scheme::LongJump));
+}

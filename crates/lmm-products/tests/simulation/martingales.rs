@@ -67,6 +67,19 @@ fn options_cost_the_same_under_every_measure() {
 }
 
 #[test]
+fn and_by_long_jumps_as_by_steps() {
+    let book = [Trade::cap(1.0, 5.0, 0.05), Trade::swaption(Side::Receiver, 2.0, 4.0, Strike::Offset(-0.01))];
+    for (name, model) in FIXINGS.into_iter().flat_map(models::all).filter(|(_, model)| model.kind().is_lognormal()) {
+        let [stepped, jumped] =
+            [Scheme::PredictorCorrector, Scheme::LongJump].map(|it| price(&model, &book, &paths(65_536).scheme(it)));
+        stepped
+            .iter()
+            .zip(jumped)
+            .for_each(|(stepped, jumped)| assert_near(jumped, stepped.value, 4.0 * stepped.std_error, &name));
+    }
+}
+
+#[test]
 fn a_forward_at_its_barrier_stays_a_martingale() {
     let curve = ForwardCurve::flat(0.005, 0.5, 10).unwrap();
     let rates = Form::Exponential { long_run: 0.5, decay: 0.1 };
