@@ -143,8 +143,11 @@ fn rescale(model: &Model, factor: Parameter, found: &[Option<f64>], wanted: &[f6
 /// Scales each `k` until its caplet has its at-the-money quote or, without one, the smiles' price (Joshi and
 /// Rebonato, 2003, eq. 21). That price is nearly linear in `k`, so few turns reach it.
 pub(crate) fn match_at_the_money(mut model: Model, smiles: &Model, caps: &Objective) -> Result<Model> {
+    let rates: Vec<Rate> = (0..model.curve().count()).map(Rate::Forward).collect();
     let vols = |model: &Model| -> Result<Vec<Option<f64>>> {
-        caplets(model)?
+        formulas(model, true)
+            .vol_paths(1024)
+            .smiles(&rates)?
             .iter()
             .map(|smile| (smile.expiry() > 0.0).then(|| smile.normal_vol(smile.forward())).transpose())
             .collect()

@@ -122,7 +122,8 @@ fn joshi_and_rebonatos_rescaling_makes_ragged_caplets_exact_at_the_money() {
     };
     let quotes = [(12, 90.0), (18, 97.0), (24, 88.0), (42, 95.0), (54, 86.0)].into_iter().flat_map(smile).collect();
     let options = quick().kind(Kind::JoshiRebonato).paper(true);
-    let fitted = calibrate(&market().with_quotes(quotes).unwrap(), &options).unwrap().quotes;
+    let fitted = fit(&market().with_quotes(quotes).unwrap(), options).1.quotes;
     let at_the_money = fitted.iter().filter(|quote| quote.offset_bp == 0.0);
-    assert_eq!(at_the_money.inspect(|quote| assert!(quote.error_bp().abs() < 1e-3, "{quote:?}")).count(), 5);
+    let within_noise = |quote: &&calibration::QuoteFit| quote.error_bp().abs() < 4.0 * quote.std_error_bp;
+    assert_eq!(at_the_money.filter(within_noise).count(), 5, "{fitted:?}");
 }
