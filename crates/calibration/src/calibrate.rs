@@ -65,6 +65,9 @@ fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
     drop_unless(&mut usable, &mut skipped, "its weight is zero", |target| target.quote.weight > 0.0);
     let reason = format!("it is more than {} bp from the money", (options.strike_range / BP).round());
     drop_unless(&mut usable, &mut skipped, &reason, |target| target.offset.abs() <= options.strike_range + 1e-9);
+    if usable.is_empty() {
+        return Err(Error::invalid(format!("no quote can be fitted; {}", first_reason(&skipped))));
+    }
     let has = |kind| usable.iter().any(|target| target.kind() == kind);
     let fit = options.fit.unwrap_or(match (has(QuoteKind::Cap), has(QuoteKind::Swaption)) {
         (true, true) => Fit::Joint,
@@ -239,7 +242,7 @@ fn fit_all(objective: &mut Objective, guess: &Model, paths: u64, options: &Calib
     closed_loop(objective, &mut parameters, paths, options)
 }
 
-/// Fits all the swaptions, then rescales until the co-terminals are exact. The objective is left holding those.
+/// Fits all the swaptions, then rescales until the co-terminals are exact. The objective is left holding all.
 fn fit_coterminals(
     objective: &mut Objective,
     guess: &Model,
@@ -259,8 +262,8 @@ fn fit_coterminals(
     // The surface already leans towards the co-terminals, so that making them exact hardly disturbs it.
     let mut leaning = objective.targets.clone();
     leaning.iter_mut().filter(|target| is_coterminal(target)).for_each(|target| target.quote.weight *= 50.0);
-    let surface =
-        fit_all(&mut Objective::new(leaning, 1.0, options.paper), guess, (paths / 4).max(paths.min(4096)), options)?;
+    *objective = Objective::new(leaning, 1.0, options.paper);
+    let surface = fit_all(objective, guess, (paths / 4).max(paths.min(4096)), options)?;
     let knots = if guess.kind().is_lognormal() {
         coterminals.iter().map(|target| guess.curve().times()[target.start]).collect()
     } else {
@@ -270,10 +273,18 @@ fn fit_coterminals(
         all.dedup();
         all
     };
-    *objective = Objective::new(coterminals, 1.0, options.paper);
+    let mut exact = Objective::new(coterminals, 1.0, options.paper);
     let mut parameters = Parameters::coterminal(&surface.model, knots, last);
     let mut fitted =
-        closed_loop(objective, &mut parameters, paths.saturating_mul(4).min(lmm_mc::Settings::MAX_PATHS), options)?;
+        closed_loop(&mut exact, &mut parameters, paths.saturating_mul(4).min(lmm_mc::Settings::MAX_PATHS), options)?;
+    // The other swaptions keep the corrections and the errors of the first stage.
+    let last_errors = std::mem::replace(&mut fitted.std_errors, surface.std_errors);
+    for ((target, correction), std_error) in exact.targets.iter().zip(exact.corrections).zip(last_errors) {
+        if let Some(n) = objective.targets.iter().position(|other| is_coterminal(other) && other.start == target.start)
+        {
+            (objective.corrections[n], fitted.std_errors[n]) = (correction, std_error);
+        }
+    }
     fitted.rounds += surface.rounds;
     fitted.on_bounds.extend(surface.on_bounds);
     Ok(fitted)

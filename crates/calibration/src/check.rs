@@ -154,7 +154,7 @@ pub fn check(model: &Model, market: &Market, settings: &Settings) -> Result<Chec
     if quotes.is_empty() {
         return Err(Error::invalid(format!("no quote can be checked; {}", first_reason(&skipped))));
     }
-    warnings.extend(capped_warning(capped_paths));
+    warnings.extend(settings.caveats(model).into_iter().chain(capped_warning(capped_paths)));
     Ok(Check { summary: ErrorSummary::of(&quotes), quotes, skipped, paths, warnings })
 }
 

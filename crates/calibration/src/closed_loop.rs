@@ -26,7 +26,7 @@ pub(crate) struct Fitted {
     pub capped_paths: u64,
     pub on_bounds: Vec<String>,
     /// The standard error of each target's time value.
-    std_errors: Vec<f64>,
+    pub std_errors: Vec<f64>,
 }
 
 impl Fitted {

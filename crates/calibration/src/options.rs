@@ -299,7 +299,13 @@ impl CalibrationOptions {
         if let Some((name, _)) = misfits.iter().find(|(_, misfit)| *misfit) {
             return Err(Error::invalid(format!("a {kind} model has no {name} to set")));
         }
+        if matches!(self.fit, Some(Fit::Coterminal(_))) && !kind.is_lognormal() && !self.moves(Parameter::K) {
+            return Err(Error::invalid("a co-terminal fit works through k, so k cannot be fixed"));
+        }
         match &self.start {
+            Some(_) if self.piecewise_g || self.only_d_stochastic => Err(Error::invalid(
+                "a starting model brings its own functions, so leave out piecewise g and only d stochastic",
+            )),
             Some(start) if start.kind() != kind => {
                 Err(Error::invalid(format!("a {kind} fit cannot start from a {} model", start.kind())))
             }

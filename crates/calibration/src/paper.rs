@@ -10,7 +10,7 @@ use core_types::{ForwardCurve, Result, SabrQuote};
 use correlation::Form;
 use lmm_models::{Kind, Model};
 use sabr_formulas::Sabr;
-use swaption_approx::{Rate, Smile};
+use swaption_approx::{Approximation, Rate, Smile};
 
 /// A SABR smile for each forward, held as the model in which each is exactly that: Hagan and Lesniewski's with `h = 1`.
 fn smiles_model(curve: &ForwardCurve, shift: f64) -> lmm_models::ModelBuilder {
@@ -145,7 +145,7 @@ fn rescale(model: &Model, factor: Parameter, found: &[Option<f64>], wanted: &[f6
 pub(crate) fn match_at_the_money(mut model: Model, smiles: &Model, caps: &Objective) -> Result<Model> {
     let rates: Vec<Rate> = (0..model.curve().count()).map(Rate::Forward).collect();
     let vols = |model: &Model| -> Result<Vec<Option<f64>>> {
-        formulas(model, true)
+        Approximation::new(model)
             .vol_paths(1024)
             .smiles(&rates)?
             .iter()

@@ -151,7 +151,7 @@ impl CurveBuilder {
                 return Err(Error::invalid(format!("period is {months} months, but the times are not that far apart")));
             }
         }
-        let forwards = self.forwards.expand("forwards", count, -1.0, 10.0)?;
+        let forwards = self.forwards.expand("forwards", count, -1.0, 1.0)?;
         let basis = self.basis.expand("basis", count, -1.0, 1.0)?;
         let fractions = |name, given: Option<PerForward>, default: Vec<f64>| match given {
             Some(given) => given.expand(name, count, 1e-6, 2.0 * ForwardCurve::MAX_YEARS),

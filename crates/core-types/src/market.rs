@@ -116,12 +116,17 @@ pub struct SabrQuote {
 }
 
 impl SabrQuote {
+    /// A smile with no correlation, volatility of volatility or shift; set those fields by name.
+    pub fn new(expiry: u32, alpha: f64, beta: f64) -> Self {
+        Self { expiry, alpha, beta, ..Self::default() }
+    }
+
     /// Checks each parameter's range.
     pub fn checked(self) -> Result<Self> {
         ensure::positive("alpha", self.alpha)?;
         ensure::within("beta", self.beta, 0.0, 1.0)?;
         ensure::within("rho", self.rho, -1.0, 1.0)?;
-        ensure::non_negative("nu", self.nu)?;
+        ensure::within("nu, in decimals,", self.nu, 0.0, 15.0)?;
         ensure::within("shift", self.shift, 0.0, 1.0)?;
         Ok(self)
     }

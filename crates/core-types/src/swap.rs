@@ -66,17 +66,30 @@ impl ForwardCurve {
         self.holds(Swap::new(start, end, 1)?)?;
         let wanted = fixed_period.map_or(Some(self.fixed_period()), Time::years).filter(|years| *years > 0.0);
         let wanted = wanted.ok_or_else(|| Error::invalid("fixed_period must be a positive length, such as \"1Y\""))?;
-        let period = match self.period_months() {
-            Some(months) => f64::from(months) / 12.0,
-            None => (self.times()[end] - self.times()[start]) / (end - start) as f64,
+        let time = |date: usize| {
+            self.period_months().map_or(self.times()[date], |months| f64::from(months) * date as f64 / 12.0)
         };
-        let every = wanted / period;
-        if every < 0.9 || (every - every.round()).abs() > 0.1 {
-            return Err(Error::invalid(format!(
-                "fixed_period of {wanted} years is not a whole number of the grid's periods of {period:.4} years"
-            )));
+        // Fixed periods count back from the end, so only the first may be short.
+        let last = time(end) - time(end - 1);
+        let slack = (0.1 * last).min(0.04);
+        let every = match (start..end).rev().find(|date| time(end) - time(*date) > wanted - slack) {
+            Some(date) => end - date,
+            None => (end - start).max(((wanted / last).round() as usize).min(Self::MAX_FORWARDS)),
+        };
+        let swap = Swap::new(start, end, every)?;
+        let misfits = |&(from, to): &(usize, usize)| {
+            let excess = time(to) - time(from) - wanted;
+            excess > slack || (excess < -slack && from > start)
+        };
+        match swap.fixed_periods().find(misfits) {
+            Some((from, to)) => Err(Error::invalid(format!(
+                "fixed_period of {wanted} years is not a whole number of the grid's periods, the same all along \
+                 the swap: the nearest is from {:.4} to {:.4} years",
+                time(from),
+                time(to)
+            ))),
+            None => Ok(swap),
         }
-        Swap::new(start, end, (every.round() as usize).min(Self::MAX_FORWARDS))
     }
 
     /// Today's value of the fixed leg at a rate of one.

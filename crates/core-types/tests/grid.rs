@@ -54,3 +54,13 @@ fn documents_name_the_key_at_fault() {
     assert!(curve.required::<Vec<f64>>("times").unwrap_err().to_string().starts_with("curve.times[1]"));
     assert!(curve.allow(&["times", "basis"]).unwrap_err().to_string().contains("did you mean `basis`"));
 }
+
+#[test]
+fn an_uneven_grid_gives_the_right_fixed_dates_or_none() {
+    let curve = ForwardCurve::builder([0.0, 0.25, 0.5, 0.75, 1.0, 2.0, 3.0], 0.05).build().unwrap();
+    let dates = |from, to| curve.swap(from, to, None).map(|swap| swap.fixed_periods().collect::<Vec<_>>());
+    assert_eq!(dates(0.0, 1.0).unwrap(), [(0, 4)]);
+    assert_eq!(dates(0.75, 3.0).unwrap(), [(3, 4), (4, 5), (5, 6)]);
+    assert!(dates(0.0, 3.0).unwrap_err().to_string().contains("fixed_period"));
+    assert!(ForwardCurve::flat(0.05, 1.0, 5).unwrap().swap(0.0, 5.0, Some(Time::Months(13))).is_err());
+}

@@ -39,6 +39,9 @@ mod reduce;
 mod repair;
 mod spectrum;
 
+/// The version whose arrays this crate takes and returns.
+pub use ndarray;
+
 pub use cross::{Cross, joint_matrix};
 pub use fit::FormFit;
 pub use form::{Form, Parameter};

@@ -31,6 +31,7 @@
 //! On one kind of processor a result depends on the settings alone, bit for bit, and not on the number of threads.
 //! Instruction sets differ by rounding.
 
+mod caveats;
 mod controls;
 mod draws;
 mod engine;

@@ -133,3 +133,16 @@ fn missing_files_and_sizes_past_the_limits() {
     let rows: String = (1..=501).map(|month| format!("{month}M{}\n", ",0.01".repeat(100))).collect();
     assert_refused(read("caps.csv", &format!("term{strikes}\n{rows}"), ""), &["limit of 50000 quotes"]);
 }
+
+#[test]
+fn an_expiry_with_a_tenor_is_read_as_what_it_says_or_refused() {
+    let table = |row: &str| format!("expiry,tenor,strike,normal_vol\n{row},0.04,0.01\n");
+    for (name, row, meant) in
+        [("caps.csv", "0,3Y", "cap 3Y"), ("caps.csv", "3Y,3M", "cap 3Y"), ("caplets.csv", "2Y,3M", "caplet 2Y")]
+    {
+        assert_mentions(&quotes(&read(name, &table(row), "").unwrap()), &[meant]);
+    }
+    for (name, row) in [("caps.csv", "2Y,3Y"), ("caplets.csv", "2Y,12M")] {
+        assert_refused(read(name, &table(row), ""), &[name, "starts in 24 months"]);
+    }
+}

@@ -44,7 +44,8 @@ pub fn price(py: Python<'_>, model: &Model, trades: &str, keywords: &Bound<PyDic
 /// A [`PriceJob`] whose parts travel as JSON, in which every number survives exactly.
 #[pyclass(frozen, module = "sabr_lmm._native")]
 pub struct Job {
-    job: PriceJob,
+    /// Boxed, since it holds vector rows, which need more alignment than Python gives an object.
+    job: Box<PriceJob>,
     watch: Watch,
 }
 
@@ -54,7 +55,7 @@ impl Job {
     fn new(py: Python<'_>, model: &Model, trades: &str, keywords: &Bound<PyDict>) -> PyResult<Self> {
         let (options, watch) = price_options(keywords)?;
         let job = watch.run(py, || PriceJob::new(&model.0, &trades_from_json(trades)?, &options))?;
-        Ok(Self { job, watch })
+        Ok(Self { job: Box::new(job), watch })
     }
 
     fn parts(&self) -> usize {

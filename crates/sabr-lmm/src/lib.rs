@@ -113,6 +113,6 @@ pub mod correlation {
     pub use crate::history::{HistoryFit, fit_history};
     pub use ::correlation::{Adjustment, Cross, Form, FormFit, Historical, Loadings, Parameter, Properties};
     pub use ::correlation::{eigenvalues, estimate, joint_matrix, nearest_correlation, spectral_repair};
-    pub use ::correlation::{optimised_angles, principal_components};
+    pub use ::correlation::{ndarray, optimised_angles, principal_components};
     pub use market_files::{History, read_history};
 }

@@ -12,7 +12,8 @@ pub fn kinds(markets: &[Real; 3]) -> Result<()> {
     println!("| kind | fit | {} |\n|---|---|---|---|---|", names.join(" | "));
     for (kind, fit) in Kind::ALL.iter().flat_map(|kind| [(*kind, "caps"), (*kind, "swaptions")]) {
         let cell = |real: &Real| {
-            let (calibration, check) = real.fit(fit, CalibrationOptions::default().kind(kind))?;
+            let calibration = calibrate(&real.market, &CalibrationOptions::default().kind(kind).fit(fit.parse()?))?;
+            let check = check(&calibration.model, &real.market, &Settings::default().paths(1 << 16))?;
             Ok(format!("{:.2}{}", rms(&check, fit)?.0, if calibration.converged { "" } else { " (not converged)" }))
         };
         println!("| `{kind}` | {fit} | {} |", markets.iter().map(cell).collect::<Result<Vec<_>>>()?.join(" | "));
@@ -20,13 +21,13 @@ pub fn kinds(markets: &[Real; 3]) -> Result<()> {
     Ok(())
 }
 
-/// The two runs' draws differ, so each difference is read with its standard error.
+/// The two runs share their paths only at the grid dates, so each difference is read with its standard error.
 pub fn steps(markets: &[Real; 3]) -> Result<()> {
     let mut card = Scorecard::start();
     for real in markets {
         let model = calibrate(&real.market, &CalibrationOptions::default())?.model;
-        let coarse = check(&model, &real.market, &Settings::default().paths(1 << 20))?;
-        let fine = check(&model, &real.market, &Settings::default().paths(1 << 19).refine(8))?;
+        let coarse = check(&model, &real.market, &Settings::default().paths(1 << 18))?;
+        let fine = check(&model, &real.market, &Settings::default().paths(1 << 18).refine(8))?;
         let same =
             |a: &QuoteFit, b: &QuoteFit| (a.kind, a.expiry, a.tenor, a.strike) == (b.kind, b.expiry, b.tenor, b.strike);
         let mut differences = Vec::new();

@@ -95,6 +95,8 @@ fn impossible_requests_name_their_cause() {
         (quick().shift(-0.04), "use a shift above"),
         (quick().kind(Kind::Displaced).beta(0.5), "no beta"),
         (quick().beta(1.5), "beta"),
+        (quick().horizon(0.5), "past the model's horizon"),
+        (quick().fit("coterminal:6Y".parse().unwrap()).fix(Parameter::K), "k cannot be fixed"),
         (quick().horizon(40.0), "horizon"),
         (quick().smoothness(f64::NAN), "smoothness"),
         (quick().fit("coterminal:3Y".parse().unwrap()), "no usable at-the-money swaption"),

@@ -77,9 +77,8 @@ fn every_kind_makes_the_coterminals_exact() {
 /// Smiles so steep that Hagan's formula is well away from the process.
 fn given_smiles() -> Market {
     let smile = |expiry| {
-        let mut smile = SabrQuote::default();
-        (smile.expiry, smile.alpha, smile.beta, smile.rho, smile.nu, smile.shift) =
-            (expiry, 0.04, 0.5, -0.4, 0.65, 0.02);
+        let mut smile = SabrQuote::new(expiry, 0.04, 0.5);
+        (smile.rho, smile.nu, smile.shift) = (-0.4, 0.65, 0.02);
         smile
     };
     Market::new(curve(), CapConvention::default(), vec![], [12, 24, 36, 48, 60].map(smile).to_vec()).unwrap()

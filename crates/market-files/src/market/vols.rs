@@ -19,25 +19,47 @@ struct Times<'a> {
     subject: Subject,
     first: (Along<'a>, Count),
     tenor: Option<(Along<'a>, Count)>,
+    /// The months of a floating period.
+    period: u32,
 }
 
 impl<'a> Times<'a> {
     fn new(table: &'a Table, subject: Subject, context: &mut Context) -> Result<Self> {
+        let length = table.with(Role::Tenor).chain(table.with(Role::Term)).next();
         let (first, tenor) = match subject {
             Subject::Swaptions => swaption_axes(table, context).map(|(expiry, tenor)| (expiry, Some(tenor)))?,
+            _ if table.has(Role::Expiry) && length.is_some() => {
+                (time_axis(table, CAPLET_TIMES)?, length.map(Along::Rows))
+            }
             Subject::Caplets => (time_axis(table, CAPLET_TIMES)?, None),
             _ => (time_axis(table, CAP_TIMES)?, None),
         };
+        let period = context.conventions.floating_months;
         let mut counted = |along| match along {
             Along::Rows(column) => (along, Count::of(column, table, context)),
             Along::Headings => (along, Count::Years),
         };
-        Ok(Self { subject, first: counted(first), tenor: tenor.map(counted) })
+        Ok(Self { subject, first: counted(first), tenor: tenor.map(counted), period })
     }
 
     fn columns(&self) -> impl Iterator<Item = &'a Column> {
         let axes = [self.first].into_iter().chain(self.tenor);
         axes.filter_map(|(along, _)| if let Along::Rows(column) = along { Some(column) } else { None })
+    }
+
+    /// The cap or caplet of a row that gives both an expiry and a length.
+    fn cap_of(&self, expiry: u32, length: u32) -> Result<Instrument> {
+        match self.subject {
+            Subject::Caplets if length == self.period => Ok(Instrument::Caplet { expiry }),
+            Subject::Caps if expiry == 0 => Ok(Instrument::Cap { term: length }),
+            // The length is then the index's, and the expiry the cap's last date.
+            Subject::Caps if length == self.period => Ok(Instrument::Cap { term: expiry }),
+            _ => Err(Error::invalid(format!(
+                "a quote starts in {expiry} months and lasts {length}; only caps that start today, and caplets on the \
+                 index's own {} months, can be read",
+                self.period
+            ))),
+        }
     }
 
     /// The instrument of the quote at `row` and `column`, or none if its times are not whole months.
@@ -59,7 +81,11 @@ impl<'a> Times<'a> {
         };
         let Some(first) = months(self.first, None)? else { return Ok(None) };
         Ok(match self.tenor {
-            Some(tenor) => months(tenor, Some(first))?.map(|tenor| Instrument::Swaption { expiry: first, tenor }),
+            Some(tenor) => match (self.subject, months(tenor, Some(first))?) {
+                (_, None) => None,
+                (Subject::Swaptions, Some(tenor)) => Some(Instrument::Swaption { expiry: first, tenor }),
+                (_, Some(length)) => Some(self.cap_of(first, length).map_err(|error| error.at(table.place()))?),
+            },
             None if self.subject == Subject::Caplets => Some(Instrument::Caplet { expiry: first }),
             None => Some(Instrument::Cap { term: first }),
         })

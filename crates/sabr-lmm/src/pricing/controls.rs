@@ -29,8 +29,7 @@ pub(super) fn attach<'t>(model: &Model, trades: &'t [Trade], options: &PriceOpti
     if !options.controls.contains(&Control::Sabr) {
         return Ok(trades.iter().map(|trade| Controlled { trade, controls: Vec::new() }).collect());
     }
-    let choose = |(n, trade)| instruments(trade, model.curve()).map_err(|error| error.at(name_of(trade, n)));
-    let chosen = trades.iter().enumerate().map(choose).collect::<Result<Vec<_>>>()?;
+    let chosen = choose(model, trades)?;
     let formulas = Formulas::new(model, chosen.iter().flatten().flat_map(|(_, pieces)| pieces), options)?;
     let priced = |(instrument, pieces): (Trade, Vec<Piece>)| Ok((instrument, formulas.value(&pieces)?));
     let controlled = |(trade, chosen): (_, Vec<_>)| {
@@ -39,8 +38,29 @@ pub(super) fn attach<'t>(model: &Model, trades: &'t [Trade], options: &PriceOpti
     trades.iter().zip(chosen).map(controlled).collect()
 }
 
+/// For each trade whose controls are outside the formula's range, why.
+pub(super) fn caveats(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Vec<String>> {
+    let (chosen, mut caveats) = (choose(model, trades)?, Vec::new());
+    let formulas = Formulas::new(model, chosen.iter().flatten().flat_map(|(_, pieces)| pieces), options)?;
+    for (n, instruments) in chosen.into_iter().enumerate() {
+        let pieces: Vec<Piece> = instruments.into_iter().flat_map(|(_, pieces)| pieces).collect();
+        caveats.extend(
+            formulas.caveat(&pieces)?.map(|caveat| format!("{}: its controls: {caveat}", name_of(&trades[n], n))),
+        );
+    }
+    Ok(caveats)
+}
+
+/// Instruments, each with its pieces.
+type Instruments = Vec<(Trade, Vec<Piece>)>;
+
+fn choose(model: &Model, trades: &[Trade]) -> Result<Vec<Instruments>> {
+    let of_trade = |(n, trade)| instruments(trade, model.curve()).map_err(|error| error.at(name_of(trade, n)));
+    trades.iter().enumerate().map(of_trade).collect()
+}
+
 /// The cap and the floor over a trade's life, and the swaptions to its end from its start and from each third of it.
-fn instruments(trade: &Trade, curve: &ForwardCurve) -> Result<Vec<(Trade, Vec<Piece>)>> {
+fn instruments(trade: &Trade, curve: &ForwardCurve) -> Result<Instruments> {
     let Some((start, end)) = trade.span() else { return Ok(Vec::new()) };
     let span = curve.span(start, end)?;
     let mut instruments = vec![Trade::cap(start, end, Strike::ATM), Trade::floor(start, end, Strike::ATM)];

@@ -2,7 +2,7 @@
 
 use super::{Method, PriceOptions, Prices, TradePrice, id_of, name_of};
 use core_types::{Error, ForwardCurve, Result, ensure};
-use lmm_mc::Pricer;
+use lmm_mc::{Pricer, Settings};
 use lmm_models::Model;
 use lmm_products::{Payoff, Piece, Trade, Underlying};
 use sabr_formulas::Expansion;
@@ -22,7 +22,7 @@ pub(super) fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> 
     let split = |(n, trade)| pieces_of(trade, model.curve()).map_err(|error| error.at(name_of(trade, n)));
     let book: Vec<Vec<Piece>> = trades.iter().enumerate().map(split).collect::<Result<_>>()?;
     let formulas = Formulas::new(model, book.iter().flatten(), options)?;
-    let (mut priced, mut warnings) = (Vec::new(), Vec::new());
+    let (mut priced, mut warnings) = (Vec::new(), Settings::default().caveats(model));
     for (n, (trade, pieces)) in trades.iter().zip(&book).enumerate() {
         options.simulation.chosen_monitor().report("pricing", n as f64 / trades.len() as f64)?;
         let located = |error: Error| error.at(name_of(trade, n));
@@ -72,7 +72,12 @@ impl<'m> Formulas<'m> {
             match piece.payoff {
                 Payoff::Linear => Ok(smile.annuity() * smile.forward()),
                 Payoff::Option(option_type, strike) => smile.price(option_type, strike),
-                Payoff::Digital(option_type, strike) => smile.digital(option_type, strike),
+                Payoff::Digital(option_type, strike) => match smile.digital(option_type, strike)? / smile.annuity() {
+                    chance if (-1e-6..=1.0 + 1e-6).contains(&chance) => Ok(chance * smile.annuity()),
+                    chance => Err(Error::numerical(format!(
+                        "the formula gives a digital a chance of {chance:.3}; use the method `mc`"
+                    ))),
+                },
             }
         };
         match piece.underlying {
@@ -99,7 +104,7 @@ impl<'m> Formulas<'m> {
     }
 
     /// Why the SABR expansion is outside its range, for the last piece at which it is.
-    fn caveat(&self, pieces: &[Piece]) -> Result<Option<String>> {
+    pub fn caveat(&self, pieces: &[Piece]) -> Result<Option<String>> {
         for piece in pieces.iter().rev() {
             let Some(smile) = rate_of(piece).map(|rate| &self.smiles[&rate]) else { continue };
             let strike = match piece.payoff {

@@ -65,7 +65,8 @@ impl PriceJob {
             Pricer::new(model, &book.iter().map(|trade| trade as &dyn Product).collect::<Vec<_>>(), &settings)
         };
         let pillars = options.greeks.then(|| Pillars::new(model, options.pillars.as_deref())).transpose()?;
-        let (started, mut warnings) = (Instant::now(), Vec::new());
+        let (mut warnings, started) = (simulation.caveats(model), Instant::now());
+        warnings.extend(pillars.as_ref().and_then(Pillars::warning));
         let base = pricer(model, true)?;
         let mut bumped = |name: &str, bump: fn(&Model) -> Result<Option<Bump<Model>>>| {
             if !options.smile_risk {
@@ -84,6 +85,7 @@ impl PriceJob {
         if options.controls.contains(&Control::Sabr) {
             warnings
                 .push("the sabr control ties each price to the formula, whose error is not in std_error".to_owned());
+            warnings.extend(controls::caveats(model, trades, options)?);
         }
         let ids = trades.iter().enumerate().map(|(n, trade)| id_of(trade, n)).collect();
         let (curve, options) = (model.curve().clone(), options.clone());

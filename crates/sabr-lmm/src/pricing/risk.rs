@@ -9,7 +9,11 @@ use swaption_approx::{Approximation, Rate};
 const STANDARD_YEARS: [f64; 12] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0];
 
 /// The moves of the model that stand for 1 bp at each pillar.
-pub(super) struct Pillars(Vec<Pillar>);
+pub(super) struct Pillars {
+    all: Vec<Pillar>,
+    /// The forwards whose caplets are past the formula's range.
+    by_leading_term: Vec<usize>,
+}
 
 struct Pillar {
     label: String,
@@ -22,13 +26,21 @@ impl Pillars {
     pub fn new(model: &Model, chosen: Option<&[Time]>) -> Result<Self> {
         let curve = model.curve();
         let edges = edges(curve, chosen)?;
-        let k_per_bp = k_per_bp(model).map_err(|error| error.at("the caplet volatilities that vegas are per bp of"))?;
+        let (k_per_bp, by_leading_term) =
+            k_per_bp(model).map_err(|error| error.at("the caplet volatilities that vegas are per bp of"))?;
         let pillar = |(bucket, forward_moves): (&[usize], Vec<f64>)| {
             let inside = |i: usize| if (bucket[0]..bucket[1]).contains(&i) { k_per_bp[i] } else { 0.0 };
             let k_moves = (0..curve.count()).map(inside).collect();
             Pillar { label: label(curve, bucket[1]), time: curve.times()[bucket[1]], forward_moves, k_moves }
         };
-        Ok(Self(edges.windows(2).zip(par_moves(curve, &edges)?).map(pillar).collect()))
+        Ok(Self { all: edges.windows(2).zip(par_moves(curve, &edges)?).map(pillar).collect(), by_leading_term })
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let (first, count) = (self.by_leading_term.first()?, self.by_leading_term.len());
+        Some(format!(
+            "the formula fails for {count} of the caplets, from forward {first} on; vol_risk sizes their bp by its leading term"
+        ))
     }
 
     pub fn risk(&self, greeks: &Greeks) -> Result<Risk> {
@@ -40,8 +52,8 @@ impl Pillars {
             let (value, std_error) = (change.value, change.std_error);
             Ok(Bucket { pillar: pillar.label.clone(), time: pillar.time, value, std_error })
         };
-        let curve_risk = self.0.iter().map(|it| bucket(it, &it.forward_moves, &still)).collect::<Result<_>>()?;
-        let vol_risk = self.0.iter().map(|it| bucket(it, &still, &it.k_moves)).collect::<Result<_>>()?;
+        let curve_risk = self.all.iter().map(|it| bucket(it, &it.forward_moves, &still)).collect::<Result<_>>()?;
+        let vol_risk = self.all.iter().map(|it| bucket(it, &still, &it.k_moves)).collect::<Result<_>>()?;
         let smoothed = greeks.is_smoothed();
         Ok(Risk { deltas, delta_std_errors, vegas, vega_std_errors, curve_risk, vol_risk, smoothed })
     }
@@ -100,24 +112,30 @@ fn par_moves(curve: &ForwardCurve, edges: &[usize]) -> Result<Vec<Vec<f64>>> {
     Ok((0..count).map(moves).collect())
 }
 
-/// The move of each `k` that adds 1 bp to its caplet's at-the-money normal volatility, by the model's formula.
-fn k_per_bp(model: &Model) -> Result<Vec<f64>> {
+/// The move of each `k` that adds 1 bp to its caplet's at-the-money normal volatility, by the model's formula, and the
+/// forwards for which only its leading term, `α (f + shift)^β`, rises with `k`.
+fn k_per_bp(model: &Model) -> Result<(Vec<f64>, Vec<usize>)> {
     const STEP: f64 = 1e-4;
     let live = model.first_live(0);
     let rates: Vec<Rate> = (live..model.curve().count()).map(Rate::Forward).collect();
-    let vols = |scale: f64| {
+    let smiles = |scale: f64| {
         let scaled = model.to_builder().k(model.k().iter().map(|k| k * scale).collect::<Vec<_>>()).build()?;
-        let smiles = Approximation::new(&scaled).normal_expansion().vol_paths(64).smiles(&rates)?;
-        smiles.iter().map(|smile| smile.normal_vol(smile.forward())).collect::<Result<Vec<f64>>>()
+        let formulas = Approximation::new(&scaled).vol_paths(64);
+        if model.kind().is_sabr() { formulas.normal_expansion() } else { formulas }.smiles(&rates)
     };
-    let mut moves = vec![0.0; live];
-    for (i, (vol, lower)) in (live..).zip(vols(1.0)?.into_iter().zip(vols(1.0 - STEP)?)) {
-        moves.push(match vol {
+    let (mut moves, mut by_leading_term) = (vec![0.0; live], Vec::new());
+    for (i, (smile, lower)) in (live..).zip(smiles(1.0)?.into_iter().zip(smiles(1.0 - STEP)?)) {
+        let slope = match ([&smile, &lower].map(|smile| smile.normal_vol(smile.forward())), smile.sabr()) {
             // A forward that does not move has no volatility for `k` to scale.
-            0.0 => 0.0,
-            _ if vol > lower => BP * STEP * model.k()[i] / (vol - lower),
+            ([Ok(0.0), _], _) => f64::INFINITY,
+            ([Ok(vol), Ok(lower)], _) if vol > lower => (vol - lower) / STEP,
+            (_, Some(sabr)) => {
+                by_leading_term.push(i);
+                sabr.alpha * (smile.forward() + sabr.shift).powf(sabr.beta)
+            }
             _ => return Err(Error::numerical(format!("by the formula, that of forward {i} does not rise with k"))),
-        });
+        };
+        moves.push(BP * model.k()[i] / slope);
     }
-    Ok(moves)
+    Ok((moves, by_leading_term))
 }

@@ -70,3 +70,18 @@ fn wrong_usage_exits_with_two_and_names_the_flag() {
         assert!(desk.run(words, 2).1.contains(needle), "{words}");
     }
 }
+
+#[test]
+fn a_repaired_matrix_a_risky_measure_and_a_failing_formula_are_warned_of() {
+    let desk = Desk::new();
+    desk.write("one.toml", "format = 1\n[[trade]]\nid = 'a'\ntype = 'cap'\nstart = 1\nend = 2\nstrike = 0.04");
+    let warnings = |flags: &str| desk.run(&format!("price model.toml one.toml --paths 64 {flags}"), 0).1;
+    assert_eq!(warnings("--measure terminal --greeks"), "");
+    desk.edit(
+        "model.toml",
+        "xi = 1.05\nskew = -0.2",
+        "xi = 9\nskew = [-0.95, -0.95, -0.95, -0.95, -0.95, 0.9, -0.95, -0.95, -0.95, -0.95, -0.95, -0.95]",
+    );
+    let found = warnings("--measure terminal --greeks");
+    assert!(["repaired", "spot measure", "leading term"].iter().all(|cause| found.contains(cause)), "{found}");
+}

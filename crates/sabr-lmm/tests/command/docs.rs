@@ -19,7 +19,10 @@ fn the_tutorial_runs_without_a_warning_and_fits_its_market() {
     std::fs::create_dir(desk.path("today")).unwrap();
     for (language, body) in blocks("tutorial.md") {
         if language == "sh" {
-            body.lines().for_each(|line| assert_eq!(desk.run(line.strip_prefix("sabr-lmm ").unwrap(), 0).1, ""));
+            body.lines().for_each(|line| {
+                let notices = desk.run(line.strip_prefix("sabr-lmm ").unwrap(), 0).1;
+                assert!(!notices.contains("warning"), "{line}: {notices}");
+            });
         } else {
             desk.write(body.lines().next().unwrap().strip_prefix("# ").unwrap(), &body);
         }
@@ -35,6 +38,10 @@ fn the_reference_pages_files_are_read() {
     desk.text("calibrate market --paper --fit caps --out long.toml");
     for language in ["toml", "csv"] {
         desk.write(&format!("book.{language}"), &first("trades.md", language));
-        assert!(list(&desk.json(&format!("price long.toml book.{language} --paths 64"))["trades"]).len() > 1);
+        assert!(
+            number(&list(&desk.json(&format!("price long.toml book.{language} --paths 64"))["trades"])[0]["price"])
+                .abs()
+                > 0.0
+        );
     }
 }

@@ -144,7 +144,9 @@ pub fn simulate(args: &args::Simulate, terminal: &Terminal) -> Result<()> {
     let model = read_model(&args.model)?;
     check_output(Some(&args.out), |_| Ok(()), &[&args.model])?;
     terminal.catch_interrupts()?;
-    let paths = write_paths(&args.out, &model, &args.dates, &args.simulation.settings(terminal.monitor()))?;
+    let settings = args.simulation.settings(terminal.monitor());
+    let paths = write_paths(&args.out, &model, &args.dates, &settings)?;
+    terminal.warn(&settings.caveats(&model));
     let (file, forwards) = (shown(&args.out), model.curve().count());
     terminal.show(&json!({ "file": file, "paths": paths, "forwards": forwards }), || {
         format!("wrote {paths} paths of {forwards} forwards to {}\n", printable(&file))
