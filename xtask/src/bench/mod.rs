@@ -23,7 +23,7 @@ pub struct Args {
     #[arg(long, value_name = "MARKET")]
     market: Option<PathBuf>,
     /// Rounds for each ratio
-    #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u32).range(1..=99))]
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=99))]
     rounds: u32,
     /// Price one workload on this many paths and print the process's peak memory
     #[arg(long, hide = true)]
@@ -110,7 +110,7 @@ fn time_to_true_error(card: &mut Scorecard, peer: &Peer, rounds: u32) -> Result<
         Ok(((0..SEEDS).map(square).sum::<Result<f64>>()? / SEEDS as f64).sqrt())
     })?;
     let both = || Ok([peer.run(their_paths, true)?.seconds, workload.run(&settings(our_paths).threads(1))?.seconds]);
-    let (ratio, [theirs, ours]) = median_ratio(rounds.min(5), both)?;
+    let (ratio, [theirs, ours]) = median_ratio(rounds, both)?;
     let detail = format!(
         "{our_error:.1e} in {ours:.3} s ({our_paths} paths), against {their_error:.1e} in {theirs:.2} s ({their_paths})"
     );

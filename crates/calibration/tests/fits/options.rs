@@ -123,7 +123,8 @@ fn joshi_and_rebonatos_rescaling_makes_ragged_caplets_exact_at_the_money() {
         })
     };
     let quotes = [(12, 90.0), (18, 97.0), (24, 88.0), (42, 95.0), (54, 86.0)].into_iter().flat_map(smile).collect();
-    let options = quick().kind(Kind::JoshiRebonato).paper(true);
+    // Left free, the coefficients would turn wild to chase the raggedness, and their few volatility paths would show.
+    let options = quick().kind(Kind::JoshiRebonato).paper(true).fix(Parameter::H);
     let fitted = fit(&market().with_quotes(quotes).unwrap(), options).1.quotes;
     let at_the_money = fitted.iter().filter(|quote| quote.offset_bp == 0.0);
     let within_noise = |quote: &&calibration::QuoteFit| quote.error_bp().abs() < 4.0 * quote.std_error_bp;

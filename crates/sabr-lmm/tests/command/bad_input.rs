@@ -77,11 +77,8 @@ fn a_repaired_matrix_a_risky_measure_and_a_failing_formula_are_warned_of() {
     desk.write("one.toml", "format = 1\n[[trade]]\nid = 'a'\ntype = 'cap'\nstart = 1\nend = 2\nstrike = 0.04");
     let warnings = |flags: &str| desk.run(&format!("price model.toml one.toml --paths 64 {flags}"), 0).1;
     assert_eq!(warnings("--measure terminal --greeks"), "");
-    desk.edit(
-        "model.toml",
-        "xi = 1.05\nskew = -0.2",
-        "xi = 9\nskew = [-0.95, -0.95, -0.95, -0.95, -0.95, 0.9, -0.95, -0.95, -0.95, -0.95, -0.95, -0.95]",
-    );
+    desk.edit("model.toml", "xi = 1.05\nskew = -0.2", "xi = 12\nskew = -0.97");
+    desk.edit("model.toml", "mean_reversion", "# mean_reversion");
     let found = warnings("--measure terminal --greeks");
     assert!(["repaired", "spot measure", "leading term"].iter().all(|cause| found.contains(cause)), "{found}");
 }
