@@ -26,8 +26,8 @@ pub fn steps(markets: &[Real; 3]) -> Result<()> {
     let mut card = Scorecard::start();
     for real in markets {
         let model = calibrate(&real.market, &CalibrationOptions::default())?.model;
-        let coarse = check(&model, &real.market, &Settings::default().paths(1 << 18))?;
-        let fine = check(&model, &real.market, &Settings::default().paths(1 << 18).refine(8))?;
+        let coarse = check(&model, &real.market, &Settings::default().paths(1 << 20))?;
+        let fine = check(&model, &real.market, &Settings::default().paths(1 << 19).refine(8))?;
         let same =
             |a: &QuoteFit, b: &QuoteFit| (a.kind, a.expiry, a.tenor, a.strike) == (b.kind, b.expiry, b.tenor, b.strike);
         let mut differences = Vec::new();
