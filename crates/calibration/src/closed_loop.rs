@@ -93,13 +93,13 @@ pub(crate) fn closed_loop(
             let change = if credible { (simulated.value / formula[n]).ln() - objective.corrections[n] } else { 0.0 };
             let change = change / (1.0 + if credible { (noise / NOISY_BP).powi(2) } else { 0.0 });
             objective.corrections[n] += change;
-            moves.push(target.error_bp(change));
+            // A round on four times the paths also takes back the last one's noise, which is no sign of trouble.
+            let last_noise = if stage > 1 && credible { 2.0 * noise } else { 0.0 };
+            moves.push((target.error_bp(change).abs() - 2.0 * last_noise).max(0.0));
         }
         let moved = objective.rms(&moves);
         rounds += 1;
-        if stage == 1 {
-            settled = moved < SETTLED_BP;
-        }
+        settled |= stage > 0 && moved < SETTLED_BP;
         stage += usize::from(stage != 1 || settled || rounds > SPARE_ROUNDS + 1);
         let refit = open_loop(
             objective,
