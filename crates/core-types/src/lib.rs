@@ -20,6 +20,8 @@ mod monitor;
 mod swap;
 mod terms;
 mod time;
+#[doc(hidden)]
+pub mod wording;
 
 pub use curve::{CurveBuilder, Fixing, ForwardCurve, PerForward};
 #[doc(hidden)]

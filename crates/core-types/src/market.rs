@@ -133,13 +133,23 @@ impl SabrQuote {
 }
 
 /// What a quoted cap holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CapConvention {
     /// Whether the period that starts today counts. Default: no.
     pub includes_first_period: bool,
-    /// For rates in arrears: whether the quoted volatility runs to each period's end. Default: to a third of the way.
+    /// For rates in arrears: whether a cap's flat volatility runs to each period's end, as the market quotes it and as
+    /// by default, or a third of the way through.
     pub volatility_to_period_end: bool,
+    /// The same for a single caplet. Default: a third of the way, as stripped volatilities do (Lyashenko and Mercurio,
+    /// 2019).
+    pub caplet_volatility_to_period_end: bool,
+}
+
+impl Default for CapConvention {
+    fn default() -> Self {
+        Self { includes_first_period: false, volatility_to_period_end: true, caplet_volatility_to_period_end: false }
+    }
 }
 
 /// A curve and the volatilities quoted on it.

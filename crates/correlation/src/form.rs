@@ -285,3 +285,14 @@ fn chain(neighbours: &[f64]) -> Array2<f64> {
     }
     matrix
 }
+
+impl Form {
+    /// Whether `matrix`, which this form gave, needs repair. A product along a chain of neighbours never does.
+    pub(crate) fn needs_repair(&self, matrix: &Array2<f64>) -> bool {
+        match *self {
+            Self::Exponential { long_run, .. } if long_run >= 0.0 => false,
+            Self::Doust { .. } | Self::DoustFree { .. } | Self::SchoenmakersCoffeySemi { .. } => false,
+            _ => crate::spectrum::is_indefinite(matrix.view()),
+        }
+    }
+}

@@ -5,7 +5,7 @@ use crate::arrays::{
 };
 use crate::cross::Joint;
 use crate::frame::Frame;
-use crate::spectrum::Spectrum;
+use crate::spectrum::{Spectrum, is_indefinite};
 use crate::{Cross, Form, check, joint};
 use core_types::{Error, ForwardCurve, Result, ensure};
 use ndarray::{Array2, ArrayView2};
@@ -26,6 +26,8 @@ pub struct Loadings {
     vols: Option<Array2<f64>>,
     skews: Vec<f64>,
     source: Arc<Source>,
+    /// Whether the requested matrix was indefinite when these were factored.
+    was_repaired: bool,
 }
 
 /// What was asked for, and the frame that stays fixed when the skews change.
@@ -62,7 +64,14 @@ impl Loadings {
     pub fn of_rates(times: &[f64], rates: &Form, factors: Option<usize>) -> Result<Self> {
         let requested = rate_matrix(times, rates)?;
         let rows = unit_rows(Spectrum::leading(requested.view(), check::factors(factors)?).root());
-        Ok(Self { rates: rows, vols: None, skews: Vec::new(), source: Arc::new(Source::Rates(requested)) })
+        let was_repaired = rates.needs_repair(&requested);
+        Ok(Self {
+            rates: rows,
+            vols: None,
+            skews: Vec::new(),
+            source: Arc::new(Source::Rates(requested)),
+            was_repaired,
+        })
     }
 
     /// Forwards alone, from a row of loadings for each. The rows are scaled to length one.
@@ -81,7 +90,13 @@ impl Loadings {
             // Keeps the squares from overflowing or vanishing.
             row /= largest;
         }
-        Ok(Self { rates: unit_rows(rows), vols: None, skews: Vec::new(), source: Arc::new(Source::Rows) })
+        Ok(Self {
+            rates: unit_rows(rows),
+            vols: None,
+            skews: Vec::new(),
+            source: Arc::new(Source::Rows),
+            was_repaired: false,
+        })
     }
 
     /// Forwards with a volatility each, from the matrix of [`joint_matrix`](crate::joint_matrix).
@@ -98,7 +113,11 @@ impl Loadings {
     ) -> Result<Self> {
         let requested = Joint::new(times, rates, vols, cross, skews)?;
         let frame = joint::factor(&requested, skews, check::factors(factors)?);
-        Self::turned(Arc::new(Source::Joint { requested, frame }), skews)
+        let was_repaired = match cross {
+            Cross::Orthogonal => rates.needs_repair(&requested.rates) || vols.needs_repair(&requested.vols),
+            _ => is_indefinite(requested.matrix(skews).view()),
+        };
+        Self::turned(Arc::new(Source::Joint { requested, frame }), skews, was_repaired)
     }
 
     /// Forwards that share one volatility, as in Mercurio and Morini's model. The first driver is that volatility's.
@@ -115,7 +134,8 @@ impl Loadings {
         }
         let own = beside(&Array2::zeros((times.len(), 1)), &unit_rows(own));
         let axes = widened(&Array2::ones((times.len(), 1)), own.ncols());
-        Self::turned(Arc::new(Source::CommonVol { requested, frame: Frame { axes, own } }), skews)
+        let source = Arc::new(Source::CommonVol { requested, frame: Frame { axes, own } });
+        Self::turned(source, skews, is_indefinite(residual.view()))
     }
 
     /// The same loadings with other skews, in O(N F).
@@ -125,10 +145,10 @@ impl Loadings {
     /// by as much as [`adjustment`](Self::adjustment) then reports.
     pub fn with_skews(&self, skews: &[f64]) -> Result<Self> {
         check::skews(skews, self.rates.nrows())?;
-        Self::turned(Arc::clone(&self.source), skews)
+        Self::turned(Arc::clone(&self.source), skews, self.was_repaired)
     }
 
-    fn turned(source: Arc<Source>, skews: &[f64]) -> Result<Self> {
+    fn turned(source: Arc<Source>, skews: &[f64], was_repaired: bool) -> Result<Self> {
         let (rates, vols) = match &*source {
             Source::Joint { frame, .. } => (frame.axes.clone(), turn(frame, skews)?),
             Source::CommonVol { frame, .. } => (turn(frame, skews)?, frame.axes.clone()),
@@ -136,7 +156,7 @@ impl Loadings {
                 return Err(Error::invalid("these loadings have no volatilities, and so no skews"));
             }
         };
-        Ok(Self { rates, vols: Some(vols), skews: skews.to_vec(), source })
+        Ok(Self { rates, vols: Some(vols), skews: skews.to_vec(), source, was_repaired })
     }
 
     /// The forwards' loadings, `N × R`. They do not load on the other `F − R` drivers.
@@ -172,10 +192,33 @@ impl Loadings {
         Some(phi)
     }
 
+    /// If the requested matrix was not valid, the largest change in any one correlation, from repair and reduction
+    /// together. Whether it was is found once, when the loadings are factored.
+    pub fn repair(&self) -> Option<f64> {
+        self.was_repaired.then(|| self.largest_change())
+    }
+
+    /// That change, whether or not there was a repair.
+    #[doc(hidden)]
+    pub fn largest_change(&self) -> f64 {
+        let (requested, delivered) = self.requested_and_delivered();
+        largest_change(&requested, &delivered)
+    }
+
     /// What repair and reduction changed. Each call finds the eigenvalues of the requested matrix, in O(N³).
     pub fn adjustment(&self) -> Adjustment {
+        let (requested, delivered) = self.requested_and_delivered();
+        let spectrum = Spectrum::of(requested.view());
+        Adjustment {
+            least_eigenvalue: spectrum.values[spectrum.len() - 1],
+            repaired: spectrum.is_indefinite(),
+            largest_change: largest_change(&requested, &delivered),
+        }
+    }
+
+    fn requested_and_delivered(&self) -> (Array2<f64>, Array2<f64>) {
         let rho = self.rate_correlation();
-        let (requested, delivered) = match (&*self.source, self.cross_correlation().zip(self.vol_correlation())) {
+        match (&*self.source, self.cross_correlation().zip(self.vol_correlation())) {
             (Source::Joint { requested, .. }, Some((phi, theta))) => {
                 (requested.matrix(&self.skews), from_blocks(&rho, &phi, &theta))
             }
@@ -185,12 +228,6 @@ impl Loadings {
             }
             (Source::Rates(requested), _) => (requested.clone(), rho),
             _ => (rho.clone(), rho),
-        };
-        let spectrum = Spectrum::of(requested.view());
-        Adjustment {
-            least_eigenvalue: spectrum.values[spectrum.len() - 1],
-            repaired: spectrum.is_indefinite(),
-            largest_change: largest_change(&requested, &delivered),
         }
     }
 }

@@ -60,8 +60,7 @@ impl Spectrum {
     /// The size below which an eigenvalue is rounding. It scales with the most that a correlation matrix can have,
     /// since a small residual still carries the rounding of the large matrices that it was taken from.
     fn noise(&self) -> f64 {
-        let n = self.vectors.nrows() as f64;
-        8.0 * f64::EPSILON * n.sqrt() * n
+        noise(self.vectors.nrows())
     }
 
     /// `Q Λ^½`, for positive components.
@@ -73,4 +72,15 @@ impl Spectrum {
     pub fn inverse_root(&self) -> Array2<f64> {
         &self.vectors / &self.values.mapv(f64::sqrt)
     }
+}
+
+fn noise(size: usize) -> f64 {
+    8.0 * f64::EPSILON * (size as f64).powf(1.5)
+}
+
+/// The same answer as [`Spectrum::is_indefinite`], by a Cholesky factorisation, which needs no eigenvalues.
+pub(crate) fn is_indefinite(matrix: ArrayView2<f64>) -> bool {
+    let size = matrix.nrows();
+    let lifted = nalgebra::DMatrix::from_fn(size, size, |i, j| matrix[[i, j]] + if i == j { noise(size) } else { 0.0 });
+    lifted.cholesky().is_none()
 }

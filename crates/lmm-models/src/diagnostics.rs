@@ -28,6 +28,18 @@ pub fn volatility_domain(curve: &ForwardCurve, periods: Swap, expiry: Option<usi
 }
 
 impl Model {
+    /// What the user should know of the model itself, wherever it is used.
+    pub fn warnings(&self) -> Vec<String> {
+        let repair = |change: f64| {
+            let decimals = (1.0 - change.max(1e-12).log10().floor()) as usize;
+            format!(
+                "the model's correlations are not a valid matrix; the repaired one that is used differs by up to \
+                 {change:.decimals$}"
+            )
+        };
+        self.loadings.repair().map(repair).into_iter().collect()
+    }
+
     /// For each forward, the standard deviation of `ln k` when it fixes, under its own measure.
     pub fn log_k_deviations(&self) -> Vec<f64> {
         (0..self.curve.count()).map(|forward| self.log_k_deviation(forward, 1)).collect()

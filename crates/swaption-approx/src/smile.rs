@@ -86,6 +86,13 @@ impl Smile {
         option.implied_black_vol(price, shift)
     }
 
+    /// In a lognormal model, the root mean square of its volatility, which no price is needed to find.
+    #[doc(hidden)]
+    pub fn lognormal_vol(&self) -> Option<f64> {
+        let Law::Lognormal(vols) = &self.law else { return None };
+        Some((vols.iter().map(|vol| vol * vol).sum::<f64>() / vols.len() as f64).sqrt())
+    }
+
     /// The least that the rate can be.
     pub(crate) fn barrier(&self) -> f64 {
         -self.shift

@@ -220,6 +220,9 @@ proptest! {
             assert_keeps_variances_and_skews(&loadings, &skews);
             prop_assert!(loadings.factors() <= factors.unwrap_or(usize::MAX));
             let adjustment = loadings.adjustment();
+            if adjustment.least_eigenvalue.abs() > 1e-9 {
+                prop_assert_eq!(loadings.repair(), adjustment.repaired.then_some(adjustment.largest_change));
+            }
             prop_assert!(factors.is_some() || adjustment.repaired || adjustment.largest_change < 1e-10);
             if loadings.factors() > 1 {
                 let halved: Vec<f64> = skews.iter().map(|skew| skew / 2.0).collect();
