@@ -1,11 +1,9 @@
 //! What a user should know of a simulation before trusting its standard errors.
 
-use crate::Settings;
+use crate::{Scheme, Settings, steps};
 use lmm_models::Model;
 use vol_functions::StochasticAbcd;
 
-/// A change in a correlation that is worth a warning.
-const MATERIAL_REPAIR: f64 = 0.05;
 /// Beyond this standard deviation of a logarithm, a bond numeraire's value sits on paths too rare to sample.
 const WIDE: f64 = 1.0;
 
@@ -13,20 +11,28 @@ impl Settings {
     /// Warnings about running this model with these settings.
     #[doc(hidden)]
     pub fn caveats(&self, model: &Model) -> Vec<String> {
-        let (adjustment, mut caveats) = (model.loadings().adjustment(), Vec::new());
-        if adjustment.repaired && adjustment.largest_change > MATERIAL_REPAIR {
-            caveats.push(format!(
-                "the model's correlations are not a valid matrix; the repaired one that is used differs by up to {:.2}",
-                adjustment.largest_change
-            ));
-        }
+        let mut caveats = model.warnings();
         let bond_date = self.measure.bond_date(model.curve()).unwrap_or(0);
         if (1..bond_date).any(|i| log_rate_deviation(model, i).max(model.log_k_deviation(i, 1)) > WIDE) {
             let cause = "under this measure so volatile a model leans on rare paths, and errors may be far too small";
             caveats.push(format!("{cause}; compare with the spot measure"));
         }
+        let is_too_volatile = |period| steps::for_rates(model, period) < steps::SHORTEST_FOR_RATES / 2.0;
+        if self.steps_per_year.is_none()
+            && self.scheme != Scheme::LongJump
+            && (0..model.curve().count()).any(is_too_volatile)
+        {
+            let cause = "the rates are too volatile for the shortest default step, and prices may be biased";
+            caveats.push(format!("{cause}; compare with --refine 2"));
+        }
         caveats
     }
+}
+
+/// The warning for `capped` paths that were ever held at the engine's cap.
+pub fn capped_paths_warning(capped: u64) -> Option<String> {
+    let cause = "a lognormal rate or volatility has explosive paths, which the spot measure discounts to nothing";
+    (capped > 0).then(|| format!("{capped} of the paths exploded, and were held at the engine's cap: {cause}"))
 }
 
 /// Roughly, for a forward at its reset.

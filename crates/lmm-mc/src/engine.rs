@@ -4,9 +4,11 @@ use crate::draws::{BlockId, Sampler};
 use crate::kernel::{Adjoint, JumpScratch, LongJumps, State, Stepper, Trail};
 use crate::lanes::{LANES, Row};
 use crate::plan::Plan;
-use crate::script::{Program, Script, Trade};
+use crate::script::{Program, Script};
+use crate::settings::Purpose;
 use crate::{Product, Scheme, Settings};
-use core_types::{Error, Result};
+use core_types::wording::{all_bad_trades, by_finding};
+use core_types::{Error, ErrorKind, Result};
 use fearless_simd::Level;
 use lmm_models::Model;
 
@@ -38,12 +40,17 @@ impl Engine {
     /// Records the products. `first` is the place of the first one in the user's book.
     pub fn record(model: &Model, products: &[&dyn Product], first: usize, settings: &Settings) -> Result<Self> {
         let script = Script::new(model, settings)?;
-        let record = |(n, product): (usize, &&dyn Product)| {
-            script
-                .record(*product, settings.control_variates)
-                .map_err(|error| error.at(trade_name(*product, first + n)))
-        };
-        let trades = products.iter().enumerate().map(record).collect::<Result<Vec<Trade>>>()?;
+        let (mut trades, mut faults) = (Vec::new(), Vec::new());
+        for (n, outcome) in script.record_all(products, settings.control_variates)?.into_iter().enumerate() {
+            match outcome {
+                Ok(trade) => trades.push(trade),
+                Err(error) if error.kind() != ErrorKind::Invalid => {
+                    return Err(error.at(format_args!("trade {}", trade_name(products[n], first + n))));
+                }
+                Err(error) => faults.push((trade_name(products[n], first + n), error.to_string())),
+            }
+        }
+        all_bad_trades(faults.len(), &by_finding(faults, usize::MAX))?;
         let program = script.compile(trades, &mut []);
         if program.size() > Self::MAX_ROWS {
             let limit = Self::MAX_ROWS;
@@ -74,6 +81,20 @@ impl Engine {
         };
 
         Ok(Self { level, today: State::today(&plan), plan, program, sampler, long_jumps })
+    }
+
+    /// Fits the band over which the Greeks spread each jump, on paths of its own.
+    pub fn fit_jumps(&mut self, settings: &Settings) {
+        const PILOT_BLOCKS: u32 = 4;
+        self.program.find_jumps();
+        if self.program.jumps.is_empty() {
+            return;
+        }
+        let mut block = self.block();
+        for index in 0..PILOT_BLOCKS {
+            self.run(BlockId { seed: settings.seed_for(Purpose::Pilot), index }, &mut block);
+            self.program.jumps.values_mut().for_each(|jump| jump.observe(&block.rows));
+        }
     }
 
     /// Whether the paths of a block share a draw, so that they are not independent.
@@ -180,6 +201,7 @@ impl Engine {
     }
 }
 
+/// What follows the word "trade" in a message: the product's name in quotes, or its place in the book.
 pub(crate) fn trade_name(product: &dyn Product, place: usize) -> String {
-    product.name().map_or_else(|| format!("trade {}", place + 1), |name| format!("trade {name:?}"))
+    product.name().map_or_else(|| (place + 1).to_string(), |name| format!("{name:?}"))
 }

@@ -48,9 +48,12 @@ mod reproducibility;
 mod rotation;
 mod script;
 mod settings;
+mod steps;
 mod tally;
 mod valuation;
 
+#[doc(hidden)]
+pub use caveats::capped_paths_warning;
 pub use paths::{PathBlock, simulate};
 pub use pricer::{Partial, Pricer};
 pub use script::{Product, Script, Value};

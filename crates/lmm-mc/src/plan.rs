@@ -2,21 +2,12 @@
 //!
 //! Volatilities here are per step (times `√dt`), so the kernels never see a step's length.
 
-use crate::{Scheme, Settings};
+use crate::{Scheme, Settings, steps};
 use core_types::{Error, Result};
 use lmm_models::{Kind, Model};
 use std::ops::Range;
 use vol_functions::CoefficientPaths;
 
-/// The default step's limit, in years.
-const LONGEST_STEP: f64 = 0.25;
-/// By default no step is longer than this share of the time to its period's end: a short option has few steps for
-/// errors to average over, and the highest volatility of volatility.
-const STEPS_TO_ANY_DATE: f64 = 8.0;
-/// Nor does any `ln k` gain more variance than this in a default step, or less in the first four years, down to steps
-/// of `SHORTEST_STEP`.
-const LOG_K_VARIANCE_IN_A_STEP: f64 = 0.2;
-const SHORTEST_STEP: f64 = 1.0 / 64.0;
 /// The most forward-steps in a path.
 const MAX_VISITS: usize = 4_000_000;
 /// The most normal draws in a path.
@@ -108,7 +99,7 @@ impl Plan {
             let (from, to) = (curve.times()[period], curve.times()[period + 1]);
             let even = settings.steps_per_year.map(|steps| 1.0 / f64::from(steps));
             // The slack keeps a quarter of 92 days to one step of a quarter.
-            let count = ((to - from) / even.unwrap_or_else(|| default_step(pace, period)) * 0.97).ceil() as usize;
+            let count = ((to - from) / even.unwrap_or_else(|| steps::default(pace, period)) * 0.97).ceil() as usize;
             let count = count * settings.refinement.unwrap_or(1) as usize;
             for n in 0..count {
                 let at = |n: usize| from + (to - from) * n as f64 / count as f64;
@@ -247,26 +238,6 @@ fn shares_within(model: &Model, i: usize, period: usize, from: f64, to: f64) -> 
         (gg, gh, hh) = (gg + g * g, gh + g * h, hh + h * h);
     }
     if gg * hh > 1e-100 { (skew / (gg * (gg * hh).sqrt()), variance / (gg * hh)) } else { (1.0, 1.0) }
-}
-
-/// The default step in a period.
-fn default_step(model: &Model, period: usize) -> f64 {
-    if model.kind() == Kind::Displaced {
-        // Its step is exact but for the drift.
-        return LONGEST_STEP;
-    }
-    let (from, to) = (model.curve().times()[period], model.curve().times()[period + 1]);
-    let factor = model.calendars_between(from, to)[1];
-    let live = model.first_live(period)..model.curve().count();
-    let h = live.map(|i| factor * model.h_between(i, from, to)).fold(0.0, f64::max);
-    let by_variance = (LOG_K_VARIANCE_IN_A_STEP * (to / 4.0).clamp(0.4, 1.0) / (h * h)).max(SHORTEST_STEP);
-    // In the first year a strike 200 bp out can be eight standard deviations away, where a smile needs more steps.
-    let by_date = if h > 0.0 && to < 1.1 {
-        (to / 20.0).max(1.0 / 36.0).min(to / STEPS_TO_ANY_DATE)
-    } else {
-        to / STEPS_TO_ANY_DATE
-    };
-    LONGEST_STEP.min(by_date).min(by_variance)
 }
 
 impl Forward {

@@ -5,7 +5,7 @@ use crate::exercise::{Strategy, duality_gap};
 use crate::kernel::{Adjoint, Trail};
 use crate::lanes::{LANES, Row};
 use crate::parallel::{GROUPS, Split, in_order};
-use crate::script::Term;
+use crate::script::{Script, Term};
 use crate::settings::Purpose;
 use crate::tally::{Replicates, Tally};
 use crate::{Draws, Exercise, Greeks, Product, Settings, TradeValue, Valuation, controls};
@@ -77,6 +77,7 @@ impl Pricer {
         let mut engine = Engine::record(model, products, 0, settings)?;
         if settings.greeks {
             Trail::check_size(&engine.plan)?;
+            engine.fit_jumps(settings);
             if let Some(i) = model.k().iter().position(|k| *k == 0.0) {
                 return Err(Error::invalid(format!("vegas need every k above zero, and k[{i}] is 0")));
             }
@@ -88,7 +89,7 @@ impl Pricer {
             strategies.push(alone.as_ref().map_or(Ok(Strategy::default()), |alone| Strategy::train(alone, settings))?);
             let first = entries.last().map_or(0, |entry| entry.outputs.end);
             entries.push(Entry {
-                name: trade_name(*product, n),
+                name: format!("trade {}", trade_name(*product, n)),
                 outputs: first..first + 1 + rights + greeks,
                 upstream: if settings.greeks { engine.program.upstream_of(trade) } else { Vec::new() },
                 alone: alone.filter(|_| settings.upper_bound),
@@ -97,6 +98,12 @@ impl Pricer {
         controls::fit(&mut engine, &strategies, settings)?;
         let split = Split::new(settings.path_count(), settings.seed_for(Purpose::Pricing));
         Ok(Self { engine, settings: settings.clone(), split, strategies, entries })
+    }
+
+    /// For each product, why it cannot be priced, if it cannot.
+    #[doc(hidden)]
+    pub fn faults(model: &Model, products: &[&dyn Product], settings: &Settings) -> Result<Vec<Option<Error>>> {
+        Ok(Script::new(model, settings)?.record_all(products, false)?.into_iter().map(Result::err).collect())
     }
 
     /// Simulates all the paths.
@@ -266,7 +273,7 @@ impl Pricer {
         let greeks = self.settings.greeks.then(|| {
             let mut deltas: Vec<_> = greeks.iter().map(|greek| greek.scaled(trade.notional)).collect();
             let vegas = deltas.split_off(greeks.len() / 2);
-            Greeks { deltas, vegas, smoothed: self.engine.program.jumps(&entry.upstream) }
+            Greeks { deltas, vegas, smoothed: self.engine.program.has_jump(&entry.upstream) }
         });
         Ok(TradeValue { price, exercise, greeks, replicates: means[0].scaled(trade.notional) })
     }

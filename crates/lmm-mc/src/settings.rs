@@ -138,7 +138,7 @@ impl Settings {
     }
 
     /// Even steps, and at least one in each period. Default: 4 a year, and more in the first years and wherever the
-    /// volatility of volatility is high.
+    /// rates' volatility, or the volatility of volatility, is high.
     pub fn steps_per_year(self, steps: u32) -> Self {
         Self { steps_per_year: Some(steps), ..self }
     }
@@ -187,6 +187,12 @@ impl Settings {
     #[doc(hidden)]
     pub fn steps_like(self, model: &Model) -> Self {
         Self { steps_like: Some(model.clone()), ..self }
+    }
+
+    /// Runs on this instruction set, not the machine's best, so that a benchmark can measure each.
+    #[doc(hidden)]
+    pub fn instruction_set(self, level: Level) -> Self {
+        Self { instruction_set: Some(level), ..self }
     }
 
     /// The number of paths, if one was set.

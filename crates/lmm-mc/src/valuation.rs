@@ -11,7 +11,7 @@ pub struct Valuation {
     pub trades: Vec<TradeValue>,
     /// The number of paths.
     pub paths: u64,
-    /// Paths that ended with a rate or a volatility held at the cap of a million, where it would have exploded.
+    /// Paths that ever had a rate or a volatility held at the cap of a million, where it would have exploded.
     pub capped_paths: u64,
 }
 
@@ -70,7 +70,7 @@ impl Greeks {
         self.vegas.iter().map(Replicates::estimate).collect()
     }
 
-    /// Whether the payoff jumps, so that the derivatives spread each jump over ±5 bp.
+    /// Whether the payoff jumps, so that the derivatives spread each jump over a narrow band.
     pub fn is_smoothed(&self) -> bool {
         self.smoothed
     }

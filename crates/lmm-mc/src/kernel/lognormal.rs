@@ -6,7 +6,7 @@
 //! exponential's series are always positive, and good to seven digits out to three standard deviations.
 
 use super::adjoint::{Footprint, ForwardAdjoint};
-use super::{CAP, ForwardState, Pass, Shocks};
+use super::{ForwardState, Pass, Shocks, hold_at_cap};
 use crate::lanes::{Row, VECTORS, Vector, exp, exp_series, horner};
 use crate::plan::{Forward, Plan, Visit};
 use fearless_simd::prelude::*;
@@ -45,7 +45,8 @@ pub(super) fn drift_weight<S: Simd>(terms: &Forward, x: Vector<S>, k: f64) -> Ve
     x * k / (x + terms.barrier_over_accrual)
 }
 
-/// Moves the forward, brings its pull up to date, and leaves its drift term in `handed_on`.
+/// Moves the forward, brings its pull up to date, and leaves its drift term in `handed_on`. Returns the paths at the cap,
+/// where the pull has long since stopped growing.
 #[inline(always)]
 pub(super) fn advance<S: Simd, const PLAIN: bool>(
     simd: S,
@@ -54,16 +55,21 @@ pub(super) fn advance<S: Simd, const PLAIN: bool>(
     shocks: &Shocks,
     forward: &mut ForwardState,
     handed_on: &mut Row,
-) {
+) -> u64 {
     let (terms, k) = (plan.forwards[visit.forward as usize], forward.k[0]);
     let (ratio, before, after) = (Ratio::<PLAIN>::new(k * visit.g), pass.before * visit.g, pass.after * visit.g);
+    let mut highest = Vector::splat(simd, 0.0);
     for v in 0..VECTORS {
-        let x = (forward.x.get(simd, v) * ratio.of(shocks.rate.get(simd, v), shocks.variance.get(simd, v))).min(CAP);
+        let x = forward.x.get(simd, v) * ratio.of(shocks.rate.get(simd, v), shocks.variance.get(simd, v));
+        // Only the full exponential can overflow in one step.
+        let x = if PLAIN { x } else { x.min(super::CAP) };
+        highest = highest.max(x);
         forward.x.set(v, x);
         let pull = drift_weight(&terms, x, k);
         handed_on.set(v, pull.mul_add(after, forward.pull.get(simd, v) * before));
         forward.pull.set(v, pull);
     }
+    hold_at_cap(&mut forward.x, highest)
 }
 
 /// The adjoint of [`advance`]: turns the derivative by the new `x` into those by the old `x`, `ln k` and the shock.

@@ -5,10 +5,10 @@
 
 use super::covariance::{Covariance, Integrand};
 use super::lognormal::drift_weight;
-use super::{CAP, State};
+use super::{CAP, State, hold_at_cap};
 use crate::Draws;
 use crate::draws::{BlockId, Sampler};
-use crate::lanes::{LANES, Row, VECTORS, exp, inverse_normal};
+use crate::lanes::{LANES, Row, VECTORS, Vector, exp, inverse_normal};
 use crate::plan::Plan;
 use fearless_simd::{Level, dispatch, prelude::*};
 
@@ -159,15 +159,18 @@ impl LongJumps {
                 let source = if correcting { &averages[felt.clone()] } else { &weights[felt.clone()] };
                 let drift = Row::combination(simd, &matrix[i * size..][felt], source);
                 let convexity = -0.5 * k[i] * k[i] * matrix[i * size + i];
+                let mut highest = Vector::splat(simd, 0.0);
                 for v in 0..VECTORS {
                     let change = drift.get(simd, v).mul_add(sign, shocks[i].get(simd, v)).mul_add(k[i], convexity);
                     let end = (forwards[i].x.get(simd, v) * exp(change)).min(CAP);
                     if correcting {
+                        highest = highest.max(end);
                         forwards[i].x.set(v, end);
                     } else {
                         averages[i].set(v, (drift_weight(&terms[i], end, k[i]) + weights[i].get(simd, v)) * 0.5);
                     }
                 }
+                state.capped |= hold_at_cap(&mut forwards[i].x, highest);
             }
         }
     }

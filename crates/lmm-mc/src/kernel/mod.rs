@@ -25,6 +25,23 @@ use vol_functions::StochasticAbcd;
 /// Where an exploding rate or volatility is held, so that it stays finite. Such paths are counted.
 const CAP: f64 = 1e6;
 
+/// Holds a row at the cap, and returns a bit for each path that is there. Kernels keep the row's `highest` values as
+/// they go, so that the usual block, with no such path, costs one test.
+#[inline(always)]
+fn hold_at_cap<S: Simd>(row: &mut Row, highest: Vector<S>) -> u64 {
+    if highest.simd_lt(CAP).all_true() { 0 } else { hold_each_at_cap(row) }
+}
+
+#[cold]
+fn hold_each_at_cap(row: &mut Row) -> u64 {
+    let mut capped = 0;
+    for (lane, value) in row.iter_mut().enumerate().filter(|(_, value)| **value >= CAP) {
+        *value = CAP;
+        capped |= 1 << lane;
+    }
+    capped
+}
+
 /// One forward on every path.
 #[derive(Clone, Debug)]
 pub(crate) struct ForwardState {
@@ -43,6 +60,8 @@ pub(crate) struct State {
     pub forwards: Vec<ForwardState>,
     /// Joshi and Rebonato's `[a, b, ln c, ln d]`.
     coefficients: [Row; 4],
+    /// A bit for each path that has ever been held at the cap.
+    capped: u64,
 }
 
 impl State {
@@ -62,6 +81,7 @@ impl State {
         Self {
             forwards: (0..plan.forwards.len()).map(forward).collect(),
             coefficients: model.stochastic_abcd().map_or([0.0; 4], StochasticAbcd::initial_state).map(Row::splat),
+            capped: 0,
         }
     }
 
@@ -69,6 +89,7 @@ impl State {
     pub fn reset(&mut self, other: &Self) {
         self.forwards.clone_from(&other.forwards);
         self.coefficients = other.coefficients;
+        self.capped = other.capped;
     }
 
     /// Puts every path where one path of `other` is.
@@ -94,16 +115,9 @@ impl State {
         level
     }
 
-    /// How many of the first `count` paths ended with a rate or a volatility on the cap.
+    /// How many of the first `count` paths have ever had a rate or a volatility held at the cap.
     pub fn capped_paths(&self, count: usize) -> u64 {
-        let mut highest = Row::ZERO;
-        for ForwardState { x, k, .. } in &self.forwards {
-            for lane in 0..highest.len() {
-                let larger = if x[lane] > k[lane] { x[lane] } else { k[lane] };
-                highest[lane] = if larger > highest[lane] { larger } else { highest[lane] };
-            }
-        }
-        highest[..count].iter().filter(|value| **value >= CAP).count() as u64
+        (0..count).map(|lane| self.capped >> lane & 1).sum()
     }
 }
 
@@ -213,7 +227,7 @@ impl Stepper {
                 if let Some(trail) = &mut trail {
                     trail.record::<LOGNORMAL>(forward, &self.shocks);
                 }
-                if LOGNORMAL {
+                state.capped |= if LOGNORMAL {
                     lognormal::advance::<S, PLAIN>(
                         simd,
                         (plan, visit),
@@ -221,18 +235,19 @@ impl Stepper {
                         &self.shocks,
                         forward,
                         &mut self.handed_on,
-                    );
+                    )
                 } else {
-                    sabr::move_rate::<S, PLAIN>(simd, (plan, step, visit), &self.shocks, forward);
-                    sabr::move_volatility::<S, PLAIN>(
-                        simd,
-                        (plan, step, visit),
-                        pass,
-                        &self.shocks,
-                        forward,
-                        &mut self.handed_on,
-                    );
-                }
+                    let capped_rates = sabr::move_rate::<S, PLAIN>(simd, (plan, step, visit), &self.shocks, forward);
+                    capped_rates
+                        | sabr::move_volatility::<S, PLAIN>(
+                            simd,
+                            (plan, step, visit),
+                            pass,
+                            &self.shocks,
+                            forward,
+                            &mut self.handed_on,
+                        )
+                };
                 previous = visit;
             }
         }

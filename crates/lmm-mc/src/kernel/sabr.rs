@@ -14,7 +14,7 @@
 //! Without the other cases' branches its loops keep their constants in registers.
 
 use super::adjoint::{Footprint, ForwardAdjoint, ShockAdjoints};
-use super::{CAP, ForwardState, Pass, Shocks};
+use super::{CAP, ForwardState, Pass, Shocks, hold_at_cap};
 use crate::lanes::{Row, VECTORS, Vector, exp, exp_near_zero, ln};
 use crate::plan::{Forward, Plan, Step, Visit};
 use fearless_simd::prelude::*;
@@ -96,26 +96,30 @@ fn growth_and_ratio<S: Simd, const PLAIN: bool>(terms: &Forward, x: Vector<S>) -
     (growth, (divisor * growth).recip())
 }
 
+/// Moves `x`, and returns the paths at the cap.
 #[inline(always)]
 pub(super) fn move_rate<S: Simd, const PLAIN: bool>(
     simd: S,
     (plan, step, visit): (&Plan, &Step, &Visit),
     shocks: &Shocks,
     forward: &mut ForwardState,
-) {
+) -> u64 {
     let (taylor, Visit { g, h_within, .. }) = (Taylor::new(plan, visit), *visit);
+    let mut highest = Vector::splat(simd, 0.0);
     for v in 0..VECTORS {
         let (dw, z) = (shocks.rate.get(simd, v), shocks.vol.get(simd, v) * h_within);
         let parts =
             taylor.parts(forward.local_vol.get(simd, v) * g, dw, z, trend::<S, PLAIN>(step, forward.k.get(simd, v)));
         let x = forward.x.get(simd, v) * parts.ratio();
-        // With β = ½ and `k` capped, `x` grows too slowly to overflow.
-        forward.x.set(v, if PLAIN { x } else { x.min(CAP) });
+        highest = highest.max(x);
+        forward.x.set(v, x);
     }
+    // With β = ½ and `k` capped, `x` grows too slowly to overflow.
+    if PLAIN { 0 } else { hold_at_cap(&mut forward.x, highest) }
 }
 
 /// Moves `k`, brings the local volatility and the pull up to date, and leaves the forward's drift term in `handed_on`.
-/// These share a loop so that the exponential runs while the divider is busy.
+/// These share a loop so that the exponential runs while the divider is busy. Returns the paths at the cap.
 #[inline(always)]
 pub(super) fn move_volatility<S: Simd, const PLAIN: bool>(
     simd: S,
@@ -124,9 +128,10 @@ pub(super) fn move_volatility<S: Simd, const PLAIN: bool>(
     shocks: &Shocks,
     forward: &mut ForwardState,
     handed_on: &mut Row,
-) {
+) -> u64 {
     let (terms, h) = (plan.forwards[visit.forward as usize], visit.h);
     let (before, after) = (pass.before * visit.g, pass.after * visit.g);
+    let mut highest = Vector::splat(simd, 0.0);
     for v in 0..VECTORS {
         let (x, k) = (forward.x.get(simd, v), forward.k.get(simd, v));
         let (growth, ratio) = growth_and_ratio::<S, PLAIN>(&terms, x);
@@ -135,12 +140,14 @@ pub(super) fn move_volatility<S: Simd, const PLAIN: bool>(
             change += trend;
         }
         let k = (k * if PLAIN { exp_near_zero(change) } else { exp(change) }).min(CAP);
+        highest = highest.max(k);
         let pull = k * (growth - terms.growth_at_barrier) * ratio;
         handed_on.set(v, pull.mul_add(after, forward.pull.get(simd, v) * before));
         forward.k.set(v, k);
         forward.local_vol.set(v, k * growth * ratio);
         forward.pull.set(v, pull);
     }
+    hold_at_cap(&mut forward.k, highest)
 }
 
 /// Notes the pull's derivatives in the state `(x, k)`, and leaves the local volatility and `1 / x` in `out`.

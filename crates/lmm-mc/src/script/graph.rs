@@ -174,6 +174,10 @@ impl Trade {
         self.stages.iter().filter_map(|stage| stage.right.as_ref())
     }
 
+    pub fn last_right_date(&self) -> Option<usize> {
+        self.stages.iter().rev().find_map(|stage| stage.right.as_ref()).map(|right| right.date)
+    }
+
     /// Every node that the trade reads.
     pub fn nodes(&mut self) -> impl Iterator<Item = &mut Node> {
         fn of_terms(terms: &mut [Term]) -> impl Iterator<Item = &mut Node> {

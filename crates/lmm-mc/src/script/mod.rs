@@ -5,6 +5,7 @@
 
 mod accountant;
 mod graph;
+mod jumps;
 mod program;
 mod value;
 
@@ -77,17 +78,24 @@ impl Script {
         })
     }
 
-    /// Runs one product, and takes what it wrote.
-    pub(crate) fn record(&self, product: &dyn Product, bond_controls: bool) -> Result<Trade> {
-        product.cash_flows(self)?;
-        if bond_controls {
-            self.add_bond_controls();
-        }
-        if self.graph.borrow().is_full() {
-            let limit = Graph::MAX_NODES;
-            self.fail(Error::invalid(format!("the book is past the limit of {limit} operations a path; split it")));
-        }
-        self.mistake.take().map_or(Ok(self.trade.take()), Err)
+    /// Runs each product, and takes what it wrote or its mistake.
+    pub(crate) fn record_all(&self, products: &[&dyn Product], bond_controls: bool) -> Result<Vec<Result<Trade>>> {
+        let record = |product: &&dyn Product| {
+            let written = product.cash_flows(self);
+            if bond_controls && written.is_ok() {
+                self.add_bond_controls();
+            }
+            if self.graph.borrow().is_full() {
+                let limit = Graph::MAX_NODES;
+                return Err(Error::invalid(format!(
+                    "the book is past the limit of {limit} operations a path; split it"
+                )));
+            }
+            self.control.take();
+            let (trade, mistake) = (self.trade.take(), self.mistake.take());
+            Ok(written.and(mistake.map_or(Ok(trade), Err)))
+        };
+        products.iter().map(record).collect()
     }
 
     /// Keeps what the trades and `kept` need, and renumbers them.
@@ -151,9 +159,16 @@ impl Script {
         Value::new(self, floating) / Value::new(self, annuity)
     }
 
-    /// Pays the holder `amount` at `date`. The amount must be known by then.
+    /// Pays the holder `amount` at `date`. The amount must be known by then, and the date must not be before that
+    /// of an [exercise right](Self::exercise_right) that is already written.
     pub fn pay(&self, date: usize, amount: Value<'_>) {
-        if self.is_known("a payment", amount, date) {
+        let last_right = self.trade.borrow().last_right_date().filter(|_| self.control.borrow().is_none());
+        if let Some(right) = last_right.filter(|right| *right > date) {
+            self.fail(Error::invalid(format!(
+                "a payment at grid date {date} is written after the exercise right at grid date {right}, which would \
+                 cancel it once it has been paid; write it before that right"
+            )));
+        } else if self.is_known("a payment", amount, date) {
             let term = amount.weighted_by(self.deflator(date));
             match &mut *self.control.borrow_mut() {
                 Some(control) => control.push(term),
@@ -168,7 +183,7 @@ impl Script {
     /// `regressors` are up to [`Self::MAX_REGRESSORS`] values, known at `date`, that say what waiting is worth.
     /// The engine adds the payoff, the squares and the products.
     pub fn exercise_right(&self, date: usize, payoff: Value<'_>, regressors: &[Value<'_>]) {
-        let previous = self.trade.borrow().rights().last().map(|right| right.date);
+        let previous = self.trade.borrow().last_right_date();
         if previous.is_some_and(|previous| previous >= date) || self.control.borrow().is_some() {
             self.fail(Error::invalid("exercise rights must come in order of date, and a control can have none"));
         } else if regressors.len() > Self::MAX_REGRESSORS {

@@ -1,12 +1,11 @@
 //! Evaluates a book's graph on a block of paths, and differentiates it.
 
 use super::graph::{Graph, Linear, Node, Op, Term, Trade};
+use super::jumps::{self, Jump};
 use crate::lanes::{LANES, Row, VECTORS, Vector};
 use fearless_simd::{Level, dispatch, prelude::*};
+use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
-
-/// Half the width over which the Greeks spread a jump: 5 bp.
-const SMOOTHING: f64 = 5e-4;
 
 /// A node that the kernel fills.
 #[derive(Clone, Copy, Debug)]
@@ -23,16 +22,18 @@ pub(crate) struct Program {
     /// What is read at each grid date, up to the last at which anything is.
     pub observations: Vec<Vec<Observation>>,
     pub shift: f64,
+    /// By node. Found only for the Greeks.
+    pub jumps: BTreeMap<usize, Jump>,
 }
 
 impl Linear {
     #[inline(always)]
-    fn get<S: Simd>(&self, simd: S, rows: &[Row], v: usize) -> Vector<S> {
+    pub(super) fn get<S: Simd>(&self, simd: S, rows: &[Row], v: usize) -> Vector<S> {
         rows[self.node as usize].get(simd, v).mul_add(self.scale, self.offset)
     }
 
     #[inline(always)]
-    fn credit<S: Simd>(&self, simd: S, adjoints: &mut [Row], v: usize, amount: Vector<S>) {
+    pub(super) fn credit<S: Simd>(&self, simd: S, adjoints: &mut [Row], v: usize, amount: Vector<S>) {
         let row = &mut adjoints[self.node as usize];
         row.set(v, amount.mul_add(self.scale, row.get(simd, v)));
     }
@@ -66,7 +67,12 @@ impl Program {
         observations.resize(observations.len().max(last_right), Vec::new());
         graph = Graph::default();
         graph.ops = ops;
-        Self { graph, trades, observations, shift }
+        Self { graph, trades, observations, shift, jumps: BTreeMap::new() }
+    }
+
+    /// Readies the jumps for [`Self::differentiate`]. Each should then see some pilot paths.
+    pub fn find_jumps(&mut self) {
+        self.jumps = jumps::find(&self.graph.ops);
     }
 
     /// The rows that a block needs.
@@ -99,7 +105,7 @@ impl Program {
     }
 
     /// Whether any of these nodes jumps.
-    pub fn jumps(&self, nodes: &[usize]) -> bool {
+    pub fn has_jump(&self, nodes: &[usize]) -> bool {
         nodes.iter().any(|node| matches!(self.graph.ops[*node], Op::Step(_)))
     }
 
@@ -153,9 +159,7 @@ impl Program {
                     Op::One | Op::Forward { .. } | Op::Volatility { .. } => {}
                     Op::Copy(a) => credit!(a, |by, _, _| by),
                     Op::PositivePart(a) => credit!(a, |by, out, _| out.simd_gt(0.0).select(by, zero)),
-                    Op::Step(a) => {
-                        credit!(a, |by, _, v| a.get(simd, rows, v).abs().simd_lt(SMOOTHING).select(by * (0.5 / SMOOTHING), zero));
-                    }
+                    Op::Step(_) => self.jumps[&node].differentiate(simd, &rest[0], rows, earlier),
                     Op::Sqrt(a) => credit!(a, |by, out, _| out.simd_gt(0.0).select(by * 0.5 / out, zero)),
                     Op::Exp(a) => credit!(a, |by, out, _| by * out),
                     Op::Ln(a) => credit!(a, |by, _, v| by / a.get(simd, rows, v)),

@@ -56,8 +56,8 @@ impl<'s> Value<'s> {
         other - (other - self).positive_part()
     }
 
-    /// 1 where this is above zero, else 0. The price sees the exact jump; the Greeks spread it over ±0.0005, so the
-    /// value should be a difference of rates.
+    /// 1 where this is above zero, else 0. The price sees the exact jump. The Greeks spread it over a twentieth of
+    /// this value's standard deviation on each side, so a rate, an amount and a count are all served.
     pub fn is_positive(self) -> Self {
         self.unary(Op::Step, |number| f64::from(number > 0.0))
     }
