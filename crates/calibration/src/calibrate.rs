@@ -1,13 +1,13 @@
 //! From a market to a model: picks the quotes, the starting point and the route.
 
-use crate::check::{capped_warning, first_reason};
+use crate::check::first_reason;
 use crate::closed_loop::{Fitted, closed_loop, open_loop};
 use crate::objective::Objective;
 use crate::parameters::Parameters;
 use crate::start::{first_guess, knots};
 use crate::targets::{Target, targets};
 use crate::{CalibrationOptions, Congruence, Diagnostics, ErrorSummary, Fit, Parameter, QuoteFit, QuoteKind, Skipped};
-use crate::{congruence, paper};
+use crate::{SkipCause, Unused, congruence, paper};
 use core_types::{BP, Error, ErrorKind, ForwardCurve, Market, Result, SabrQuote, Time};
 use lmm_models::Model;
 use serde::{Serialize, Serializer};
@@ -31,8 +31,10 @@ pub struct Calibration {
     pub converged: bool,
     /// The closed loop's rounds of simulation; 0 for the published method.
     pub rounds: usize,
-    /// The errors by set.
+    /// The errors of every set that was fitted.
     pub summary: Vec<ErrorSummary>,
+    /// How many quotes those leave out.
+    pub unused: Unused,
     /// The fitted quotes, by the formulas plus their simulated corrections. [`check`](crate::check) is the
     /// independent test.
     pub quotes: Vec<QuoteFit>,
@@ -62,11 +64,15 @@ pub fn calibrate(market: &Market, options: &CalibrationOptions) -> Result<Calibr
 fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
     let curve = horizon_curve(market.curve(), options)?;
     let (mut usable, mut skipped) = targets(market, curve.count());
-    drop_unless(&mut usable, &mut skipped, "its weight is zero", |target| target.quote.weight > 0.0);
+    drop_unless(&mut usable, &mut skipped, (SkipCause::NotChosen, "its weight is zero"), |target| {
+        target.quote.weight > 0.0
+    });
     let reason = format!("it is more than {} bp from the money", (options.strike_range / BP).round());
-    drop_unless(&mut usable, &mut skipped, &reason, |target| target.offset.abs() <= options.strike_range + 1e-9);
+    drop_unless(&mut usable, &mut skipped, (SkipCause::StrikeRange, &reason), |target| {
+        target.offset.abs() <= options.strike_range + 1e-9
+    });
     if usable.is_empty() {
-        return Err(Error::invalid(format!("no quote can be fitted; {}", first_reason(&skipped))));
+        return Err(Error::invalid(format!("no quote can be fitted; {}{}", first_reason(&skipped), remedy(&skipped))));
     }
     let has = |kind| usable.iter().any(|target| target.kind() == kind);
     let fit = options.fit.unwrap_or(match (has(QuoteKind::Cap), has(QuoteKind::Swaption)) {
@@ -81,7 +87,12 @@ fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
         return Err(Error::invalid(format!("a {fit} fit needs a usable {name} quote; {}", first_reason(&of_kind))));
     }
     let mut chosen = usable.clone();
-    drop_unless(&mut chosen, &mut skipped, &format!("it is not part of a {fit} fit"), |target| wants(target.kind()));
+    drop_unless(
+        &mut chosen,
+        &mut skipped,
+        (SkipCause::NotChosen, &format!("it is not part of a {fit} fit")),
+        |target| wants(target.kind()),
+    );
     let (guess, mut options) =
         with_smiles_from_caps(first_guess(&curve, &chosen, options)?, &chosen, &usable, options)?;
     if !guess.kind().is_sabr() && !chosen.iter().all(Target::is_at_the_money) {
@@ -91,7 +102,9 @@ fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
     let options = &options;
     // A fitted shift stays above 125 bp, and a strike at the barrier has no time value to fit.
     let barrier = if guess.kind().is_lognormal() && options.moves(Parameter::Shift) { 0.0125 } else { guess.shift() };
-    drop_unless(&mut chosen, &mut skipped, "its strike is not above −shift", |target| target.strike + barrier > 0.0);
+    drop_unless(&mut chosen, &mut skipped, (SkipCause::Unpriceable, "its strike is not above −shift"), |target| {
+        target.strike + barrier > 0.0
+    });
     if chosen.is_empty() {
         return Err(Error::invalid("every strike is at or below −shift; raise the shift"));
     }
@@ -112,15 +125,18 @@ fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
         table => table?,
     };
     let quotes = fitted.quotes(&objective)?;
-    let summary = ErrorSummary::of(&quotes);
-    warnings.extend(summary.iter().filter(|set| set.rms_bp > POOR_FIT_BP).map(|ErrorSummary { set, rms_bp, max_bp, .. }| {
-format!("the fit is poor: it misses the {set} by {rms_bp:.1} bp in the root mean square, and by {max_bp:.1} at worst")
-}));
+    let summary = [ErrorSummary::of_core(&quotes), ErrorSummary::of_wings(&quotes)].concat();
+    let unused = Unused::of(&skipped, &quotes);
+    warnings.extend(summary.iter().filter_map(poor_fit_warning));
+    // A horizon that the user chose is no surprise.
+    let unasked = Unused { horizon: if options.horizon.is_some() { 0 } else { unused.horizon }, ..unused };
+    warnings.extend(unasked.warnings(usable.len() - unused.not_measured));
     Ok(Calibration {
         fit,
         converged: fitted.converged,
         rounds: fitted.rounds,
         summary,
+        unused,
         quotes,
         skipped,
         diagnostics: Diagnostics::of(&fitted.model)?,
@@ -132,8 +148,25 @@ format!("the fit is poor: it misses the {set} by {rms_bp:.1} bp in the root mean
     })
 }
 
-fn drop_unless(targets: &mut Vec<Target>, skipped: &mut Vec<Skipped>, reason: &str, keep: impl Fn(&Target) -> bool) {
-    skipped.extend(targets.extract_if(.., |target| !keep(target)).map(|target| Skipped::unused(target.quote, reason)));
+fn drop_unless(
+    targets: &mut Vec<Target>,
+    skipped: &mut Vec<Skipped>,
+    (cause, reason): (SkipCause, &str),
+    keep: impl Fn(&Target) -> bool,
+) {
+    skipped
+        .extend(targets.extract_if(.., |target| !keep(target)).map(|target| Skipped::new(target.quote, cause, reason)));
+}
+
+/// The flag that would bring in quotes that were left out.
+fn remedy(skipped: &[Skipped]) -> &'static str {
+    let has = |cause| skipped.iter().any(|quote| quote.cause == cause);
+    if has(SkipCause::StrikeRange) { "; --strike-range widens the range" } else { "" }
+}
+
+fn poor_fit_warning(ErrorSummary { set, rms_bp, max_bp, .. }: &ErrorSummary) -> Option<String> {
+    let misses = format!("it misses the {set} by {rms_bp:.1} bp in the root mean square, and by {max_bp:.1} at worst");
+    (*rms_bp > POOR_FIT_BP).then(|| format!("the fit is poor: {misses}"))
 }
 
 fn horizon_curve(curve: &ForwardCurve, options: &CalibrationOptions) -> Result<ForwardCurve> {
@@ -278,11 +311,12 @@ fn fit_coterminals(
     let mut fitted =
         closed_loop(&mut exact, &mut parameters, paths.saturating_mul(4).min(lmm_mc::Settings::MAX_PATHS), options)?;
     // The other swaptions keep the corrections and the errors of the first stage.
-    let last_errors = std::mem::replace(&mut fitted.std_errors, surface.std_errors);
-    for ((target, correction), std_error) in exact.targets.iter().zip(exact.corrections).zip(last_errors) {
+    let last_round = std::mem::replace(&mut fitted.simulated, surface.simulated);
+    for ((target, correction), simulated) in exact.targets.iter().zip(exact.corrections).zip(last_round) {
         if let Some(n) = objective.targets.iter().position(|other| is_coterminal(other) && other.start == target.start)
         {
-            (objective.corrections[n], fitted.std_errors[n]) = (correction, std_error);
+            objective.corrections[n] = correction;
+            fitted.simulated[n] = simulated;
         }
     }
     fitted.rounds += surface.rounds;
@@ -291,7 +325,8 @@ fn fit_coterminals(
 }
 
 fn warnings_of(fitted: &Fitted) -> Vec<String> {
-    let mut warnings = Vec::from_iter(capped_warning(fitted.capped_paths));
+    let mut warnings = fitted.model.warnings();
+    warnings.extend(lmm_mc::capped_paths_warning(fitted.capped_paths));
     if !fitted.converged {
         warnings.push("the fit did not converge; see how well `check` reprices the market before using it".to_owned());
     }

@@ -1,11 +1,10 @@
 //! Holds a model against a market, quote by quote.
 
-use crate::{simulation, targets};
+use crate::{ErrorSummary, SkipCause, Skipped, Unused, simulation, targets};
 use core_types::{Error, ForwardCurve, Market, Result};
-use lmm_mc::Settings;
+use lmm_mc::{Settings, capped_paths_warning};
 use lmm_models::Model;
 use serde::Serialize;
-use std::fmt::Display;
 
 /// Which market a quote belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -38,6 +37,8 @@ pub struct QuoteFit {
     pub model_bp: f64,
     /// The standard error of the model's.
     pub std_error_bp: f64,
+    /// False if too few paths reached the strike to test the formula there. No summary counts such a quote.
+    pub measured: bool,
 }
 
 impl QuoteFit {
@@ -47,80 +48,16 @@ impl QuoteFit {
     }
 }
 
-/// A quote that was not used, and why.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Skipped {
-    /// The quote, in words.
-    pub quote: String,
-    /// The cause.
-    pub reason: String,
-    /// True if a rule found it to be filler or an outlier; false if it only lies outside the grid or the fit.
-    pub set_aside: bool,
-}
-
-impl Skipped {
-    pub(crate) fn unused(quote: impl Display, reason: impl Display) -> Self {
-        Self { quote: quote.to_string(), reason: reason.to_string(), set_aside: false }
-    }
-
-    pub(crate) fn set_aside(quote: impl Display, reason: impl Display) -> Self {
-        Self { set_aside: true, ..Self::unused(quote, reason) }
-    }
-}
-
-/// The errors over one set of quotes, of those with an expiry or term of at least a year and a strike within 200 bp
-/// of the money.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct ErrorSummary {
-    /// `caps`, `swaptions` or `at-the-money swaptions`.
-    pub set: &'static str,
-    /// How many quotes.
-    pub count: usize,
-    /// The root mean square of their errors.
-    pub rms_bp: f64,
-    /// The largest error, without its sign.
-    pub max_bp: f64,
-    /// The root mean square of their standard errors: the part of `rms_bp` that is noise.
-    pub noise_bp: f64,
-}
-
-impl ErrorSummary {
-    pub(crate) fn of(quotes: &[QuoteFit]) -> Vec<Self> {
-        let sets = [
-            ("caps", QuoteKind::Cap, 200.0),
-            ("swaptions", QuoteKind::Swaption, 200.0),
-            ("at-the-money swaptions", QuoteKind::Swaption, 0.5),
-        ];
-        let summary = |(set, kind, range): (&'static str, QuoteKind, f64)| {
-            let length = |quote: &QuoteFit| if quote.expiry == 0.0 { quote.tenor } else { quote.expiry };
-            let counted: Vec<_> = quotes
-                .iter()
-                .filter(|it| it.kind == kind && it.offset_bp.abs() <= range && length(it) >= 1.0)
-                .collect();
-            let rms = |of: fn(&QuoteFit) -> f64| {
-                (counted.iter().map(|it| of(it).powi(2)).sum::<f64>() / counted.len() as f64).sqrt()
-            };
-            let max_bp = counted.iter().map(|it| it.error_bp().abs()).reduce(f64::max)?;
-            Some(Self {
-                set,
-                count: counted.len(),
-                rms_bp: rms(QuoteFit::error_bp),
-                max_bp,
-                noise_bp: rms(|it| it.std_error_bp),
-            })
-        };
-        sets.into_iter().filter_map(summary).collect()
-    }
-}
-
 /// A market repriced by simulation.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Check {
-    /// The errors by set.
+    /// The errors by set, within 200 bp of the money.
     pub summary: Vec<ErrorSummary>,
+    /// The errors further out, where a default fit does not look.
+    pub wings: Vec<ErrorSummary>,
+    /// How many quotes those leave out.
+    pub unused: Unused,
     /// Every quote that was repriced.
     pub quotes: Vec<QuoteFit>,
     /// Every other quote.
@@ -143,30 +80,28 @@ pub fn check(model: &Model, market: &Market, settings: &Settings) -> Result<Chec
     let (values, capped_paths) = simulation::time_values(model, &targets, settings, paths)?;
     let mut quotes = Vec::new();
     for (target, value) in targets.iter().zip(values) {
-        // In a far wing only the hedge is left, and it can fall on either side of zero.
-        let too_far = target.offset.abs() > 0.02 && value.value < 2.0 * value.std_error;
-        if too_far {
-            skipped.push(Skipped::unused(target.quote, "too few paths reach its strike to give a volatility"));
+        if value.is_measured {
+            quotes.push(target.beside(value.estimate.value.max(0.0), value.estimate.std_error)?);
         } else {
-            quotes.push(target.beside(value.value.max(0.0), value.std_error)?);
+            let reason = "not measured: too few paths reach its strike to give a volatility";
+            skipped.push(Skipped::new(target.quote, SkipCause::NotMeasured, reason));
         }
     }
     if quotes.is_empty() {
         return Err(Error::invalid(format!("no quote can be checked; {}", first_reason(&skipped))));
     }
-    warnings.extend(settings.caveats(model).into_iter().chain(capped_warning(capped_paths)));
-    Ok(Check { summary: ErrorSummary::of(&quotes), quotes, skipped, paths, warnings })
+    warnings.extend(settings.caveats(model).into_iter().chain(capped_paths_warning(capped_paths)));
+    let (summary, wings) = (ErrorSummary::of_core(&quotes), ErrorSummary::of_wings(&quotes));
+    let unused = Unused::of(&skipped, &quotes);
+    // The horizon is the model's own, and was chosen when it was fitted.
+    warnings.extend(Unused { horizon: 0, ..unused }.warnings(quotes.len()));
+    Ok(Check { summary, wings, unused, quotes, skipped, paths, warnings })
 }
 
 pub(crate) fn first_reason(skipped: &[Skipped]) -> String {
     skipped
         .first()
         .map_or("the market has none".to_owned(), |first| format!("for example {}: {}", first.quote, first.reason))
-}
-
-pub(crate) fn capped_warning(paths: u64) -> Option<String> {
-    let cause = "a lognormal volatility has explosive paths, which the spot measure discounts to nothing";
-    (paths > 0).then(|| format!("{paths} of the paths ended on the engine's cap: {cause}"))
 }
 
 /// Refuses another index's grid, and warns of another day's curve.

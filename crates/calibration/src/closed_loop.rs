@@ -2,6 +2,7 @@
 
 use crate::objective::Objective;
 use crate::parameters::Parameters;
+use crate::simulation::TimeValue;
 use crate::solver::{Patience, minimise};
 use crate::{CalibrationOptions, QuoteFit, simulation};
 use core_types::Result;
@@ -25,22 +26,24 @@ pub(crate) struct Fitted {
     pub rounds: usize,
     pub capped_paths: u64,
     pub on_bounds: Vec<String>,
-    /// The standard error of each target's time value.
-    pub std_errors: Vec<f64>,
+    /// Each target in the last round; none without a simulation.
+    pub simulated: Vec<TimeValue>,
 }
 
 impl Fitted {
     /// A model that needs no more fitting.
     pub fn of(model: Model, converged: bool, on_bounds: Vec<String>) -> Self {
-        Self { model, converged, rounds: 0, capped_paths: 0, on_bounds, std_errors: Vec::new() }
+        Self { model, converged, rounds: 0, capped_paths: 0, on_bounds, simulated: Vec::new() }
     }
 
     /// Each target beside the model's corrected formula.
     pub fn quotes(&self, objective: &Objective) -> Result<Vec<QuoteFit>> {
         let values = objective.formula_values(&self.model)?;
         let beside = |n: usize| {
-            let std_error = self.std_errors.get(n).copied().unwrap_or(0.0);
-            objective.targets[n].beside(values[n] * objective.corrections[n].exp(), std_error)
+            let simulated = self.simulated.get(n);
+            let std_error = simulated.map_or(0.0, |it| it.estimate.std_error);
+            let fit = objective.targets[n].beside(values[n] * objective.corrections[n].exp(), std_error)?;
+            Ok(QuoteFit { measured: simulated.is_none_or(|it| it.is_measured), ..fit })
         };
         (0..values.len()).map(beside).collect()
     }
@@ -87,7 +90,8 @@ pub(crate) fn closed_loop(
         let count = (paths / ROUNDS[stage]).max(paths.min(4096));
         let (simulated, capped_paths) = simulation::time_values(&fitted.model, &objective.targets, &settings, count)?;
         let (formula, mut moves) = (objective.formula_values(&fitted.model)?, Vec::new());
-        for (n, (target, simulated)) in objective.targets.iter().zip(&simulated).enumerate() {
+        for (n, (target, simulated)) in objective.targets.iter().zip(simulated.iter().map(|it| it.estimate)).enumerate()
+        {
             let noise = target.error_bp(simulated.std_error / simulated.value);
             let credible = simulated.value > 2.0 * simulated.std_error;
             let change = if credible { (simulated.value / formula[n]).ln() - objective.corrections[n] } else { 0.0 };
@@ -108,8 +112,7 @@ pub(crate) fn closed_loop(
             RESTRAINTS[stage],
             options,
         )?;
-        let std_errors = simulated.iter().map(|value| value.std_error).collect();
-        fitted = Fitted { converged: refit.converged && settled, rounds, capped_paths, std_errors, ..refit };
+        fitted = Fitted { converged: refit.converged && settled, rounds, capped_paths, simulated, ..refit };
     }
     Ok(fitted)
 }

@@ -57,10 +57,11 @@ impl Diagnostics {
         let rates: Vec<Rate> = (live..model.curve().count()).map(Rate::Forward).collect();
         let smiles = Approximation::new(model).coarse().normal_expansion().vol_paths(64).smiles(&rates)?;
         // Each volatility is in the model's own units, in which time-homogeneity is defined.
-        let own_vol = |smile: &swaption_approx::Smile| match smile.sabr() {
-            Some(sabr) => Ok(sabr.alpha),
-            None => smile.black_vol(smile.forward(), model.shift()),
-        };
+        let own_vol =
+            |smile: &swaption_approx::Smile| match smile.sabr().map(|sabr| sabr.alpha).or(smile.lognormal_vol()) {
+                Some(vol) => Ok(vol),
+                None => smile.black_vol(smile.forward(), model.shift()),
+            };
         let vols = smiles.iter().map(own_vol).collect::<Result<Vec<f64>>>()?;
         let falling = inhomogeneous_expiries(&smiles.iter().map(|smile| smile.expiry()).collect::<Vec<_>>(), &vols)?;
         let widest = model.log_k_deviations().into_iter().fold(0.0, f64::max);

@@ -35,11 +35,13 @@ mod parameters;
 mod simulation;
 mod solver;
 mod start;
+mod summary;
 mod tails;
 mod targets;
 
 pub use calibrate::{Calibration, calibrate};
-pub use check::{Check, ErrorSummary, QuoteFit, QuoteKind, Skipped, check};
+pub use check::{Check, QuoteFit, QuoteKind, check};
 pub use congruence::Congruence;
 pub use diagnostics::{Diagnostics, Spread};
 pub use options::{CalibrationOptions, Fit, Parameter, VolOfVolFit};
+pub use summary::{ErrorSummary, SkipCause, Skipped, Unused};

@@ -1,6 +1,6 @@
 //! Prices targets by simulation.
 
-use crate::targets::Target;
+use crate::targets::{Optionlet, Target};
 use core_types::{Estimate, Result};
 use lmm_mc::{Pricer, Product, Script, Settings};
 use lmm_models::Model;
@@ -10,6 +10,30 @@ use swaption_approx::Rate;
 const SHORT: f64 = 2.1;
 /// so they get this many times more.
 const SHORT_PATHS: u64 = 8;
+
+/// A mean over fewer paying paths than this has no error that can be trusted.
+const FEWEST_PAYING_PATHS: f64 = 30.0;
+
+/// A target's time value by simulation.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct TimeValue {
+    pub estimate: Estimate,
+    pub is_measured: bool,
+}
+
+impl TimeValue {
+    /// The market's price counts beside the model's: a model that reaches no strike which the market does is measured,
+    /// and misses.
+    fn new(estimate: Estimate, target: &Target, paths: u64) -> Self {
+        // An option that ends in the money far out pays about a third of a standard deviation.
+        let payment = |part: &Optionlet| part.annuity * target.normal_vol * part.option.expiry().sqrt() / 3.0;
+        let payment = target.optionlets.iter().map(payment).fold(0.0, f64::max);
+        let largest = estimate.value.max(target.time_value);
+        // In a far wing only the hedge is left, and it can fall on either side of zero.
+        let stands_out = estimate.value > 3.0 * estimate.std_error || target.time_value > 6.0 * estimate.std_error;
+        Self { estimate, is_measured: stands_out && largest * paths as f64 > FEWEST_PAYING_PATHS * payment }
+    }
+}
 
 /// A target's options, each hedged with its own forward or swap. The hedge's price is known, so it only removes noise.
 struct Hedged<'a> {
@@ -41,8 +65,8 @@ pub(crate) fn time_values(
     targets: &[Target],
     settings: &Settings,
     paths: u64,
-) -> Result<(Vec<Estimate>, u64)> {
-    let (mut values, mut capped_paths) = (vec![Estimate::default(); targets.len()], 0);
+) -> Result<(Vec<TimeValue>, u64)> {
+    let (mut values, mut capped_paths) = (vec![TimeValue::default(); targets.len()], 0);
     for (short, paths) in
         [(true, paths.saturating_mul(SHORT_PATHS).min(Settings::MAX_PATHS.max(paths))), (false, paths)]
     {
@@ -60,7 +84,10 @@ pub(crate) fn time_values(
         let products: Vec<&dyn Product> = book.iter().map(|product| product as _).collect();
         let settings = settings.clone().paths(paths).greeks(false).upper_bound(false);
         let valuation = Pricer::new(model, &products, &settings)?.run()?;
-        chosen.iter().zip(&valuation.trades).for_each(|(n, trade)| values[*n] = trade.price);
+        chosen
+            .iter()
+            .zip(&valuation.trades)
+            .for_each(|(n, trade)| values[*n] = TimeValue::new(trade.price, &targets[*n], paths));
         capped_paths += valuation.capped_paths;
     }
     Ok((values, capped_paths))

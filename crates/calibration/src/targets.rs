@@ -1,6 +1,6 @@
 //! Puts each quote on the grid, in one unit: the time value of its options, and the normal volatility that gives it.
 
-use crate::{QuoteFit, QuoteKind, Skipped, outliers};
+use crate::{QuoteFit, QuoteKind, SkipCause, Skipped, outliers};
 use core_types::{
     BP, CapConvention, Error, Fixing, ForwardCurve, Instrument, Market, OptionType, Quote, Result, Strike, Time,
     VolType,
@@ -8,6 +8,8 @@ use core_types::{
 use sabr_formulas::{Sabr, Vanilla};
 use std::ops::Range;
 use swaption_approx::Rate;
+
+const PAST_THE_HORIZON: &str = "it ends past the model's horizon";
 
 /// One caplet of a cap, or a whole swaption. It is always the out-of-the-money option, whose price is all time value.
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +44,7 @@ pub(crate) fn targets(market: &Market, horizon: usize) -> (Vec<Target>, Vec<Skip
         let instrument = Instrument::Caplet { expiry: smile.expiry };
         match smile_quotes(market.curve(), instrument, (*smile).into()) {
             Ok(smile) => quotes.extend(smile),
-            Err(cause) => skipped.push(Skipped::unused(instrument, cause)),
+            Err(cause) => skipped.push(Skipped::new(instrument, SkipCause::Unpriceable, cause)),
         }
     }
     for quote in &quotes {
@@ -54,7 +56,7 @@ pub(crate) fn targets(market: &Market, horizon: usize) -> (Vec<Target>, Vec<Skip
     let mut sound = Vec::new();
     for (reason, target) in outliers::find(&kept).into_iter().zip(kept) {
         match reason {
-            Some(reason) => skipped.push(Skipped::set_aside(target.quote, reason)),
+            Some(reason) => skipped.push(Skipped::new(target.quote, SkipCause::SetAside, reason)),
             None => sound.push(target),
         }
     }
@@ -85,15 +87,32 @@ fn smile_quotes(curve: &ForwardCurve, instrument: Instrument, sabr: Sabr) -> Res
     offsets.into_iter().filter(usable).map(quote).collect()
 }
 
+/// Whether an instrument ends after the curve's last month.
+fn is_past_the_end(instrument: Instrument, curve: &ForwardCurve) -> bool {
+    let last_month = (12.0 * curve.times()[curve.count()]).round() as u32;
+    match instrument {
+        Instrument::Cap { term } => term > last_month,
+        Instrument::Caplet { expiry } => expiry >= last_month,
+        Instrument::Swaption { expiry, tenor } => expiry.saturating_add(tenor) > last_month,
+        _ => false,
+    }
+}
+
 impl Target {
     fn new(market: &Market, quote: &Quote, horizon: usize) -> Result<Self, Skipped> {
-        let mut target = Self::on_grid(market.curve(), market.cap_convention(), quote, horizon)
-            .map_err(|cause| Skipped::unused(quote, cause))?;
+        if is_past_the_end(quote.instrument, market.curve()) {
+            return Err(Skipped::new(quote, SkipCause::Horizon, PAST_THE_HORIZON));
+        }
+        let mut target = Self::on_grid(market.curve(), market.cap_convention(), quote)
+            .map_err(|cause| Skipped::new(quote, SkipCause::Unpriceable, cause))?;
+        if target.end > horizon {
+            return Err(Skipped::new(quote, SkipCause::Horizon, PAST_THE_HORIZON));
+        }
         let priced =
             outliers::filler(&target).map_or_else(|| target.take_price(), |reason| Err(Error::invalid(reason)));
-        priced.map_err(|cause| Skipped::set_aside(quote, cause))?;
+        priced.map_err(|cause| Skipped::new(quote, SkipCause::SetAside, cause))?;
         if target.vega < 1e-100 {
-            return Err(Skipped::unused(quote, "it is too far from the money to have a price"));
+            return Err(Skipped::new(quote, SkipCause::Unpriceable, "it is too far from the money to have a price"));
         }
         Ok(target)
     }
@@ -105,7 +124,7 @@ impl Target {
         Ok(Self { normal_vol: self.normal_vol, vega: moved.vega_at(self.normal_vol)?, ..moved })
     }
 
-    fn on_grid(curve: &ForwardCurve, convention: CapConvention, quote: &Quote, horizon: usize) -> Result<Self> {
+    fn on_grid(curve: &ForwardCurve, convention: CapConvention, quote: &Quote) -> Result<Self> {
         let date = |months: u32| curve.index_of(Time::Months(months));
         let (start, end) = match quote.instrument {
             Instrument::Cap { term } => (usize::from(!convention.includes_first_period), date(term)?),
@@ -113,9 +132,7 @@ impl Target {
             Instrument::Swaption { expiry, tenor } => (date(expiry)?, date(expiry.saturating_add(tenor))?),
             other => return Err(Error::invalid(format!("{other} is not an instrument that can be fitted"))),
         };
-        if end > horizon {
-            return Err(Error::invalid("it ends past the model's horizon"));
-        } else if start >= end
+        if start >= end
             || curve.fixing_date(end - 1) == 0
             || matches!(quote.instrument, Instrument::Swaption { expiry: 0, .. })
         {
@@ -139,7 +156,10 @@ impl Target {
             let rate = curve.swap_rate(swap)?;
             (rate, vec![(Rate::Swap(swap), curve.annuity(swap)?, rate, curve.times()[start])])
         } else {
-            let to_end = convention.volatility_to_period_end && curve.fixing() == Fixing::InArrears;
+            let is_a_cap = matches!(quote.instrument, Instrument::Cap { .. });
+            let to_end =
+                if is_a_cap { convention.volatility_to_period_end } else { convention.caplet_volatility_to_period_end };
+            let to_end = to_end && curve.fixing() == Fixing::InArrears;
             let times = if to_end { curve.times()[1..].to_vec() } else { curve.caplet_times() };
             let caplet = |i: usize| {
                 (Rate::Forward(i), curve.accruals()[i] * curve.discounts()[i + 1], curve.forwards()[i], times[i])
@@ -234,6 +254,7 @@ impl Target {
             market_bp: self.normal_vol / BP,
             model_bp: vol / BP,
             std_error_bp: if vega > 0.0 { std_error / vega / BP } else { 0.0 },
+            measured: true,
         })
     }
 }

@@ -3,6 +3,7 @@
 mod bad_quotes;
 mod options;
 mod recovery;
+mod summaries;
 
 use calibration::{Calibration, CalibrationOptions, Check, calibrate, check};
 use core_types::{BP, CapConvention, ForwardCurve, Instrument, Market, Quote, Strike, VolType};
