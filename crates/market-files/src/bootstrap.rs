@@ -16,8 +16,8 @@ pub(crate) struct ParSwap<'a> {
     end: f64,
     /// Each fixed coupon's time and year fraction.
     fixed: Vec<(f64, f64)>,
-    /// Each floating period's start and end.
-    floating: Vec<(f64, f64)>,
+    /// Each floating period's start, end and year fraction.
+    floating: Vec<(f64, f64, f64)>,
 }
 
 impl<'a> ParSwap<'a> {
@@ -37,19 +37,32 @@ impl<'a> ParSwap<'a> {
             rate,
             end: time(end),
             fixed: fixed.windows(2).map(|d| (time(d[1]), day_count.year_fraction(d[0], d[1]))).collect(),
-            floating: floating.windows(2).map(|d| (time(d[0]), time(d[1]))).collect(),
+            floating: floating
+                .windows(2)
+                .map(|d| (time(d[0]), time(d[1]), conventions.floating_day_count.year_fraction(d[0], d[1])))
+                .collect(),
         })
+    }
+
+    pub fn annuity(&self, discounting: &LogSpline) -> f64 {
+        self.fixed.iter().map(|&(time, fraction)| fraction * discounting.discount(time)).sum()
+    }
+
+    pub fn floating_annuity(&self, discounting: &LogSpline) -> f64 {
+        self.floating.iter().map(|&(_, end, fraction)| fraction * discounting.discount(end)).sum()
+    }
+
+    pub fn floating_leg(&self, projecting: &LogSpline, discounting: &LogSpline) -> f64 {
+        self.floating.iter().map(|&(start, end, _)| projecting.interest(start, end) * discounting.discount(end)).sum()
     }
 
     /// The rate that `curve` gives the swap, less the quoted one.
     fn error(&self, curve: &LogSpline, discounting: Option<&LogSpline>) -> f64 {
-        let discount = |time| discounting.unwrap_or(curve).discount(time);
-        let annuity: f64 = self.fixed.iter().map(|&(time, fraction)| fraction * discount(time)).sum();
         let floating = match discounting {
             None => -curve.log_discount(self.end).exp_m1(),
-            Some(_) => self.floating.iter().map(|&(start, end)| curve.interest(start, end) * discount(end)).sum(),
+            Some(discounting) => self.floating_leg(curve, discounting),
         };
-        floating / annuity - self.rate
+        floating / self.annuity(discounting.unwrap_or(curve)) - self.rate
     }
 }
 

@@ -1,9 +1,9 @@
 //! A market with the account of how it was read, and the way to make one from memory.
 
-use crate::curve::{self, Point, QuotedCurve};
+use crate::curve::{self, Curves, Point, QuotedCurve};
 use crate::notes::Notes;
 use crate::quotes::Quotes;
-use crate::{Compounding, Conventions, CurveType, Pillar, ReadOptions};
+use crate::{Compounding, Conventions, CurveType, Pillar, ReadOptions, plausibility};
 use core_types::{Error, Market, Quote, Result, SabrQuote, Time};
 
 /// A market, with its conventions, its curve's pillars and all that was inferred on the way.
@@ -12,20 +12,34 @@ pub struct MarketFile {
     market: Market,
     conventions: Conventions,
     pillars: Vec<Pillar>,
-    notes: Notes,
+    inferences: Vec<String>,
+    passed_over: Vec<String>,
+    warnings: Vec<String>,
+    description: String,
 }
 
 impl MarketFile {
     pub(crate) fn assemble(
         options: &ReadOptions,
-        (discount, projection): (QuotedCurve, Option<QuotedCurve>),
+        curves: Curves,
         quotes: Quotes,
-        mut notes: Notes,
+        description: String,
+        notes: &mut Notes,
     ) -> Result<Self> {
         let conventions = Conventions::new(options)?;
-        let (curve, pillars) = curve::build(&conventions, discount, projection, &mut notes)?;
-        let (quotes, sabr_quotes) = quotes.sorted(options.vol_type, &mut notes)?;
-        Ok(Self { market: Market::new(curve, conventions.cap, quotes, sabr_quotes)?, conventions, pillars, notes })
+        let (curve, pillars) = curve::build(&conventions, curves, notes)?;
+        let (quotes, sabr_quotes) = quotes.sorted(options.vol_type, notes)?;
+        let market = Market::new(curve, conventions.cap, quotes, sabr_quotes)?;
+        plausibility::warn(&market, notes);
+        Ok(Self {
+            market,
+            conventions,
+            pillars,
+            inferences: notes.inferences.clone(),
+            passed_over: notes.passed_over.clone(),
+            warnings: notes.warnings(),
+            description,
+        })
     }
 
     /// The market. Its quotes are sorted by instrument, then offsets before absolute strikes.
@@ -50,12 +64,23 @@ impl MarketFile {
 
     /// Every inference made and everything passed over, each with its file and place.
     pub fn inferences(&self) -> &[String] {
-        &self.notes.inferences
+        &self.inferences
+    }
+
+    /// Those of the inferences that name a file, a sheet, a table or a curve that was left out.
+    pub fn passed_over(&self) -> &[String] {
+        &self.passed_over
+    }
+
+    /// The text of a `market.toml` that reads the same files with no guess: the settings, and a `[[table]]` for each
+    /// table that was read. Empty for a market that was made in memory.
+    pub fn description(&self) -> &str {
+        &self.description
     }
 
     /// What was read but looks wrong, and what was left out but looks wanted.
     pub fn warnings(&self) -> &[String] {
-        &self.notes.warnings
+        &self.warnings
     }
 }
 
@@ -134,7 +159,13 @@ impl MarketBuilder {
         for (i, quote) in self.sabr_quotes.into_iter().enumerate() {
             quotes.add_sabr(quote, format!("sabr_quotes[{i}]"))?;
         }
-        MarketFile::assemble(&self.options, (discount, projection), quotes, Notes::default())
+        MarketFile::assemble(
+            &self.options,
+            Curves::new(discount, projection),
+            quotes,
+            String::new(),
+            &mut Notes::default(),
+        )
     }
 }
 

@@ -1,13 +1,16 @@
 //! The values that settings take, and their spellings in `market.toml` and on the command line.
 
 use crate::DayCount;
-use crate::sheet::{Cell, Locale, Value, clean};
+use crate::sheet::{Cell, Locale, Value};
 use core_types::{Date, Error, Fixing, Result, Time, VolType, document::named};
 use std::fmt;
 
 /// A type that a setting's text can be read as.
 pub(crate) trait Setting: Sized {
     fn parse(text: &str) -> Result<Self>;
+
+    /// The text that `parse` reads back.
+    fn show(&self) -> String;
 }
 
 /// Declares an enum with one spelling for each variant.
@@ -23,6 +26,10 @@ macro_rules! choice {
         impl Setting for $name {
             fn parse(text: &str) -> Result<Self> {
                 named("value", &text.replace('_', "-"), &[$(($spelling, Self::$variant)),*])
+            }
+
+            fn show(&self) -> String {
+                self.to_string()
             }
         }
 
@@ -122,6 +129,46 @@ choice! {
     }
 }
 
+choice! {
+    /// What the quotes away from the money are.
+    SmileType {
+        /// Volatilities.
+        Outright = "outright",
+        /// What to add to the at-the-money volatility.
+        Difference = "difference",
+    }
+}
+
+choice! {
+    /// What a bare number in a column of times counts.
+    TimeUnit {
+        /// 1.5 is eighteen months.
+        Years = "years",
+        /// So is 18.
+        Months = "months",
+        /// So is 540.
+        Days = "days",
+    }
+}
+
+choice! {
+    /// What a table holds.
+    TableKind {
+        /// The curve to discount with.
+        Curve = "curve",
+        /// The curve that gives the index's forwards.
+        Projection = "projection",
+        /// Flat volatilities of caps.
+        Caps = "caps",
+        /// Volatilities of single caplets.
+        Caplets = "caplets",
+        /// Volatilities of swaptions.
+        Swaptions = "swaptions",
+        /// The `alpha`s of caplet smiles.
+        Sabr = "sabr",
+    }
+}
+
 impl Unit {
     /// `number` in decimals. Moving the decimal point, unlike dividing, makes 167.1 bp the same bits as 0.01671.
     pub(crate) fn to_decimal(self, number: f64) -> f64 {
@@ -151,54 +198,49 @@ impl Compounding {
     }
 }
 
-impl Setting for String {
-    fn parse(text: &str) -> Result<Self> {
-        Ok(text.to_owned())
-    }
-}
+/// Implements [`Setting`] for types that print as they parse.
+macro_rules! printed {
+    ($($type:ty: |$text:ident| $parse:expr;)*) => {$(
+        impl Setting for $type {
+            fn parse($text: &str) -> Result<Self> {
+                $parse
+            }
 
-impl Setting for bool {
-    fn parse(text: &str) -> Result<Self> {
-        named("value", text, &[("true", true), ("false", false)])
-    }
-}
-
-impl Setting for f64 {
-    fn parse(text: &str) -> Result<Self> {
-        match Value::parse(&clean(text), Locale::PLAIN) {
-            Value::Number(number) => Ok(number.decimal(Unit::Decimal)),
-            _ => Err(Error::invalid(format!("{text:?} is not a number such as 0.02 or 2%"))),
+            fn show(&self) -> String {
+                self.to_string()
+            }
         }
-    }
+    )*};
 }
 
-impl Setting for Date {
-    fn parse(text: &str) -> Result<Self> {
-        let cell = Cell { text: String::new(), value: Value::parse(&clean(text), Locale::PLAIN) };
-        cell.date().map_or_else(|| text.parse(), Ok)
-    }
-}
-
-impl Setting for Time {
-    fn parse(text: &str) -> Result<Self> {
-        text.parse()
-    }
-}
-
-impl Setting for DayCount {
-    fn parse(text: &str) -> Result<Self> {
-        text.parse()
-    }
+printed! {
+    String: |text| Ok(text.to_owned());
+    bool: |text| named("value", text, &[("true", true), ("false", false)]);
+    Date: |text| Cell::parse(text, Locale::PLAIN).date().map_or_else(|| text.parse(), Ok);
+    Time: |text| text.parse();
+    DayCount: |text| text.parse();
+    f64: |text| match Cell::parse(text, Locale::PLAIN).value {
+        Value::Number(number) => Ok(number.decimal(Unit::Decimal)),
+        _ => Err(Error::invalid(format!("{text:?} is not a number such as 0.02 or 2%"))),
+    };
 }
 
 impl Setting for Fixing {
     fn parse(text: &str) -> Result<Self> {
         named("value", &text.replace('_', "-"), &[("in-advance", Self::InAdvance), ("in-arrears", Self::InArrears)])
     }
+
+    fn show(&self) -> String {
+        if *self == Self::InArrears { "in-arrears" } else { "in-advance" }.to_owned()
+    }
 }
 
 impl Setting for VolType {
     fn parse(text: &str) -> Result<Self> {
         named("value", text, &[("normal", Self::Normal), ("black", Self::Black { shift: 0.0 })])
+    }
+
+    fn show(&self) -> String {
+        if *self == Self::Normal { "normal" } else { "black" }.to_owned()
     }
 }

@@ -1,6 +1,7 @@
 //! Day counts, and the conventions that an index's name stands for.
 
 use crate::ReadOptions;
+use crate::choices::Setting;
 use crate::options::unsettled;
 use core_types::{CapConvention, Date, Error, Fixing, Result, Time, document};
 use std::{fmt, str::FromStr};
@@ -125,7 +126,10 @@ impl Conventions {
         let mut cap = CapConvention::default();
         // A term rate's first period has already fixed, so the market leaves it out.
         cap.includes_first_period = options.cap_includes_first_period.unwrap_or(fixing == Fixing::InArrears);
-        cap.volatility_to_period_end = options.cap_volatility_to_period_end.unwrap_or(false);
+        cap.volatility_to_period_end = options.cap_volatility_to_period_end.unwrap_or(fixing == Fixing::InArrears);
+        // A market that states the caps' convention and not the caplets' means it for both.
+        cap.caplet_volatility_to_period_end =
+            options.caplet_volatility_to_period_end.or(options.cap_volatility_to_period_end).unwrap_or(false);
         Ok(Self {
             index,
             date,
@@ -140,7 +144,6 @@ impl Conventions {
 
     /// Each convention as its key and value in `market.toml`.
     pub fn entries(&self) -> Vec<(&'static str, String)> {
-        let fixing = if self.fixing == Fixing::InArrears { "in-arrears" } else { "in-advance" };
         vec![
             ("date", self.date.to_string()),
             ("index", self.index.to_owned()),
@@ -148,9 +151,10 @@ impl Conventions {
             ("floating_day_count", self.floating_day_count.to_string()),
             ("fixed_period", Time::Months(self.fixed_months).to_string()),
             ("fixed_day_count", self.fixed_day_count.to_string()),
-            ("fixing", fixing.to_owned()),
+            ("fixing", self.fixing.show()),
             ("cap_includes_first_period", self.cap.includes_first_period.to_string()),
             ("cap_volatility_to_period_end", self.cap.volatility_to_period_end.to_string()),
+            ("caplet_volatility_to_period_end", self.cap.caplet_volatility_to_period_end.to_string()),
         ]
     }
 
@@ -162,6 +166,11 @@ impl Conventions {
     /// `SOFR` of `USD-SOFR`.
     pub(crate) fn family(&self) -> &'static str {
         self.index.split('-').nth(1).unwrap_or_default()
+    }
+
+    /// The months for which a term rate is set; none for an overnight rate.
+    pub(crate) fn term_months(&self) -> Option<u32> {
+        self.family().ends_with("IBOR").then_some(self.floating_months)
     }
 }
 

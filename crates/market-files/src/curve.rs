@@ -1,8 +1,9 @@
 //! From a curve's pillars to forwards on the index's grid.
 
+use crate::basis::BasisSwaps;
 use crate::bootstrap::{ParSwap, bootstrap};
 use crate::notes::Notes;
-use crate::spline::LogSpline;
+use crate::spline::{LogSpline, SLACK};
 use crate::{Compounding, Conventions, CurveType, DayCount};
 use core_types::{Date, Error, ForwardCurve, Result, Time, ensure};
 
@@ -10,8 +11,6 @@ const MAX_GRID_YEARS: u32 = 60;
 /// Room for a daily curve over the whole grid.
 const MAX_PILLARS: usize = 40_000;
 const MAX_PAR_RATES: usize = 250;
-/// How far the grid may pass the last pillar: enough for a date moved back to a business day.
-const SLACK: f64 = 7.5 / 365.0;
 
 /// A date of the curve as it was read or bootstrapped.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,6 +43,20 @@ pub(crate) struct QuotedCurve {
     pub kind: CurveType,
     pub compounding: Compounding,
     pub points: Vec<Point>,
+}
+
+/// All that a market says of its rates.
+pub(crate) struct Curves {
+    discount: QuotedCurve,
+    /// The curve of the index's forwards or, with `basis`, of the other leg's.
+    projection: Option<QuotedCurve>,
+    pub basis: Option<BasisSwaps>,
+}
+
+impl Curves {
+    pub fn new(discount: QuotedCurve, projection: Option<QuotedCurve>) -> Self {
+        Self { discount, projection, basis: None }
+    }
 }
 
 /// The date that `time` names. Whole months count along the calendar, and other years are Act/365.
@@ -111,6 +124,15 @@ impl QuotedCurve {
         Ok(())
     }
 
+    fn note_bootstrap(&self, swaps: &Conventions, notes: &mut Notes) {
+        if self.kind == CurveType::ParRate {
+            let (today, period, day_count) = (swaps.date, Time::Months(swaps.fixed_months), swaps.fixed_day_count);
+            let what =
+                format!("bootstrapped as swaps that start on {today} and pay fixed every {period} on {day_count}");
+            notes.infer(&self.place, what);
+        }
+    }
+
     /// The smooth curve through the points. Par rates are those of swaps with `conventions`.
     fn fit(&self, conventions: &Conventions, discounting: Option<&LogSpline>) -> Result<LogSpline> {
         if self.kind == CurveType::ParRate {
@@ -148,8 +170,7 @@ impl QuotedCurve {
 /// The forwards on the index's grid, and the pillars that they come from.
 pub(crate) fn build(
     conventions: &Conventions,
-    mut discount: QuotedCurve,
-    mut projection: Option<QuotedCurve>,
+    Curves { mut discount, mut projection, basis }: Curves,
     notes: &mut Notes,
 ) -> Result<(ForwardCurve, Vec<Pillar>)> {
     let today = conventions.date;
@@ -158,16 +179,21 @@ pub(crate) fn build(
 
     // Beside a projection curve, par rates to discount with are those of overnight swaps.
     let overnight = Conventions { fixed_months: 12, fixed_day_count: conventions.floating_day_count, ..*conventions };
-    let discount_swaps = if projection.is_some() { &overnight } else { conventions };
-    for (curve, swaps) in [(Some(&discount), discount_swaps), (projection.as_ref(), conventions)] {
-        if let Some(curve) = curve.filter(|curve| curve.kind == CurveType::ParRate) {
-            let (period, day_count) = (Time::Months(swaps.fixed_months), swaps.fixed_day_count);
-            let what =
-                format!("bootstrapped as swaps that start on {today} and pay fixed every {period} on {day_count}");
-            notes.infer(&curve.place, what);
-        }
-    }
+    let other_leg = basis.as_ref().map(|basis| basis.other_leg(conventions));
+    let discount_swaps = match (&projection, &other_leg) {
+        (Some(other), Some(other_leg)) if other.place == discount.place => other_leg,
+        (None, None) => conventions,
+        _ => &overnight,
+    };
+    discount.note_bootstrap(discount_swaps, notes);
     let discounting = discount.fit(discount_swaps, None)?;
+    if let Some((basis, other_leg)) = basis.zip(other_leg) {
+        let other = projection.map(|curve| curve.fit(&other_leg, Some(&discounting))).transpose()?;
+        let mut par_rates = basis.par_rates(conventions, other.as_ref().unwrap_or(&discounting), &discounting)?;
+        par_rates.tidy(today, notes)?;
+        projection = Some(par_rates);
+    }
+    projection.iter().for_each(|curve| curve.note_bootstrap(conventions, notes));
     let projecting = projection.as_ref().map(|curve| curve.fit(conventions, Some(&discounting))).transpose()?;
 
     let end = discounting.end().min(projecting.as_ref().map_or(f64::INFINITY, LogSpline::end));
@@ -178,8 +204,7 @@ pub(crate) fn build(
     let (within, beyond): (Vec<Date>, Vec<Date>) =
         dates.into_iter().partition(|d| today.years_until(*d) <= end + SLACK);
     if let Some(first) = beyond.first() {
-        notes
-            .infer(&discount.place, format_args!("passed over the pillars from {first}, which only one curve reaches"));
+        notes.pass_over(&discount.place, format_args!(" the pillars from {first}, which only one curve reaches"));
     }
     let pillars = within.into_iter().map(|date| {
         let time = today.years_until(date);

@@ -1,11 +1,12 @@
 //! A history of zero curves.
 
-use crate::notes::{Notes, counted};
+use crate::notes::Notes;
 use crate::options::{outside_a_market, unsettled};
 use crate::sheet::{self, Cell, Number, Purpose, Row, Term, Value};
-use crate::table::{Column, Role, Table, tables};
-use crate::units::Scale;
+use crate::table::{Column, Hints, Role, Table, tables};
+use crate::units::{Label, Scale};
 use crate::{Compounding, ReadOptions};
+use core_types::wording::counted;
 use core_types::{Date, Error, Result, ensure};
 use std::path::Path;
 
@@ -34,7 +35,7 @@ fn read(path: &Path, options: &ReadOptions) -> Result<History> {
     let mut found = Vec::new();
     for sheet in &sheets {
         let is_history = |table: &Table| table.columns.iter().any(|c| c.role.is_grid()) && day_column(table).is_some();
-        found.extend(tables(sheet, &mut notes)?.into_iter().filter(is_history));
+        found.extend(tables(sheet, Hints::of(&sheet.name), &mut notes)?.into_iter().filter(is_history));
     }
     match &found[..] {
         [table] => history(table, options, notes),
@@ -79,10 +80,8 @@ fn pillars<'a>(table: &'a Table) -> Result<Vec<(f64, &'a Column)>> {
 fn history(table: &Table, options: &ReadOptions, mut notes: Notes) -> Result<History> {
     let (place, pillars) = (table.place(), pillars(table)?);
     let dates = day_column(table).ok_or_else(|| Error::invalid("a history needs a column of dates").at(&place))?;
-    table.account_for_columns(
-        &pillars.iter().map(|(_, column)| *column).chain([dates]).collect::<Vec<_>>(),
-        &mut notes,
-    )?;
+    table.refuse_strays(&mut notes)?;
+    table.report_unused_columns(|column| column.role.is_grid() || column.index == dates.index, &mut notes);
 
     let (mut days, mut gaps) = (Vec::<(Date, Vec<Number>, &Row)>::new(), Vec::new());
     for row in &table.rows {
@@ -117,8 +116,9 @@ fn history(table: &Table, options: &ReadOptions, mut notes: Notes) -> Result<His
         return Err(Error::invalid("no day has a rate under every term; remove the columns with holes").at(&place));
     }
 
-    let numbers = days.iter().flat_map(|(_, rates, _)| rates).copied();
-    let unit = Scale::RATES.settle(numbers, (table.hints.unit, options.rate_unit), &place, &mut notes)?;
+    let numbers: Vec<Number> = days.iter().flat_map(|(_, rates, _)| rates).copied().collect();
+    let label = Label { unit: table.hints.unit, is_believed: false };
+    let unit = Scale::RATES.settle(&numbers, label, options.rate_unit, &place, &mut notes)?;
     let compounding = options.compounding.or(table.hints.compounding).unwrap_or(Compounding::Continuous);
     notes.infer(&place, format_args!("zero rates are {compounding} (--compounding changes it)"));
     let continuous = |(_, rates, row): &(Date, Vec<Number>, &Row)| {
@@ -132,6 +132,6 @@ fn history(table: &Table, options: &ReadOptions, mut notes: Notes) -> Result<His
         dates: days.iter().map(|(date, ..)| *date).collect(),
         times: pillars.iter().map(|(time, _)| *time).collect(),
         rates: days.iter().map(continuous).collect::<Result<_>>()?,
-        inferences: [notes.warnings, notes.inferences].concat(),
+        inferences: [notes.warnings(), notes.inferences].concat(),
     })
 }

@@ -2,7 +2,8 @@
 //!
 //! [`read_market`] takes a folder of CSV files, one workbook or an Open Source Risk Engine market file. What it had to
 //! work out for itself is listed in [`MarketFile::inferences`]. Where a file could mean two things it stops, and the
-//! error names the setting in [`ReadOptions`] that settles it. [`MarketBuilder`] makes the same market from memory.
+//! error names the setting in [`ReadOptions`] that settles it. A layout that cannot be guessed is described in
+//! `market.toml`, as [`MarketFile::description`] shows. [`MarketBuilder`] makes the same market from memory.
 //!
 //! ```
 //! use market_files::{ReadOptions, read_market_texts};
@@ -19,15 +20,19 @@
 //! # Ok::<(), core_types::Error>(())
 //! ```
 
+mod basis;
 mod bootstrap;
 mod builder;
 mod choices;
 mod conventions;
 mod curve;
 mod history;
+mod index_name;
+mod layout;
 mod market;
 mod notes;
 mod options;
+mod plausibility;
 mod quotes;
 mod records;
 mod sheet;
@@ -37,11 +42,13 @@ mod text;
 mod units;
 
 pub use builder::{MarketBuilder, MarketFile};
-pub use choices::{Compounding, CurveType, DateOrder, DecimalMark, GridRows, StrikeType, Unit};
+pub use choices::{Compounding, CurveType, DateOrder, DecimalMark, GridRows, SmileType, StrikeType, Unit};
 pub use conventions::{Conventions, DayCount};
 pub use curve::Pillar;
 pub use history::{History, read_history};
 pub use market::{read_market, read_market_texts};
 pub use options::ReadOptions;
 pub use records::{Field, Record, read_records};
+#[doc(hidden)]
+pub use records::{RawRecord, read_raw_records};
 pub use text::read_text;

@@ -1,7 +1,8 @@
 //! The settings that a caller or `market.toml` gives.
 
 use crate::choices::Setting;
-use crate::{Compounding, CurveType, DateOrder, DayCount, DecimalMark, GridRows, StrikeType, Unit};
+use crate::layout::{self, Layout};
+use crate::{Compounding, CurveType, DateOrder, DayCount, DecimalMark, GridRows, SmileType, StrikeType, Unit};
 use core_types::document::{self, Table};
 use core_types::{Date, Error, Fixing, Result, Time, VolType};
 
@@ -40,6 +41,11 @@ macro_rules! settings {
                 }
             }
 
+            /// Each setting that is given, as its key and its text.
+            pub(crate) fn given(&self) -> Vec<(&'static str, String)> {
+                [$(self.$key.as_ref().map(|value| (stringify!($key), value.show()))),*].into_iter().flatten().collect()
+            }
+
             /// These settings, with `fallback` where they are silent.
             pub(crate) fn or(&self, fallback: Self) -> Self {
                 Self { $($key: self.$key.clone().or(fallback.$key),)* }
@@ -65,12 +71,18 @@ settings! {
     fixing: Fixing,
     /// Whether a quoted cap holds the period that starts today: true or false.
     cap_includes_first_period: bool,
-    /// Whether a cap volatility in arrears runs to each period's end, not a third of the way: true or false.
+    /// Whether a cap's flat volatility in arrears runs to each period's end (the default), or a third of the way.
     cap_volatility_to_period_end: bool,
-    /// What unlabelled volatilities are: normal or black.
+    /// The same for a single caplet's volatility, which by default runs a third of the way: true or false.
+    caplet_volatility_to_period_end: bool,
+    /// What unlabelled volatilities are, and which surface to read of two: normal or black.
     vol_type: VolType,
     /// The unit of unlabelled volatilities: decimal, percent or bp.
     vol_unit: Unit,
+    /// Whether quotes away from the money are volatilities or add to the at-the-money one: outright or difference.
+    smile_type: SmileType,
+    /// The tag or index name of the volatilities to read from an Open Source Risk Engine file.
+    quote_tag: String,
     /// The shift of Black and SABR quotes that state none, such as 0.02 or 2%.
     quote_shift: f64,
     /// What unlabelled strikes along a grid's edge are: absolute or offset.
@@ -102,24 +114,25 @@ settings! {
 }
 
 impl ReadOptions {
-    /// The settings in the text of a `market.toml`.
-    pub(crate) fn from_toml(text: &str) -> Result<Self> {
+    /// The settings and the tables in the text of a `market.toml`.
+    pub(crate) fn from_toml(text: &str) -> Result<(Self, Vec<Layout>)> {
         let document = document::parse_toml(text)?;
         let top = Table::top(&document)?;
         let keys: Vec<&str> = Self::keys().map(|(key, _)| key).collect();
-        top.allow(&[&["format"], keys.as_slice()].concat())?;
-        keys.into_iter().filter(|key| top.has(key)).try_fold(Self::default(), |options, key| {
+        top.allow(&[&["format", "table"], keys.as_slice()].concat())?;
+        let options = keys.into_iter().filter(|key| top.has(key)).try_fold(Self::default(), |options, key| {
             let value = top.required::<&str>(key).map(str::to_owned).or_else(|error| {
                 let number = top.required::<f64>(key).map(|number| number.to_string());
                 number.or_else(|_| top.required::<bool>(key).map(|flag| flag.to_string())).map_err(|_| error)
             })?;
             options.set(key, &value)
-        })
+        })?;
+        Ok((options, layout::read_all(&top)?))
     }
 
     /// The names of the sheets and files to pass over.
     pub(crate) fn skipped(&self) -> impl Iterator<Item = &str> {
-        self.skip.iter().flat_map(|names| names.split(','))
+        self.skip.iter().flat_map(|names| names.split(',')).map(str::trim).filter(|name| !name.is_empty())
     }
 
     /// The shift of a Black quote that states none.

@@ -1,8 +1,10 @@
 //! Gathers quotes from any source into one order, once each.
 
-use crate::notes::{Notes, counted};
+use crate::notes::{Notes, Tally};
+use core_types::wording::counted;
 use core_types::{Error, Instrument, Market, Quote, Result, SabrQuote, Strike, VolType};
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 /// Quotes, each with the place that it came from.
 #[derive(Default)]
@@ -17,7 +19,7 @@ impl Quotes {
     }
 
     pub fn add(&mut self, mut quote: Quote, place: String) -> Result<()> {
-        self.make_room(&place)?;
+        check_count(self.len(), &place)?;
         // Adding zero turns −0 into 0, which sorts with its equals.
         if let Strike::Rate(value) | Strike::Offset(value) = &mut quote.strike {
             *value += 0.0;
@@ -27,16 +29,45 @@ impl Quotes {
     }
 
     pub fn add_sabr(&mut self, quote: SabrQuote, place: String) -> Result<()> {
-        self.make_room(&place)?;
+        check_count(self.len(), &place)?;
         self.sabr.push((quote.checked().map_err(|error| error.at(&place))?, place));
         Ok(())
     }
 
-    fn make_room(&self, place: &str) -> Result<()> {
-        if self.len() < Market::MAX_QUOTES {
-            return Ok(());
+    /// Where a market has both a normal and a Black surface, keeps the `preferred` one, or else the normal. Two sources
+    /// seldom agree, and a fit to their union would chase the difference.
+    pub fn keep_one_surface(&mut self, preferred: Option<VolType>, notes: &mut Notes) {
+        let wants_normal = preferred.is_none_or(|vol_type| vol_type == VolType::Normal);
+        let is_wanted = |quote: &Quote| (quote.vol_type == VolType::Normal) == wants_normal;
+        let (other, wanted) = if wants_normal { ("Black", "normal") } else { ("normal", "Black") };
+        for name in ["caps", "caplets", "swaptions"] {
+            let is_of_kind = |quote: &Quote| kind_of(quote) == name;
+            let (kept, others): (Vec<_>, Vec<_>) =
+                self.vols.iter().filter(|(it, _)| is_of_kind(it)).partition(|(it, _)| is_wanted(it));
+            let instruments: BTreeSet<Instrument> = kept.iter().map(|(quote, _)| quote.instrument).collect();
+            if kept.is_empty() {
+                continue;
+            }
+            notes.heed("vol_type");
+            let overlaps = others.iter().any(|(quote, _)| instruments.contains(&quote.instrument));
+            if let (Some((_, place)), None, false) = (others.first(), preferred, overlaps) {
+                notes.warn(
+                    place,
+                    format_args!("the {name} mix Black and normal quotes; --vol-type keeps one sort alone"),
+                );
+                continue;
+            }
+            let mut dropped = Tally::default();
+            self.vols
+                .extract_if(.., |(it, _)| is_of_kind(it) && !is_wanted(it))
+                .for_each(|(_, place)| dropped.add(|| place));
+            if let Some((first, count)) = dropped.summary(&format!("{other} quote")) {
+                notes.pass_over(
+                    first,
+                    format_args!(" {count}, starting here, as the {name} have a {wanted} surface (--vol-type chooses)"),
+                );
+            }
         }
-        Err(Error::invalid(format!("{place}: the market is past the limit of {} quotes", Market::MAX_QUOTES)))
     }
 
     /// The quotes by instrument, then strike. Of two for one option in different types, `preferred` or normal stays.
@@ -88,6 +119,22 @@ impl Quotes {
             );
         }
         Ok((vols, sabr))
+    }
+}
+
+/// Refuses one more quote if `count` is already the limit.
+pub(crate) fn check_count(count: usize, place: &str) -> Result<()> {
+    if count < Market::MAX_QUOTES {
+        return Ok(());
+    }
+    Err(Error::invalid(format!("{place}: the market is past the limit of {} quotes", Market::MAX_QUOTES)))
+}
+
+fn kind_of(quote: &Quote) -> &'static str {
+    match quote.instrument {
+        Instrument::Cap { .. } => "caps",
+        Instrument::Caplet { .. } => "caplets",
+        _ => "swaptions",
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::notes::Notes;
 use crate::options::{outside_a_market, unsettled};
-use crate::sheet::{self, Cell, Purpose, Row, Sheet, Term, Value, clean};
+use crate::sheet::{self, Cell, Number, Purpose, Row, Sheet, Term, Value, clean};
 use crate::table::{Words, is_total, unit_named};
 use crate::{ReadOptions, Unit};
 use core_types::{Date, Error, Result, Strike, Time};
@@ -32,19 +32,41 @@ pub struct Record {
     pub fields: Vec<(String, Field)>,
 }
 
+/// A row in which any cell may be unreadable, so that one bad trade need not hide the next.
+#[derive(Debug)]
+pub struct RawRecord {
+    /// Where it stands.
+    pub place: String,
+    /// Its cells that are not blank. One that has no heading is an error under an empty name.
+    pub fields: Vec<(String, Result<Field>)>,
+}
+
 /// Reads the rows under the header that has a `type` column, in a CSV or TSV file or a workbook.
 ///
 /// The `id` column is always text. A heading's unit, as in `Strike (%)`, applies to its numbers and leaves its name.
 /// Titles above the header, totals, rows that start with `#` and repeats of the header are passed over.
 pub fn read_records(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Record>> {
-    read(path.as_ref(), options).map_err(outside_a_market)
+    let whole = |RawRecord { place, fields }| {
+        let fields = fields.into_iter().map(|(key, field): (String, Result<Field>)| Ok((key, field?)));
+        Ok(Record { place, fields: fields.collect::<Result<_>>()? })
+    };
+    read_raw_records(path.as_ref(), options)?.0.into_iter().map(whole).collect()
 }
 
-fn read(path: &Path, options: &ReadOptions) -> Result<Vec<Record>> {
-    let sheets = sheet::read(path, options, Purpose::Trades, &mut Notes::default())?;
+/// The same rows, and the warnings about the file.
+pub fn read_raw_records(path: &Path, options: &ReadOptions) -> Result<(Vec<RawRecord>, Vec<String>)> {
+    let mut notes = Notes::default();
+    let records = read(path, options, &mut notes).map_err(outside_a_market)?;
+    Ok((records, notes.warnings()))
+}
+
+fn read(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Vec<RawRecord>> {
+    let sheets = sheet::read(path, options, Purpose::Trades, notes)?;
     let mut found: Vec<(&Sheet, usize)> = sheets.iter().filter_map(|sheet| Some((sheet, header(sheet)?))).collect();
     if found.iter().any(|(sheet, _)| sheet.is_named("trades")) {
-        found.retain(|(sheet, _)| sheet.is_named("trades"));
+        for (other, _) in found.extract_if(.., |(sheet, _)| !sheet.is_named("trades")) {
+            notes.pass_over_with_warning(&other.place, " in favour of the sheet named trades (--sheet chooses)");
+        }
     }
     match found[..] {
         [(sheet, header)] => records(sheet, &sheet.rows[header], &sheet.rows[header + 1..]),
@@ -77,7 +99,7 @@ fn header(sheet: &Sheet) -> Option<usize> {
     candidates.rev().max_by_key(|(_, row)| (!row.is_comment(), row.filled().count())).map(|(position, _)| position)
 }
 
-fn records(sheet: &Sheet, header: &Row, rows: &[Row]) -> Result<Vec<Record>> {
+fn records(sheet: &Sheet, header: &Row, rows: &[Row]) -> Result<Vec<RawRecord>> {
     if rows.len() > MAX_RECORDS {
         return Err(
             Error::invalid(format!("there are {} rows; the limit is {MAX_RECORDS}", rows.len())).at(&sheet.place)
@@ -109,23 +131,48 @@ fn records(sheet: &Sheet, header: &Row, rows: &[Row]) -> Result<Vec<Record>> {
         for (column, cell) in row.filled() {
             match keys.get(column) {
                 Some((key, unit)) if !key.is_empty() => {
-                    let field = field(cell, key, *unit).map_err(|error| error.at(sheet.cell_place(row, column)))?;
-                    fields.push((key.clone(), field));
+                    let field = check_percent(sheet, cell, *unit).and_then(|()| field(cell, key, *unit));
+                    fields.push((
+                        key.clone(),
+                        field.map_err(|error| outside_a_market(error.at(sheet.cell_place(row, column)))),
+                    ));
                 }
                 // A data frame writes its row numbers in a first column with no name.
                 Some(_) if column == 0 => {}
-                _ => return Err(sheet.stray(row, column)),
+                _ => fields.push((String::new(), Err(sheet.stray(row, column)))),
             }
         }
-        records.push(Record { place: sheet.row_place(row), fields });
+        for (column, (key, _)) in keys.iter().enumerate().filter(|(_, (key, _))| !key.is_empty()) {
+            if row.cell(column).is_blank() && !sheet.shown_at(row.line, column).is_blank() {
+                let cause = "this cell is merged with the one to its left; unmerge them, and fill in each";
+                fields.push((key.clone(), Err(Error::invalid(cause).at(sheet.cell_place(row, column)))));
+            }
+        }
+        records.push(RawRecord { place: sheet.row_place(row), fields });
     }
     Ok(records)
+}
+
+/// Under a heading in percent, 0.04 may be a cell that is shown as 4%. Some formats do not say.
+fn check_percent(sheet: &Sheet, cell: &Cell, unit: Unit) -> Result<()> {
+    const LARGEST_RATE: f64 = 0.2;
+    match cell.value {
+        Value::Number(Number { value, unit: None })
+            if sheet.hides_percent_formats && unit == Unit::Percent && value != 0.0 && value.abs() < LARGEST_RATE =>
+        {
+            Err(Error::invalid(format!(
+                "{value} may be shown as a percentage, which cannot be read from this format; save the workbook as .xlsx"
+            )))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn field(cell: &Cell, key: &str, unit: Unit) -> Result<Field> {
     let holds_dates = ["start", "end", "expiry", "maturity"].contains(&key) || key.ends_with("date");
     let plain = clean(&cell.text);
     Ok(match (cell.value, cell.date()) {
+        (Value::Uncomputed, _) => return Err(cell.expected("a value")),
         _ if key == "id" => Field::Text(cell.text.clone()),
         (Value::Date(date), _) => Field::Date(date),
         (_, Some(date)) if holds_dates => Field::Date(date),

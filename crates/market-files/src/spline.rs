@@ -1,5 +1,8 @@
 //! A discount curve: a natural cubic spline through log discount factors, so that forwards have no kinks.
 
+/// How far a date may pass the last knot: enough for one that was moved back to a business day.
+pub(crate) const SLACK: f64 = 7.5 / 365.0;
+
 pub(crate) struct LogSpline {
     times: Vec<f64>,
     logs: Vec<f64>,
@@ -29,6 +32,10 @@ impl LogSpline {
     /// The time of the last knot.
     pub fn end(&self) -> f64 {
         self.times[self.times.len() - 1]
+    }
+
+    pub fn reaches(&self, time: f64) -> bool {
+        time <= self.end() + SLACK
     }
 
     pub fn log_discount(&self, time: f64) -> f64 {

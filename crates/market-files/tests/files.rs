@@ -6,13 +6,6 @@ use common::*;
 use core_types::{Date, Result};
 use market_files::{Field, ReadOptions, read_history, read_market, read_records, read_text};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
-use std::path::Path;
-
-fn on_disk<T>(name: &str, bytes: impl AsRef<[u8]>, read: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join(name), bytes).unwrap();
-    read(&folder.path().join(name))
-}
 
 /// Sheets from comma-separated text, starting at B2, with numbers, percentages and dates in cells of those types.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {

@@ -81,3 +81,52 @@ fn bad_lines_are_named() {
     assert_refused(read("20250115 SWAPTION/RATE_NVOL/EUR/1Y/5Y/ATM -0.01", euribor), &["line 22", "-0.01"]);
     assert_refused(read("20250115 SWAPTION/RATE_SLNVOL/EUR/1Y/5Y/ATM 0.2", euribor), &["line 22", "--quote-shift"]);
 }
+
+fn alone(lines: &str, settings: &str) -> Result<MarketFile> {
+    let text: String = lines.split_whitespace().map(|line| format!("15/01/25 {}\n", line.replace('=', " "))).collect();
+    read_market_texts(&[("market.txt", &text)], &with(ReadOptions::default(), settings))
+}
+
+#[test]
+fn basis_swaps_give_the_curve_that_the_indexs_own_swaps_would() {
+    let common = "IR_SWAP/RATE/EUR/2D/1D/1Y=0 IR_SWAP/RATE/EUR/2D/1D/5Y=0 SWAPTION/RATE_NVOL/EUR/1Y/2Y/ATM=0.01";
+    let three_months = "IR_SWAP/RATE/EUR/2D/3M/5Y=0.02";
+    // With no discounting a spread adds its own days on Act/360 to five years of the fixed rate.
+    let added = 0.001 * 1826.0 / 360.0 / 5.0;
+    for (lines, wanted) in [
+        (format!("{three_months} BASIS_SWAP/BASIS_SPREAD/6M/3M/EUR/5Y=0.001"), 0.02 + added),
+        (format!("{three_months} BASIS_SWAP/BASIS_SPREAD/3M/6M/EUR/5Y=-0.001"), 0.02 + added),
+        ("BASIS_SWAP/BASIS_SPREAD/6M/1D/EUR/EURIBOR_ESTER/5Y=0.001".to_owned(), added),
+    ] {
+        let file = alone(&format!("{common} {lines}"), "index=EUR-EURIBOR-6M").unwrap();
+        let curve = file.market().curve();
+        assert_abs_diff_eq!(curve.swap_rate(curve.swap(0.0, 5.0, None).unwrap()).unwrap(), wanted, epsilon = 1e-12);
+        assert!(file.warnings().iter().all(|warning| !warning.contains("swap the two")));
+    }
+    let backwards =
+        alone(&format!("{common} {three_months} BASIS_SWAP/BASIS_SPREAD/3M/6M/EUR/5Y=0.001"), "index=EUR-EURIBOR-6M");
+    assert_mentions(backwards.unwrap().warnings(), &["basis swaps 3M/6M", "swap the two tenors"]);
+}
+
+#[test]
+fn tags_and_curve_names_are_matched_whole() {
+    let swaption = "SWAPTION/RATE_NVOL/USD/1Y/2Y/ATM=0.01";
+    let term_sofr = "DISCOUNT/RATE/USD/USD-SOFR-3M/01-02-2030=0.8";
+    assert_refused(
+        alone(&format!("{term_sofr} {swaption}"), "index=USD-SOFR"),
+        &["no curve is plainly", "USD-SOFR-3M"],
+    );
+    let overnight = format!("{term_sofr} DISCOUNT/RATE/USD/USD1D/01-02-2030=0.82");
+    let file = alone(&format!("{overnight} {swaption}"), "index=USD-SOFR").unwrap();
+    assert_eq!((file.pillars()[1].date.to_string().as_str(), file.pillars()[1].discount), ("2030-02-01", 0.82));
+    assert_refused(
+        alone(&format!("DISCOUNT/RATE/USD/USD-SOFR/5Y=0.8 {swaption}"), "index=USD-LIBOR-3M"),
+        &["--projection"],
+    );
+
+    let tagged =
+        format!("{overnight} SWAPTION/RATE_SLNVOL/USD/2024B/1Y/2Y/Smile/0.01/R=0.2 SWAPTION/SHIFT/USD/2024B/2Y=0.03");
+    assert_refused(alone(&tagged, "index=USD-SOFR"), &["--quote-tag 2024B"]);
+    let file = alone(&tagged, "index=USD-SOFR quote_tag=2024b").unwrap();
+    assert_eq!(quotes(&file), ["swaption 1Yx2Y at atm+100bp: 0.2 Black { shift: 0.03 }"]);
+}

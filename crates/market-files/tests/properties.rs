@@ -4,19 +4,9 @@ mod common;
 
 use common::*;
 use core_types::{Instrument, Strike, Time, VolType};
-use market_files::{CurveType, MarketBuilder, MarketFile, read_history, read_market, read_market_texts, read_records};
+use market_files::{CurveType, MarketBuilder, read_history, read_market, read_market_texts, read_records};
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}
-
-/// `FUZZ_CASES=200000 cargo test -p market-files damaged` fuzzes for longer.
-fn fuzz_cases() -> u32 {
-    std::env::var("FUZZ_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(1_500)
-}
 
 #[derive(Clone, Debug)]
 struct Style {
@@ -61,7 +51,7 @@ impl Style {
     }
 }
 
-const SEEDS: [(&str, &str); 9] = [
+const SEEDS: [(&str, &str); 14] = [
     ("curve.csv", "Zero curve\nDate;Zero rate (%);Projection\n15.01.2026;4,0;4,1\n15-Jan-30;3,7;3,9\n"),
     ("curve.csv", "Term,Type,Bid,Ask\nON,CASH,4.3,4.4\n1Y,SWAP,4,4.1\n18M,SWAP,4,4\n10Y,SWAP,3.7,3.8\n"),
     ("caps.csv", "Shifted Black vol %, shift 2%\nTerm,-0.5%,ATM,3%\n1Y,25,#N/A,22\n2Y,24,23,21\n"),
@@ -70,6 +60,20 @@ const SEEDS: [(&str, &str); 9] = [
     ("swaptions.csv", "Normal (bp)\nATM\nExpiry\\Tenor,2Y,5Y\n6M,90,91\n\nATM-25bp\n,2Y,5Y\n6M,94,95\n"),
     ("market.toml", "format = 1\nfloating_period = \"6M\"\nfixed_day_count = \"30/360\"\nquote_shift = 0.01\n"),
     ("book.csv", "id,type,date,1Y,Strike (%)\na,cap,01/15/2026,0.03,\"1,000.5\"\nb,swap,2026-01-16,0.04,atm\n"),
+    ("swaptions_m50.csv", "Date,1Yx2Y,1Yx5Y\n2025-01-14,0.008,0.008\n2025-01-15,0.0091,0.009\n"),
+    ("swaptions.csv", "Normal vol\nExpiry,Maturity,-50,ATM,+50\n360D,3Y,88,91,95\n2Y,4Y,87,90,93\n"),
+    ("curve.csv", "Cash\nTerm,Rate\n3M,4.4\n12M,4.2\nSOFR swaps\nTerm,Rate\n1Y,4.2\n5Y,3.9\n"),
+    (
+        "market.toml",
+        "format = 1\nsmile_type = \"outright\"\n[[table]]\nfile = \"caps.csv\"\nrange = \"C2:C3, C4:C\"\nkind = \"caps\"\n\
+         term = \"column A\"\nstrike = \"column 2\"\nshift = 0.01\nweight = \"cell B2\"\nvol_type = \"normal\"\n",
+    ),
+    (
+        "ore.txt",
+        "15-01-2025 IR_SWAP/RATE/USD/2D/1D/5Y 0.04\n15-01-2025 IR_SWAP/RATE/USD/2D/6M/5Y 0.043\n\
+         15-01-2025 BASIS_SWAP/BASIS_SPREAD/6M/3M/USD/5Y 0.001\n15-01-2025 SWAPTION/RATE_NVOL/USD/1Y/2Y/ATM/P 0.01\n\
+         15-01-2025 CAPFLOOR/RATE_NVOL/USD/USD-LIBOR-3M/2Y/3M/true/true/0/C 0.01\n",
+    ),
     (
         "ore.txt",
         "20250115 MM/RATE/USD/0D/1D 0.04\n20250115 IR_SWAP/RATE/USD/2D/1D/5Y 0.04\n20250115 ZERO/RATE/USD/SOFR/A365/9Y 0.04\n\
@@ -79,7 +83,8 @@ const SEEDS: [(&str, &str); 9] = [
 ];
 
 const SCRAPS: &str = ",|;|\t|\n|\n\n|\"|#|-|+|.|%|bp|/|(|)|:|x| |0|1|9|99999999999|1e308|1e-320|nan|Y|M|D|W|ATM|€|İ|ß|年|\u{a0}|\
-                      \u{feff}|\0|term|expiry|tenor|date|strike|offset|shift|vol|type|bid|alpha|black|curve|9999-12-31|sep=";
+                      \u{feff}|\0|term|expiry|tenor|date|strike|offset|shift|vol|type|bid|alpha|black|curve|9999-12-31|sep=|\
+                      row |column |cell |ZZ|OIS|maturity|minus|2025-01-15|3M";
 
 /// A seed with some stretches replaced by scraps, by other stretches of it, or by nothing.
 fn damaged() -> impl Strategy<Value = (&'static str, String)> {
@@ -98,11 +103,6 @@ fn damaged() -> impl Strategy<Value = (&'static str, String)> {
         }
         (name, text.into_iter().collect())
     })
-}
-
-fn assert_finite(file: &MarketFile) {
-    let pillars = file.pillars().iter().flat_map(|pillar| [pillar.discount, pillar.projection.unwrap_or(1.0)]);
-    assert!(pillars.chain(file.market().quotes().iter().map(|quote| quote.vol)).all(|x| x.is_finite() && x > 0.0));
 }
 
 proptest! {
@@ -194,7 +194,12 @@ proptest! {
     fn damaged_text_never_panics((name, text) in damaged()) {
         let mut files = vec![(name, text.as_str())];
         files.extend([("curve.csv", CURVE), ("caps.csv", CAPS)].into_iter().filter(|file| file.0 != name && name != "ore.txt"));
-        read_market_texts(&files, &sofr()).iter().for_each(assert_finite);
+        for options in [sofr(), with(sofr(), "index=USD-LIBOR-3M"), with(sofr(), "smile_type=difference")] {
+            if let Ok(file) = read_market_texts(&files, &options) {
+                assert_finite(&file);
+                assert_description_reads_back(&file, &files);
+            }
+        }
         if name == "book.csv" {
             let file = tempfile::NamedTempFile::new().unwrap();
             std::fs::write(&file, &text).unwrap();

@@ -48,3 +48,26 @@ fn the_history_is_whole() {
     let history = read_history(format!("{MARKETS}/history/ecb_zero.csv"), &ReadOptions::default()).unwrap();
     assert_eq!((history.dates.len(), history.times.len()), (5030, 18));
 }
+
+#[test]
+#[ignore = "needs the public market data"]
+fn the_engines_own_files_give_the_tidy_quotes_and_curves() {
+    for (file, index, tidy) in [
+        ("ore/usd-2024-03-19.csv", "USD-SOFR", "usd-sofr-2024-03-19"),
+        ("ore/eur-2016-02-05.txt", "EUR-EURIBOR-6M", "eur-2016-02-05"),
+    ] {
+        let (found, tidy) = (market(file, &format!("index={index}")).into_market(), market(tidy, "").into_market());
+        let is_read = |wanted: &core_types::Quote| {
+            // The tidy files are rounded to six decimals.
+            let mut quotes = found.quotes().iter();
+            quotes.any(|it| {
+                (it.instrument, it.strike) == (wanted.instrument, wanted.strike) && (it.vol - wanted.vol).abs() < 5.1e-7
+            })
+        };
+        assert!(tidy.quotes().iter().all(is_read), "{file}");
+        let ten_years = |market: &core_types::Market| {
+            market.curve().swap_rate(market.curve().swap(0.0, 10.0, None).unwrap()).unwrap()
+        };
+        assert!((ten_years(&found) - ten_years(&tidy)).abs() < 1e-4, "{file}");
+    }
+}

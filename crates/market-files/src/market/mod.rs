@@ -1,26 +1,27 @@
 //! Finds a market's files, and reads each in the way that its contents call for.
 
-mod axes;
-mod curves;
+mod differences;
+mod folder;
+mod guess;
 mod ore;
-mod sheets;
-mod values;
-mod vols;
+mod read;
+mod settings;
+mod surface;
+mod tables;
 
+use crate::layout::Layout;
 use crate::notes::Notes;
-use crate::sheet::{Contents, Purpose, Sheet, clean};
-use crate::table::{Hints, Subject};
+use crate::sheet::{Contents, Purpose, Sheet};
 use crate::text::{check_size, decode, io_error, read_bytes, unix_lines};
 use crate::{Conventions, MarketFile, ReadOptions};
 use core_types::{Error, Result};
-use sheets::standard_subject;
+use folder::{Load, SETTINGS, is_file_named, is_settings, shown};
 use std::path::{Path, PathBuf};
 
-const SETTINGS: &str = "market.toml";
 /// The settings are read before they can name a code page. Any other script there is in a comment.
 const SETTINGS_CODE_PAGE: &str = "windows-1252";
-const EXTENSIONS: [&str; 8] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xls", "ods"];
-const MAX_FILES: usize = 100;
+/// The most tables and files that an error lists.
+const MAX_LISTED: usize = 30;
 
 /// What every reader of a table needs.
 struct Context<'a> {
@@ -30,35 +31,41 @@ struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Adds the first warnings to an error, since what was passed over is often its cause.
-    fn with_warnings(&self, error: Error) -> Error {
-        let warnings = self.notes.warnings.iter().take(5).map(|warning| format!("\n  {warning}"));
-        Error::new(error.kind(), format!("{error}{}", warnings.collect::<String>()))
+    /// A quote's own shift, else the one in the settings.
+    fn shift_or_default(&mut self, own: Option<f64>) -> Option<f64> {
+        self.notes.stated_or_given("quote_shift", own, self.options.default_shift())
     }
 }
 
 /// Reads a market from a folder, one workbook or an Open Source Risk Engine market file.
 ///
-/// A `market.toml` in the folder, or beside the file, gives the settings that `options` leaves open.
+/// A `market.toml` in the folder, or beside the file, gives the settings that `options` leaves open, and may say in
+/// `[[table]]`s where the numbers are.
 pub fn read_market(path: impl AsRef<Path>, options: &ReadOptions) -> Result<MarketFile> {
     let path = path.as_ref();
     let is_folder = path.metadata().map_err(|error| io_error(path, &error))?.is_dir();
     let parent = path.parent().unwrap_or(path);
-    let mut notes = Notes::default();
     if is_folder || is_settings(path) {
         let folder = if is_folder { path } else { parent };
-        return read_folder(&list(folder)?, &shown(folder), options, &mut Contents::read);
+        return read_folder(&folder::list(folder)?, &shown(folder), options, &mut Contents::read);
     }
-    let settings = parent.join(SETTINGS);
-    let options = if settings.is_file() {
+    let (settings, mut notes) = (parent.join(SETTINGS), Notes::default());
+    let (options, mut layouts) = if settings.is_file() {
         notes.infer(settings.display(), "its settings apply to the file beside it");
         let text = decode(&read_bytes(&settings)?, &shown(&settings), Some(SETTINGS_CODE_PAGE), &mut notes)?;
-        options.or(ReadOptions::from_toml(&text).map_err(|error| error.at(settings.display()))?)
+        with_settings(options, &text, &settings)?
     } else {
-        options.clone()
+        (options.clone(), Vec::new())
     };
+    let is_for_another = |layout: &mut Layout| layout.file.as_ref().is_some_and(|name| !is_file_named(path, name));
+    for file in layouts.extract_if(.., is_for_another).filter_map(|layout| layout.file) {
+        notes.pass_over_with_warning(
+            settings.display(),
+            format_args!(" a [[table]] for {file}; give the folder to read it"),
+        );
+    }
     let contents = Contents::read(path, &options, &mut notes)?;
-    read_contents(vec![(path, contents)], &shown(path), &options, notes)
+    read_contents(vec![(path.to_owned(), contents)], &shown(path), (&options, &layouts), notes)
 }
 
 /// Reads a market from the names and texts of a folder's files, such as `("caps.csv", text)`.
@@ -74,118 +81,79 @@ pub fn read_market_texts(files: &[(&str, &str)], options: &ReadOptions) -> Resul
     })
 }
 
-fn shown(path: &Path) -> String {
-    if path.as_os_str().is_empty() { ".".to_owned() } else { path.display().to_string() }
+/// `options` over those in the text of a `market.toml`, and its tables.
+fn with_settings(options: &ReadOptions, text: &str, path: &Path) -> Result<(ReadOptions, Vec<Layout>)> {
+    let (fallback, layouts) = ReadOptions::from_toml(text).map_err(|error| error.at(path.display()))?;
+    Ok((options.or(fallback), layouts))
 }
-
-fn is_settings(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(SETTINGS))
-}
-
-fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// Whether `name` is the name of the file at `path`, with or without its extension.
-fn is_file_named(path: impl AsRef<Path>, name: &str) -> bool {
-    let (path, name) = (path.as_ref(), clean(name));
-    clean(&stem(path)) == name || clean(&path.file_name().unwrap_or_default().to_string_lossy()) == name
-}
-
-/// A folder's files in order of name, less the hidden ones and the locks that a spreadsheet leaves while it is open.
-fn list(folder: &Path) -> Result<Vec<PathBuf>> {
-    let failed = |error| io_error(folder, &error);
-    let entries = Path::new(&shown(folder)).read_dir().map_err(failed)?;
-    let mut names = entries.map(|entry| Ok(entry.map_err(failed)?.file_name())).collect::<Result<Vec<_>>>()?;
-    names.retain(|name| !name.to_string_lossy().starts_with(['.', '~']));
-    names.sort();
-    // A broken link stays, so that it is reported.
-    Ok(names.into_iter().map(|name| folder.join(name)).filter(|path| path.is_file() || !path.exists()).collect())
-}
-
-type Load<'a> = dyn FnMut(&Path, &ReadOptions, &mut Notes) -> Result<Contents> + 'a;
 
 fn read_folder(paths: &[PathBuf], place: &str, options: &ReadOptions, load: &mut Load) -> Result<MarketFile> {
     let mut notes = Notes::default();
-    let mut options = options.clone();
-    if let Some(path) = paths.iter().find(|path| is_settings(path))
-        && let Contents::Text(text) =
-            load(path, &options.or(ReadOptions::default().encoding(SETTINGS_CODE_PAGE)), &mut notes)?
-    {
-        options = options.or(ReadOptions::from_toml(&text).map_err(|error| error.at(path.display()))?);
-    }
-    let is_table = |path: &&PathBuf| {
-        path.extension().is_some_and(|end| EXTENSIONS.iter().any(|known| end.eq_ignore_ascii_case(known)))
-    };
-    let tables: Vec<&PathBuf> = paths.iter().filter(is_table).collect();
-    if tables.len() > MAX_FILES {
-        return Err(
-            Error::invalid(format!("the folder has {} tables; the limit is {MAX_FILES}", tables.len())).at(place)
-        );
-    }
-    let is_skipped = |path: &Path| options.skipped().any(|name| is_file_named(path, name));
-    let standard: Vec<_> =
-        tables.iter().filter(|path| !is_skipped(path)).filter_map(|path| standard_subject(&stem(path))).collect();
-    let is_complete = standard.contains(&Subject::Curve) && standard.len() > 1;
-
-    let mut files = Vec::new();
-    for path in tables {
-        let (is_standard, subject) = (standard_subject(&stem(path)).is_some(), Hints::of(&stem(path)).subject);
-        let is_asked_for =
-            [&options.curve, &options.projection].into_iter().flatten().any(|name| is_file_named(path, name));
-        let is_needed = is_standard || is_asked_for;
-        match subject {
-            _ if is_skipped(path) => notes.infer(path.display(), "passed over, as asked"),
-            // `caps (old).csv` beside `caps.csv` is a copy far more often than it is more of the market.
-            Some(subject) if !is_needed && standard.contains(&subject) => {
-                notes.warn(path.display(), "passed over, as a file with the standard name is beside it");
-            }
-            None if !is_needed && is_complete => {
-                notes.infer(path.display(), "passed over, as its name is not a market file's")
-            }
-            _ => match load(path, &options, &mut notes) {
-                Ok(contents) => files.push((path.as_path(), contents)),
-                Err(error) if is_needed || subject.is_some() => return Err(error),
-                Err(error) => notes.warn(error, "passed over"),
-            },
+    let for_settings = options.or(ReadOptions::default().encoding(SETTINGS_CODE_PAGE));
+    let (options, layouts) = match paths.iter().find(|path| is_settings(path)) {
+        Some(path) if let Contents::Text(text) = load(path, &for_settings, &mut notes)? => {
+            with_settings(options, &text, path)?
         }
-    }
-    read_contents(files, place, &options, notes)
+        _ => (options.clone(), Vec::new()),
+    };
+    let files = folder::open(paths, place, (&options, &layouts), load, &mut notes)?;
+    read_contents(files, place, (&options, &layouts), notes)
 }
 
 fn read_contents(
-    files: Vec<(&Path, Contents)>,
+    files: Vec<(PathBuf, Contents)>,
     place: &str,
-    options: &ReadOptions,
+    (options, layouts): (&ReadOptions, &[Layout]),
     mut notes: Notes,
 ) -> Result<MarketFile> {
     let mut sheets: Vec<Sheet> = Vec::new();
-    let count = files.len();
+    let is_alone = files.len() == 1 && layouts.is_empty();
     for (path, contents) in files {
         match contents {
-            Contents::Text(text) if ore::is_market_file(&text) => {
-                if count == 1 {
-                    return ore::read(&text, &shown(path), options, notes);
-                }
-                notes.warn(path.display(), "passed over an Open Source Risk Engine file; give it alone to read it");
+            Contents::Text(text) if ore::is_market_file(&text) && is_alone => {
+                return ore::read(&text, &shown(&path), options, &mut notes)
+                    .map_err(|error| explained(error, &[], &notes));
             }
-            contents => sheets.extend(contents.into_sheets(path)?),
+            Contents::Text(text) if ore::is_market_file(&text) => {
+                notes.pass_over_with_warning(
+                    path.display(),
+                    " an Open Source Risk Engine file; give it alone to read it",
+                );
+            }
+            contents => sheets.extend(contents.into_sheets(&path)?),
         }
     }
-    if sheets.is_empty() && notes.warnings.is_empty() {
+    if sheets.is_empty() {
         let cause = "found no market files; expected curve.csv, and caps.csv, caplets.csv or swaptions.csv";
-        return Err(Error::invalid(cause).at(place));
+        return Err(explained(Error::invalid(cause).at(place), &[], &notes));
     }
     let conventions = Conventions::new(options).map_err(|error| error.at(place))?;
-    sheets.retain_mut(|sheet| {
-        let is_skipped = options.skipped().any(|name| sheet.is_named(name));
-        if is_skipped {
-            notes.infer(&sheet.place, "passed over, as asked");
-        } else {
-            sheet.interpret(options, Purpose::Market(conventions.date), &mut notes);
+    for skipped in sheets.extract_if(.., |sheet| options.skipped().any(|name| sheet.is_named(name))) {
+        notes.heed("skip");
+        notes.pass_over(&skipped.place, ", as asked");
+    }
+    sheets.iter_mut().for_each(|sheet| sheet.interpret(options, Purpose::Market(conventions.date), &mut notes));
+
+    let mut seen = Vec::new();
+    let mut context = Context { options, conventions, notes: &mut notes };
+    let market = tables::read(&sheets, layouts, place, &mut seen, &mut context)
+        .and_then(|(curves, quotes, layouts)| settings::finish(curves, quotes, &layouts, place, &mut context));
+    market.map_err(|error| {
+        let remedy = "A [[table]] in market.toml reads any layout: it names the range, and the column or row of each \
+                      expiry, strike and so on (docs/markets.md).";
+        Error::new(error.kind(), format!("{}\n{remedy}", explained(error, &seen, &notes)))
+    })
+}
+
+/// Adds to an error the tables that were `seen` and all that was passed over, one of which is often its cause.
+fn explained(error: Error, seen: &[String], notes: &Notes) -> Error {
+    let mut message = error.to_string();
+    for (heading, lines) in [("Tables found", seen), ("Not used", &notes.unused)] {
+        if !lines.is_empty() {
+            message += &format!("\n{heading}:");
+            message.extend(lines.iter().take(MAX_LISTED).map(|line| format!("\n  {line}")));
+            message.extend((lines.len() > MAX_LISTED).then(|| format!("\n  and {} more", lines.len() - MAX_LISTED)));
         }
-        !is_skipped
-    });
-    let (curves, quotes) = sheets::read(&sheets, place, &mut Context { options, conventions, notes: &mut notes })?;
-    MarketFile::assemble(options, curves, quotes, notes)
+    }
+    Error::new(error.kind(), message)
 }

@@ -59,6 +59,8 @@ pub(crate) enum Value {
     UnclearNumber,
     /// `01/02/2024`, in a sheet that does not show whether days come first.
     UnclearDate,
+    /// A formula that no spreadsheet has worked out.
+    Uncomputed,
     Text,
 }
 
@@ -145,15 +147,28 @@ pub(crate) struct Cell {
     /// As it was written, less the spaces around it.
     pub text: String,
     pub value: Value,
+    /// Whether its workbook numbers the days from 1904, not 1900.
+    pub counts_from_1904: bool,
 }
 
-pub(crate) static BLANK: Cell = Cell { text: String::new(), value: Value::Blank };
+pub(crate) static BLANK: Cell = Cell::new(String::new(), Value::Blank);
 
 impl Cell {
+    pub const UNCOMPUTED: Self = Self::new(String::new(), Value::Uncomputed);
+
+    pub const fn new(text: String, value: Value) -> Self {
+        Self { text, value, counts_from_1904: false }
+    }
+
+    /// A text that stands alone, as in a setting or a key.
+    pub fn parse(text: &str, locale: Locale) -> Self {
+        Self::new(text.trim().to_owned(), Value::parse(&clean(text), locale))
+    }
+
     /// A cell whose text is yet to be interpreted.
     pub fn text(text: &str) -> Self {
-        let text = text.trim().to_owned();
-        Self { value: if text.is_empty() { Value::Blank } else { Value::Text }, text }
+        let text = text.trim();
+        Self::new(text.to_owned(), if text.is_empty() { Value::Blank } else { Value::Text })
     }
 
     pub fn is_blank(&self) -> bool {
@@ -173,7 +188,7 @@ impl Cell {
     pub fn date(&self) -> Option<Date> {
         match self.value {
             Value::Date(date) => Some(date),
-            Value::Number(Number { value, unit: None }) => dates::from_number(value),
+            Value::Number(Number { value, unit: None }) => dates::from_number(value, self.counts_from_1904),
             _ => None,
         }
     }
@@ -188,6 +203,10 @@ impl Cell {
                 let cause = format_args!("{self} could have the day or the month first");
                 unsettled(cause, "date_order", "day-first|month-first")
             }
+            Value::Uncomputed => Error::invalid(
+                "this formula has no stored value, or only a placeholder; open the workbook in a spreadsheet, \
+                 let it calculate and save it",
+            ),
             _ => Error::invalid(format!("expected {what}, found {self}")),
         }
     }

@@ -78,13 +78,15 @@ impl Readings {
 }
 
 /// The date that a number stands for where a date is due: `20240319`, or a spreadsheet's `45370`.
-pub(crate) fn from_number(number: f64) -> Option<Date> {
+pub(crate) fn from_number(number: f64, counts_from_1904: bool) -> Option<Date> {
+    const DAYS_FROM_1900_TO_1904: f64 = 1_462.0;
+    let serial = if counts_from_1904 { number + DAYS_FROM_1900_TO_1904 } else { number };
     if (19_000_101.0..=23_001_231.0).contains(&number) && number.fract() == 0.0 {
         let digits = number as u32;
         Date::new((digits / 10_000) as i32, digits / 100 % 100, digits % 100).ok()
-    } else if (25_569.0..110_000.0).contains(&number) {
+    } else if (25_569.0..110_000.0).contains(&serial) {
         // From 1970 on, which is more days than any term has.
-        Date::new(1899, 12, 30).and_then(|epoch| epoch.add_days(number as i32)).ok()
+        Date::new(1899, 12, 30).and_then(|epoch| epoch.add_days(serial as i32)).ok()
     } else {
         None
     }
@@ -134,7 +136,7 @@ mod tests {
             assert_eq!(read(text).as_deref(), Some("2031-08-19"), "{text}");
         }
         for number in [20_310_819.0, 48_079.0] {
-            assert_eq!(from_number(number), Date::new(2031, 8, 19).ok());
+            assert_eq!(from_number(number, false), Date::new(2031, 8, 19).ok());
         }
     }
 

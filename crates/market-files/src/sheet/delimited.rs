@@ -14,7 +14,7 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Sheet> {
     };
     let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let rows = rows(text, delimiter).map_err(|error| error.at(&place))?;
-    Ok(Sheet { name, place, delimiter: Some(delimiter), rows })
+    Ok(Sheet { name, file: path.to_owned(), place, delimiter: Some(delimiter), rows, ..Sheet::default() })
 }
 
 fn reader(bytes: &[u8], delimiter: u8) -> csv::Reader<&[u8]> {

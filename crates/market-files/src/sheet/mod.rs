@@ -1,22 +1,27 @@
 //! Rows of cells, whether they come from delimited text or from a workbook.
 
+mod area;
 mod cell;
 mod dates;
 mod delimited;
 mod numbers;
 mod workbook;
 
+pub(crate) use area::{Block, column_number, letters, line_number, position};
 pub(crate) use cell::{BLANK, Cell, Locale, Term, Value, clean, quoted};
+pub(crate) use dates::Readings as DateReadings;
 pub(crate) use numbers::Number;
 
 use crate::notes::Notes;
 use crate::text::{decode, read_bytes};
 use crate::{DateOrder, DecimalMark, ReadOptions};
 use core_types::{Date, Error, Result};
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
 
 /// The most cells that a file may hold, counting the blanks to the left of a value.
-const MAX_CELLS: usize = 2_000_000;
+pub(crate) const MAX_CELLS: usize = 2_000_000;
 const MAX_COLUMNS: usize = 2_000;
 
 /// A row that is not blank.
@@ -47,15 +52,20 @@ impl Row {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Sheet {
     /// The sheet's name, or the file's without its extension.
     pub name: String,
+    pub file: PathBuf,
     /// The file, and the sheet in a workbook, as messages give them.
     pub place: String,
     /// What separates the cells of a text file. A workbook has none.
     pub delimiter: Option<u8>,
     pub rows: Vec<Row>,
+    /// The cells that are merged across columns, under each line that they cover.
+    pub merged: BTreeMap<usize, Vec<Block>>,
+    /// Whether a cell that is shown as 4% cannot be told from one that is shown as 0.04.
+    pub hides_percent_formats: bool,
 }
 
 /// What a sheet is read for, which decides the forms that it leaves open.
@@ -75,13 +85,10 @@ pub(crate) enum Contents {
 }
 
 impl Contents {
-    /// Tells a workbook from text by its first bytes, since extensions lie.
     pub fn read(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Self> {
         let (bytes, place) = (read_bytes(path)?, path.display().to_string());
-        if bytes.starts_with(b"PK\x03\x04") {
+        if workbook::is_workbook(&bytes) {
             workbook::read(&bytes, &place, notes).map(Self::Workbook)
-        } else if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-            Err(Error::invalid("this is an .xls workbook or has a password; save it as plain .xlsx").at(place))
         } else {
             decode(&bytes, &place, options.encoding.as_deref(), notes).map(Self::Text)
         }
@@ -98,7 +105,9 @@ impl Contents {
 /// The interpreted sheets of a file: all of them, or the one that the `sheet` setting names.
 pub(crate) fn read(path: &Path, options: &ReadOptions, purpose: Purpose, notes: &mut Notes) -> Result<Vec<Sheet>> {
     let mut sheets = Contents::read(path, options, notes)?.into_sheets(path)?;
-    if let Some(name) = options.sheet.as_ref().filter(|_| sheets.iter().all(|sheet| sheet.delimiter.is_none())) {
+    if options.sheet.is_some() && !sheets.iter().all(Sheet::is_in_a_workbook) {
+        notes.warn(path.display(), "--sheet was not applied, as this is no workbook");
+    } else if let Some(name) = &options.sheet {
         if !sheets.iter().any(|sheet| sheet.is_named(name)) {
             let known = sheets.iter().map(|sheet| sheet.name.as_str());
             return Err(core_types::document::unknown("sheet", name, known).at(path.display()));
@@ -114,19 +123,56 @@ impl Sheet {
         clean(name) == clean(&self.name)
     }
 
+    pub fn is_in_a_workbook(&self) -> bool {
+        self.delimiter.is_none()
+    }
+
+    /// The rows that are not blank among some lines.
+    pub fn rows_in(&self, lines: &RangeInclusive<usize>) -> &[Row] {
+        let from = self.rows.partition_point(|row| row.line < *lines.start());
+        let to = self.rows.partition_point(|row| row.line <= *lines.end());
+        &self.rows[from..to]
+    }
+
+    pub fn cell(&self, line: usize, column: usize) -> &Cell {
+        self.rows_in(&(line..=line)).first().map_or(&BLANK, |row| row.cell(column))
+    }
+
+    /// What a person sees at a place: its own cell, or the one that is merged over it.
+    pub fn shown_at(&self, line: usize, column: usize) -> &Cell {
+        let own = self.cell(line, column);
+        let merge = || self.merged.get(&line)?.iter().find(|block| block.contains(line, column)).map(Block::corner);
+        match own.is_blank().then(merge).flatten() {
+            Some((top, left)) => self.cell(top, left),
+            None => own,
+        }
+    }
+
+    pub fn line_place(&self, line: usize) -> String {
+        format!("{}: {} {line}", self.place, if self.is_in_a_workbook() { "row" } else { "line" })
+    }
+
+    pub fn place_of(&self, line: usize, column: usize) -> String {
+        if self.is_in_a_workbook() {
+            format!("{}: cell {}{line}", self.place, letters(column))
+        } else {
+            format!("{}: line {line}, column {}", self.place, column + 1)
+        }
+    }
+
     pub fn row_place(&self, row: &Row) -> String {
-        format!("{}: {} {}", self.place, if self.delimiter.is_some() { "line" } else { "row" }, row.line)
+        self.line_place(row.line)
     }
 
     pub fn cell_place(&self, row: &Row, column: usize) -> String {
-        match self.delimiter {
-            Some(_) => format!("{}: line {}, column {}", self.place, row.line, column + 1),
-            None => format!("{}: cell {}{}", self.place, letters(column), row.line),
-        }
+        self.place_of(row.line, column)
     }
 
     /// The error for a cell of `row` to the right of the header's last name.
     pub fn stray(&self, row: &Row, column: usize) -> Error {
+        if row.cell(column).value == Value::Uncomputed {
+            return row.cell(column).expected("a heading").at(self.cell_place(row, column));
+        }
         let hint = if self.delimiter == Some(b',') { "; a number with a comma in it needs quotes" } else { "" };
         Error::invalid(format!("{} has no heading{hint}", row.cell(column))).at(self.cell_place(row, column))
     }
@@ -216,12 +262,6 @@ impl<T: Copy + PartialEq> Evidence<T> {
             _ => None,
         }
     }
-}
-
-/// A column's name in a spreadsheet: `A`, `Z`, `AA`.
-fn letters(column: usize) -> String {
-    let last = char::from(b'A' + (column % 26) as u8);
-    if column < 26 { last.to_string() } else { format!("{}{last}", letters(column / 26 - 1)) }
 }
 
 /// Refuses a file as soon as it passes the limits on cells.

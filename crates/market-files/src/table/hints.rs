@@ -1,6 +1,7 @@
 //! What a title, a heading or a sheet's name says about the numbers under it.
 
-use super::words::{VOLATILITY, Words, is_one_of, split_compound, split_humps, unit_named};
+use super::words::{NOT_VOLATILITIES, VOLATILITY, Words, is_one_of, split_compound, split_humps, unit_named};
+use crate::index_name::{CURRENCIES, IndexName};
 use crate::sheet::{Locale, Number, Value, clean};
 use crate::{Compounding, CurveType, StrikeType, Unit};
 
@@ -25,7 +26,8 @@ pub(crate) enum Formula {
 pub(crate) struct Hints {
     pub subject: Option<Subject>,
     pub currency: Option<&'static str>,
-    pub family: Option<&'static str>,
+    /// Left at its default unless a family of indices is named.
+    pub index: IndexName,
     pub formula: Option<Formula>,
     pub unit: Option<Unit>,
     pub shift: Option<Number>,
@@ -35,7 +37,7 @@ pub(crate) struct Hints {
     pub strike_unit: Option<Unit>,
     pub curve_type: Option<CurveType>,
     pub compounding: Option<Compounding>,
-    /// Whether the numbers are premiums or daily volatilities, which look like volatilities and are not.
+    /// Whether the numbers are premiums, daily volatilities or the like, which look like volatilities and are not.
     pub unreadable: Option<bool>,
 }
 
@@ -62,11 +64,11 @@ impl Hints {
         let words = Words(words.collect());
         let (unit, strike_unit) = units(&tokens);
         let shift = shift(&tokens);
-        let premium = words.has("premium premiums premia price prices") && !words.has(VOLATILITY);
+        let is_the_money = words.has("atm atmf forward forwards fwd") && words.has("rate rates level levels");
+        let premium = (words.has(NOT_VOLATILITIES) || is_the_money) && !words.has(VOLATILITY);
         let daily =
             unit == Some(Unit::BasisPoints) && tokens.windows(2).any(|t| t[0].is("bp bps per") && t[1].is("day"));
-        let currencies = ["USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "SEK", "NOK"].map(|code| (code, code));
-        let families = ["SOFR", "ESTR", "SONIA", "EURIBOR", "LIBOR", "EONIA"].map(|name| (name, name));
+        let currencies = CURRENCIES.map(|code| (code, code));
         let compoundings = [
             ("continuous continuously cont", Compounding::Continuous),
             ("semi semiannual semiannually", Compounding::Semiannual),
@@ -77,12 +79,12 @@ impl Hints {
         let curve_types = [
             ("discount df", CurveType::Discount),
             ("zero zeros spot", CurveType::ZeroRate),
-            ("par swap swaps", CurveType::ParRate),
+            ("par swap swaps irs", CurveType::ParRate),
         ];
         Self {
             subject: subject(&words),
             currency: only(&words, &currencies),
-            family: only(&words, &families),
+            index: Some(IndexName::of(text)).filter(|name| name.family.is_some()).unwrap_or_default(),
             formula: formula(&words),
             unit,
             shift: shift.map(|(_, number)| number),
@@ -92,6 +94,21 @@ impl Hints {
             curve_type: only(&words, &curve_types),
             compounding: only(&words, &compoundings),
             unreadable: (premium || daily || words.has(VOLATILITY)).then_some(premium || daily),
+        }
+    }
+
+    /// The same for the name of a file or a sheet, in which a number at the end may be an offset in basis points:
+    /// `cube_m50`, `cube-50`. One with no sign counts only `among_signed` names.
+    pub fn of_name(name: &str, among_signed: bool) -> Self {
+        let hints = Self::of(name);
+        match offset_in_name(name, among_signed) {
+            Some(value)
+                if hints.shift.is_none() && hints.strike.is_none_or(|(_, it)| it.value == 0.0 || it.unit.is_none()) =>
+            {
+                let offset = Number { value, unit: Some(Unit::BasisPoints) };
+                Self { strike: Some((StrikeType::Offset, offset)), ..hints }
+            }
+            _ => hints,
         }
     }
 
@@ -113,7 +130,7 @@ impl Hints {
         Self {
             subject: self.subject.or(earlier.subject),
             currency: self.currency.or(earlier.currency),
-            family: self.family.or(earlier.family),
+            index: if self.index.family.is_some() { self.index } else { earlier.index },
             formula: self.formula.or(earlier.formula),
             unit: self.unit.or(earlier.unit),
             shift: self.shift.or(earlier.shift),
@@ -193,7 +210,7 @@ fn shift(tokens: &[Token]) -> Option<(usize, Number)> {
 fn strike(tokens: &[Token], shift_at: Option<usize>) -> Option<(StrikeType, Number)> {
     let stated = tokens.iter().enumerate().filter(|(i, _)| Some(*i) != shift_at).find_map(|(i, token)| {
         let Token::Number { number, signed } = *token else { return None };
-        let before = tokens[..i].iter().rfind(|token| !token.is("bp bps %"));
+        let before = tokens[..i].iter().rfind(|token| !token.is("bp bps % minus plus"));
         let follows = |wanted| before.is_some_and(|token| token.is(wanted));
         // A bare number with more after it is a date or a term.
         if number.unit.is_none() && i + 1 < tokens.len() {
@@ -210,6 +227,25 @@ fn strike(tokens: &[Token], shift_at: Option<usize>) -> Option<(StrikeType, Numb
     stated.or(tokens.iter().any(|token| token.is("atm atmf")).then_some(at_the_money))
 }
 
+/// The basis points that end a name. Only the usual offsets count, since a name may as well end in a year or a version.
+fn offset_in_name(name: &str, among_signed: bool) -> Option<f64> {
+    let tokens = tokens(name);
+    let is_filler =
+        |token: &&Token| token.is(VOLATILITY) || token.is("bp bps normal black lognormal swaption swaptions cap caps");
+    let at = tokens.len().checked_sub(1 + tokens.iter().rev().take_while(is_filler).count())?;
+    let Token::Number { number, signed } = tokens[at] else { return None };
+    let follows = |wanted| at > 0 && tokens[at - 1].is(wanted);
+    let follows_a_number = at > 0 && matches!(tokens[at - 1], Token::Number { .. });
+    let is_in_bp = number.unit == Some(Unit::BasisPoints) || tokens[at..].iter().any(|token| token.is("bp bps"));
+    let is_usual = (5.0..=500.0).contains(&number.value.abs()) && number.value % 2.5 == 0.0;
+    match () {
+        () if !is_usual || follows_a_number || number.unit == Some(Unit::Percent) || follows("strike") => None,
+        () if follows("m n dn down below") => Some(-number.value.abs()),
+        () if follows("p up above") => Some(number.value.abs()),
+        () => (signed || is_in_bp || among_signed || follows("atm atmf otm")).then_some(number.value),
+    }
+}
+
 fn tokens(text: &str) -> Vec<Token> {
     let text = clean(&split_humps(text)).replace("€str", "estr");
     let (mut tokens, mut at) = (Vec::<Token>::new(), 0);
@@ -218,7 +254,11 @@ fn tokens(text: &str) -> Vec<Token> {
         let run = |belongs: fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());
         if first.is_alphabetic() || first == '%' {
             let length = run(char::is_alphabetic).max(1);
-            tokens.extend(split_compound(&rest[..length]).into_iter().map(Token::Word));
+            // `atmminus` and `atmp` are two words.
+            let glued = rest[..length].strip_prefix("atm").filter(|sign| is_one_of(sign, "minus plus m p"));
+            let words =
+                glued.map_or_else(|| split_compound(&rest[..length]), |sign| vec!["atm".to_owned(), sign.to_owned()]);
+            tokens.extend(words.into_iter().map(Token::Word));
             at += length;
         } else if first.is_ascii_digit() {
             let digits = rest[..run(|c| c.is_ascii_digit() || c == '.' || c == ',')].trim_end_matches(['.', ',']);
@@ -238,6 +278,11 @@ fn tokens(text: &str) -> Vec<Token> {
 
 /// The sign that ends `before`. A hyphen is a minus after `ATM`, or when it touches these digits and no others.
 fn sign(before: &str, last: Option<&Token>) -> &'static str {
+    match last {
+        Some(token) if token.is("minus neg negative") => return "-",
+        Some(token) if token.is("plus pos positive") => return "+",
+        _ => {}
+    }
     let follows_atm = last.is_some_and(|token| token.is("atm atmf"));
     match (if follows_atm || last.is_none() { before.trim_end() } else { before }).strip_suffix('-') {
         Some(head) if follows_atm || !head.ends_with(|c: char| c.is_ascii_digit()) => "-",

@@ -4,12 +4,13 @@ mod hints;
 mod words;
 
 pub(crate) use hints::{Formula, Hints, Subject};
-pub(crate) use words::{Role, Words, corner, unit_named};
+pub(crate) use words::{Role, Words, corner, is_one_of, split_humps, unit_named};
 
 use crate::Unit;
 use crate::notes::Notes;
 use crate::sheet::{Cell, Row, Sheet, Value, quoted};
 use core_types::{Error, Result};
+use std::collections::BTreeSet;
 
 const MAX_TABLES: usize = 1_000;
 /// The most rows in a run that belong to no table.
@@ -90,18 +91,45 @@ impl<'a> Table<'a> {
         read(row.cell(column.index)).map_err(|error| error.at(self.sheet.cell_place(row, column.index)))
     }
 
-    /// Refuses cells beyond the header, and reports each column that holds something and is not among `used`.
-    pub fn account_for_columns(&self, used: &[&Column], notes: &mut Notes) -> Result<()> {
+    /// Whether a column's cells differ.
+    pub fn varies(&self, column: &Column) -> bool {
+        self.cells(column).any(|cell| Some(cell) != self.cells(column).next())
+    }
+
+    /// The words of its own last title, or else of its sheet's name.
+    pub fn own_words(&self) -> Words {
+        let title = self.titles.last().filter(|title| !title.is_comment()).map(|title| title.text());
+        let mut words = Words::of(&title.unwrap_or_default());
+        if !words.has("swap swaps irs cash depo depos deposit deposits future futures fra fras") {
+            words.0.extend(Words::of(&self.sheet.name).0);
+        }
+        words
+    }
+
+    /// The words in its columns such as `Type`, once each.
+    pub fn label_words(&self) -> Words {
+        let labels: BTreeSet<&str> =
+            self.with(Role::Label).flat_map(|column| self.cells(column)).map(|it| it.text.as_str()).collect();
+        Words(labels.into_iter().flat_map(|label| Words::of(label).0).collect())
+    }
+
+    /// Refuses cells beyond the header, but for remarks in a workbook.
+    pub fn refuse_strays(&self, notes: &mut Notes) -> Result<()> {
         for row in &self.rows {
             match row.filled().find(|(index, _)| *index >= self.columns.len()) {
-                Some((index, cell)) if cell.value == Value::Text && self.sheet.delimiter.is_none() => {
+                Some((index, cell)) if cell.value == Value::Text && self.sheet.is_in_a_workbook() => {
                     notes.infer(self.sheet.cell_place(row, index), format_args!("passed over {cell}"));
                 }
                 Some((index, _)) => return Err(self.sheet.stray(row, index)),
                 None => {}
             }
         }
-        let unused = self.columns.iter().filter(|column| used.iter().all(|used| used.index != column.index));
+        Ok(())
+    }
+
+    /// Reports each column that holds something and is not used.
+    pub fn report_unused_columns(&self, is_used: impl Fn(&Column) -> bool, notes: &mut Notes) {
+        let unused = self.columns.iter().filter(|column| !is_used(column));
         for column in unused.filter(|column| self.cells(column).any(|cell| !cell.is_blank())) {
             let name =
                 if column.heading.is_blank() { "with no heading".to_owned() } else { column.heading.to_string() };
@@ -112,7 +140,6 @@ impl<'a> Table<'a> {
                 notes.infer(self.heading_place(column), format_args!("passed over the column {name}"));
             }
         }
-        Ok(())
     }
 
     /// Whether `row` has a time or a number where this table's rows are named.
@@ -167,6 +194,10 @@ fn is_header(row: &Row, open: Option<&Table>, titled: bool) -> bool {
     let Some((first_at, first)) = row.filled().next() else { return false };
     let count = |test: fn(Value) -> bool| row.filled().filter(|(_, cell)| test(cell.value)).count();
     let (terms, numbers) = (count(|value| matches!(value, Value::Term(_))), count(Value::is_numeric));
+    let pairs = count(|value| matches!(value, Value::Pair(..)));
+    if pairs > 1 && numbers == 0 {
+        return !row.is_comment();
+    }
     let atm = count(|value| matches!(value, Value::Offset(_)));
     let is_first = open.is_none_or(|table| table.rows.is_empty());
     // A header is labelled by terms or by strikes, while a row of data has a time and then numbers.
@@ -206,12 +237,15 @@ fn is_body(row: &Row, table: &Table) -> bool {
         _ if row.is_comment() || is_total(first) => false,
         1 => table.is_keyed(row) && matches!(first.value, Value::Term(_)),
         // A row of numbers whose name is garbled must be refused, not passed over.
-        _ => table.is_keyed(row) || row.filled().any(|(_, cell)| matches!(cell.value, Value::Number(_))),
+        _ => {
+            table.is_keyed(row)
+                || row.filled().any(|(_, cell)| matches!(cell.value, Value::Number(_) | Value::Uncomputed))
+        }
     }
 }
 
-/// The tables of a sheet, from the top.
-pub(crate) fn tables<'a>(sheet: &'a Sheet, notes: &mut Notes) -> Result<Vec<Table<'a>>> {
+/// The tables of a sheet, from the top. `by_name` is what the sheet's name says.
+pub(crate) fn tables<'a>(sheet: &'a Sheet, by_name: Hints, notes: &mut Notes) -> Result<Vec<Table<'a>>> {
     let (mut tables, mut titles) = (Vec::<Table>::new(), Vec::<&Row>::new());
     for row in &sheet.rows {
         if tables.last_mut().is_some_and(|table| table.absorb_units(row)) {
@@ -258,7 +292,7 @@ pub(crate) fn tables<'a>(sheet: &'a Sheet, notes: &mut Notes) -> Result<Vec<Tabl
     if !tables.is_empty() {
         pass_over(sheet, titles, notes);
     }
-    read_titles(sheet, &mut tables, notes);
+    read_titles(sheet, by_name, &mut tables, notes);
     Ok(tables)
 }
 
@@ -268,8 +302,7 @@ fn pass_over<'a>(sheet: &Sheet, rows: impl IntoIterator<Item = &'a Row>, notes: 
     }
 }
 
-fn read_titles(sheet: &Sheet, tables: &mut [Table], notes: &mut Notes) {
-    let by_name = Hints::of(&sheet.name);
+fn read_titles(sheet: &Sheet, by_name: Hints, tables: &mut [Table], notes: &mut Notes) {
     let mut hints = by_name;
     for table in tables {
         // A strike, unlike a unit, holds for one table only.

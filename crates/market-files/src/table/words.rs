@@ -61,6 +61,9 @@ pub(crate) fn unit_named(word: &str) -> Option<Unit> {
 
 pub(crate) const VOLATILITY: &str = "vol vols volatility volatilities sigma iv nvol lnvol slnvol ivol";
 
+/// What else is quoted on the same options.
+pub(crate) const NOT_VOLATILITIES: &str = "premium premiums premia prem price prices npv pv upfront vega vegas annuity";
+
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -74,6 +77,10 @@ pub(crate) enum Role {
     AtTerm,
     /// A grid's column, headed by a strike.
     AtStrike,
+    /// A column headed by an expiry and a tenor, such as `1Yx5Y`.
+    AtPair,
+    /// The day on which a row was quoted.
+    AsOf,
     Vol,
     Discount,
     ZeroRate,
@@ -100,6 +107,7 @@ impl Role {
     pub fn of(heading: &Cell) -> Self {
         match heading.value {
             Value::Term(_) => Self::AtTerm,
+            Value::Pair(..) => Self::AtPair,
             value if value.is_numeric() => Self::AtStrike,
             // The corner of a grid may name both of its edges, the rows first.
             Value::Text => match corner(&heading.text) {
@@ -121,8 +129,9 @@ impl Role {
             ("strike rate level", "atm", Self::Unused),
             ("rate rates", "swap", Self::ParRate),
             ("vol volatility", "of", Self::Nu),
-            ("", "premium price change chg source ticker id comment comments note notes description", Self::Unused),
-            ("", "type kind instrument model unit units currency ccy index", Self::Label),
+            ("", NOT_VOLATILITIES, Self::Unused),
+            ("", "change chg source ticker id comment comments note notes description", Self::Unused),
+            ("", "type kind instrument product model unit units currency ccy index", Self::Label),
             ("", "bid", Self::Bid),
             ("", "ask offer", Self::Ask),
             ("", "alpha α", Self::Alpha),
@@ -162,7 +171,7 @@ impl Role {
     }
 
     pub fn is_grid(self) -> bool {
-        matches!(self, Self::AtTerm | Self::AtStrike)
+        matches!(self, Self::AtTerm | Self::AtStrike | Self::AtPair)
     }
 }
 

@@ -1,113 +1,107 @@
-//! The times and strikes that name a table's rows and columns.
+//! Which of a table's columns and edges hold its times.
 
 use super::Context;
+use crate::GridRows;
+use crate::choices::{TableKind, TimeUnit};
+use crate::layout::{Fact, Layout, Placed, Source};
+use crate::market::read::months;
 use crate::options::unsettled;
-use crate::sheet::{Cell, Number, Term, Value, clean};
+use crate::sheet::{Cell, Term, Value};
 use crate::table::{Column, Role, Table, Words, corner};
-use crate::units::Scale;
-use crate::{GridRows, StrikeType, Unit, curve};
-use core_types::{Date, Error, Result, Strike, Time};
+use core_types::{Error, Result};
+use std::collections::BTreeSet;
 
-/// What a bare number in a column of times counts.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Count {
-    Years,
-    Months,
-    Days,
-}
-
-impl Count {
-    pub fn in_heading(column: &Column) -> Self {
-        match column.words() {
-            words if words.has("month months m") => Self::Months,
-            words if words.has("day days d") => Self::Days,
-            _ => Self::Years,
-        }
-    }
-
-    /// As in the heading, with a note where that does not say.
-    pub fn of(column: &Column, table: &Table, context: &mut Context) -> Self {
-        let is_bare = |cell: &Cell| matches!(cell.value, Value::Number(_)) && cell.date().is_none();
-        let count = Self::in_heading(column);
-        if count == Self::Years && !column.words().has("year years y") && table.cells(column).any(is_bare) {
-            context.notes.infer(table.heading_place(column), "times without a unit are in years");
-        }
-        count
-    }
-
-    /// The date that a cell names.
-    pub fn date(self, cell: &Cell, today: Date) -> Result<Date> {
-        match (cell.value, cell.date().filter(|_| self == Self::Years)) {
-            (Value::Date(date), _) | (_, Some(date)) => Ok(date),
-            (Value::Term(term), _) => term.after(today),
-            (Value::Number(Number { value, unit: None }), _) => match self {
-                Self::Years => curve::date_of(today, Time::Years(value)),
-                Self::Months => curve::date_of(today, Time::Years(value / 12.0)),
-                Self::Days if (0.0..65_536.0).contains(&value) => Term::Days(value.round() as u16).after(today),
-                Self::Days => Err(cell.expected("a number of days")),
-            },
-            _ => Err(cell.expected("a term such as 18M, or a date")),
-        }
-    }
-
-    /// The whole months from `today` that a cell names, or none if it falls between them.
-    pub fn months(self, cell: &Cell, today: Date) -> Result<Option<u32>> {
-        let date = self.date(cell, today)?;
-        if date < today {
-            return Err(Error::invalid(format!("{date} is before {today}")));
-        }
-        let months = (today.years_until(date) * 12.0).round() as u32;
-        // A settlement lag and a weekend move a date by up to this much.
-        let slack = if months == 0 { 0 } else { 5 };
-        Ok((today.add_months(months as i32)?.days_until(date).abs() <= slack).then_some(months))
-    }
-}
-
-/// Where a quote's time or strike is written.
+/// Where a time or a strike is written.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Along<'a> {
     Rows(&'a Column),
     Headings,
 }
 
+impl Along<'_> {
+    pub fn source(self, table: &Table) -> Source {
+        match self {
+            Self::Rows(column) => Source::Column(column.index),
+            Self::Headings => Source::Row(table.header.line),
+        }
+    }
+
+    /// Says in `layout` that a time is written here, in any unit that its heading names.
+    pub fn holds(self, fact: Fact, table: &Table, layout: &mut Layout) {
+        layout.sources.insert(fact, self.source(table));
+        let words = if let Self::Rows(column) = self { column.words() } else { Words::default() };
+        let units =
+            [("month months m", TimeUnit::Months), ("day days d", TimeUnit::Days), ("year years y", TimeUnit::Years)];
+        layout.time_units.extend(units.into_iter().find(|(names, _)| words.has(names)).map(|(_, unit)| (fact, unit)));
+    }
+}
+
+/// Each time of a table of options, and where it is.
+pub(super) fn option_times<'a>(
+    table: &'a Table,
+    kind: TableKind,
+    context: &mut Context,
+) -> Result<Vec<(Fact, Along<'a>)>> {
+    const CAP_TIMES: [Role; 4] = [Role::Term, Role::Expiry, Role::Tenor, Role::Date];
+    const CAPLET_TIMES: [Role; 4] = [Role::Expiry, Role::Term, Role::Tenor, Role::Date];
+    let length = table.with(Role::Tenor).chain(table.with(Role::Term)).next();
+    Ok(match (kind, length) {
+        (TableKind::Swaptions, _) => {
+            let (expiry, tenor) = swaption_axes(table, context)?;
+            vec![(Fact::Expiry, expiry), (Fact::Tenor, tenor)]
+        }
+        (_, Some(length)) if table.has(Role::Expiry) => {
+            vec![(Fact::Expiry, time_axis(table, CAPLET_TIMES)?), (Fact::Tenor, Along::Rows(length))]
+        }
+        (TableKind::Caps, _) => vec![(Fact::Term, time_axis(table, CAP_TIMES)?)],
+        _ => vec![(Fact::Expiry, time_axis(table, CAPLET_TIMES)?)],
+    })
+}
+
 /// Where a swaption table has its expiries and its tenors.
-pub(super) fn swaption_axes<'a>(table: &'a Table, context: &mut Context) -> Result<(Along<'a>, Along<'a>)> {
+fn swaption_axes<'a>(table: &'a Table, context: &mut Context) -> Result<(Along<'a>, Along<'a>)> {
     let (expiry, tenor) = (table.column(Role::Expiry)?, table.column(Role::Tenor)?);
     let other = table.column(Role::Term)?.or(table.column(Role::Date)?);
     let holds_pairs = |column: &&Column| table.cells(column).any(|cell| matches!(cell.value, Value::Pair(..)));
     if let Some(pairs) = table.columns.iter().find(holds_pairs) {
         return Ok((Along::Rows(pairs), Along::Rows(pairs)));
+    } else if table.has(Role::AtPair) {
+        return Ok((Along::Headings, Along::Headings));
     }
-    match (expiry, tenor, other, table.has(Role::AtTerm)) {
+    let rows = match (expiry, tenor, other, table.has(Role::AtTerm)) {
         (Some(expiry), Some(tenor), _, false)
         | (Some(expiry), None, Some(tenor), false)
-        | (None, Some(tenor), Some(expiry), false) => Ok((Along::Rows(expiry), Along::Rows(tenor))),
-        (Some(rows), None, _, true) => Ok((Along::Rows(rows), Along::Headings)),
-        (None, Some(rows), _, true) | (None, None, Some(rows), true) => Ok(match grid_rows(table, rows, context)? {
-            GridRows::Expiry => (Along::Rows(rows), Along::Headings),
-            GridRows::Tenor => (Along::Headings, Along::Rows(rows)),
-        }),
-        _ => Err(Error::invalid("swaptions need an `expiry` and a `tenor`, as two columns or as a grid's edges")
-            .at(table.place())),
-    }
+        | (None, Some(tenor), Some(expiry), false) => return Ok((Along::Rows(expiry), Along::Rows(tenor))),
+        (Some(rows), None, _, true) | (None, Some(rows), _, true) | (None, None, Some(rows), true) => rows,
+        _ => {
+            let cause = "swaptions need an `expiry` and a `tenor`, as two columns or as a grid's edges";
+            return Err(Error::invalid(cause).at(table.place()));
+        }
+    };
+    Ok(match grid_rows(table, rows, context)? {
+        GridRows::Expiry => (Along::Rows(rows), Along::Headings),
+        GridRows::Tenor => (Along::Headings, Along::Rows(rows)),
+    })
 }
 
-/// What the rows of a grid of terms are, when its corner does not say `Expiry`.
+/// What the rows of a grid of terms are.
 fn grid_rows(table: &Table, rows: &Column, context: &mut Context) -> Result<GridRows> {
     let above = table.titles.last().and_then(|title| title.filled().last()).filter(|(index, _)| *index > rows.index);
     let across = corner(&rows.heading.text).map(|(_, across)| across);
-    match across.or(above.map(|(_, cell)| Role::named(&Words::of(&cell.text)))) {
-        Some(Role::Tenor) => return Ok(GridRows::Expiry),
-        Some(Role::Expiry) => return Ok(GridRows::Tenor),
-        _ => {}
-    }
-    let is_short = |cell: &Cell| matches!(cell.value, Value::Term(Term::Days(_) | Term::Months(..12)));
-    let short = (table.cells(rows).any(is_short), table.with(Role::AtTerm).any(|column| is_short(&column.heading)));
     // A corner that says `Tenor` may name either edge, so it needs the same support as one that says nothing.
-    let (found, name) = match (context.options.grid_rows, short) {
-        (Some(given), _) => return Ok(given),
-        (None, (true, false)) => (GridRows::Expiry, "rows"),
-        (None, (false, true)) => (GridRows::Tenor, "columns"),
+    let stated = match (rows.role, across.or(above.map(|(_, cell)| Role::named(&Words::of(&cell.text))))) {
+        (Role::Expiry, _) | (_, Some(Role::Tenor)) => Some(GridRows::Expiry),
+        (_, Some(Role::Expiry)) => Some(GridRows::Tenor),
+        _ => None,
+    };
+    if let Some(known) = context.notes.stated_or_given("grid_rows", stated, context.options.grid_rows) {
+        return Ok(known);
+    }
+    let is_short = |cell: &Cell| matches!(cell.value, Value::Term(Term::Days(..360) | Term::Months(..12)));
+    let has_short_headings = table.with(Role::AtTerm).any(|column| is_short(&column.heading));
+    let (found, name) = match (table.cells(rows).any(is_short), has_short_headings) {
+        (true, false) => (GridRows::Expiry, "rows"),
+        (false, true) => (GridRows::Tenor, "columns"),
         _ => {
             return Err(
                 unsettled("the rows could be expiries or tenors", "grid_rows", "expiry|tenor").at(table.place())
@@ -119,114 +113,81 @@ fn grid_rows(table: &Table, rows: &Column, context: &mut Context) -> Result<Grid
 }
 
 /// Where a table of caps or caplets has its times. `roles` are the names for them, the most fitting first.
-pub(super) fn time_axis<'a>(table: &'a Table, roles: [Role; 4]) -> Result<Along<'a>> {
-    if table.has(Role::AtTerm) {
-        return Ok(Along::Headings);
-    }
-    let varies = |column: &&Column| table.cells(column).any(|cell| Some(cell) != table.cells(column).next());
+fn time_axis<'a>(table: &'a Table, roles: [Role; 4]) -> Result<Along<'a>> {
     let found = roles.iter().filter_map(|role| table.column(*role).transpose()).collect::<Result<Vec<_>>>()?;
     // A column that says the same in every row is the index's tenor or the market's date.
-    let column = found.iter().copied().find(varies).or(found.first().copied());
-    let name = if roles[0] == Role::Expiry { "an `expiry`" } else { "a `term`" };
-    column.map(Along::Rows).ok_or_else(|| Error::invalid(format!("the table needs {name} column")).at(table.place()))
-}
-
-/// How to read a set of strikes.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Strikes {
-    kind: StrikeType,
-    unit: Unit,
-    /// The unit of the number in `ATM+25`.
-    offset_unit: Unit,
-}
-
-impl Strikes {
-    /// For a column of strikes or offsets.
-    pub fn in_column(table: &Table, column: &Column, context: &mut Context) -> Result<Self> {
-        let cells: Vec<&Cell> = table.cells(column).collect();
-        let place = table.heading_place(column);
-        let kind = match column.role {
-            Role::Offset => StrikeType::Offset,
-            _ if table.has(Role::AtTerm) => edge_type(&cells, table, column.unit(), &place, context)?,
-            _ => table.hints.strike_type.unwrap_or(StrikeType::Absolute),
+    let varying = found.iter().copied().find(|column| table.varies(column));
+    if table.has(Role::AtTerm) {
+        return match varying {
+            Some(column) => Err(Error::invalid("both the rows and the headings are times, which only swaptions have")
+                .at(table.heading_place(column))),
+            None => Ok(Along::Headings),
         };
-        Self::new(kind, &cells, column.unit().or(table.hints.strike_unit), &place, context)
     }
-
-    /// For the strikes that head a grid's columns.
-    pub fn in_headings(table: &Table, context: &mut Context) -> Result<Self> {
-        let cells: Vec<&Cell> = table.with(Role::AtStrike).map(|column| &column.heading).collect();
-        let kind = edge_type(&cells, table, table.hints.strike_unit, &table.place(), context)?;
-        Self::new(kind, &cells, table.hints.strike_unit, &table.place(), context)
-    }
-
-    /// The one strike that a title gives a whole table.
-    pub fn in_title((kind, number): (StrikeType, Number), table: &Table, context: &mut Context) -> Result<Strike> {
-        let cell = Cell { text: String::new(), value: Value::Number(number) };
-        Self::new(kind, &[&cell], table.hints.strike_unit, &table.place(), context)?.read(&cell)
-    }
-
-    fn new(
-        kind: StrikeType,
-        cells: &[&Cell],
-        stated: Option<Unit>,
-        place: &str,
-        context: &mut Context,
-    ) -> Result<Self> {
-        let scale = if kind == StrikeType::Offset { Scale::OFFSETS } else { Scale::STRIKES };
-        let units = (stated, context.options.strike_unit);
-        let offsets =
-            cells.iter().filter_map(|cell| if let Value::Offset(number) = cell.value { Some(number) } else { None });
-        Ok(Self {
-            kind,
-            unit: scale.settle(numbers(cells), units, place, context.notes)?,
-            offset_unit: Scale::OFFSETS.settle(offsets, units, place, context.notes)?,
-        })
-    }
-
-    pub fn read(self, cell: &Cell) -> Result<Strike> {
-        match (cell.value, self.kind) {
-            (Value::Offset(number), _) => Ok(Strike::Offset(number.decimal(self.offset_unit))),
-            (Value::Number(number), StrikeType::Offset) => Ok(Strike::Offset(number.decimal(self.unit))),
-            (Value::Number(number), StrikeType::Absolute) => Ok(Strike::Rate(number.decimal(self.unit))),
-            _ => Err(cell.expected("a strike such as 0.03, 3%, ATM or ATM+25bp")),
-        }
-    }
+    let name = if roles[0] == Role::Expiry { "an `expiry`" } else { "a `term`" };
+    let lacking = || Error::invalid(format!("the table needs {name} column")).at(table.place());
+    varying.or(found.first().copied()).map(Along::Rows).ok_or_else(lacking)
 }
 
-fn numbers(cells: &[&Cell]) -> Vec<Number> {
-    cells.iter().filter_map(|cell| if let Value::Number(number) = cell.value { Some(number) } else { None }).collect()
-}
-
-/// Whether the strikes along a grid's edge are rates or distances from the money.
-fn edge_type(
-    cells: &[&Cell],
-    table: &Table,
-    unit: Option<Unit>,
-    place: &str,
-    context: &mut Context,
-) -> Result<StrikeType> {
-    let across = table.columns.iter().find_map(|column| corner(&column.heading.text)).map(|(_, across)| across);
-    let in_corner = (across == Some(Role::Offset)).then_some(StrikeType::Offset);
-    if let Some(kind) = in_corner.or(table.hints.strike_type).or(context.options.strike_type) {
-        return Ok(kind);
-    }
-    let numbers = numbers(cells);
-    let low = numbers.iter().map(|number| number.value).fold(0.0, f64::min);
-    let high = numbers.iter().map(|number| number.value).fold(0.0, f64::max);
-    let has_plus = cells.iter().any(|cell| clean(&cell.text).starts_with('+'));
-    let in_bp = numbers.iter().any(|n| n.unit.or(unit).map_or(n.value.abs() >= 25.0, |unit| unit == Unit::BasisPoints));
-    // Offsets lie about evenly on both sides of zero, while strikes lean well above it.
-    let is_even = low < 0.0 && -low >= 0.5 * high;
-    let (kind, name) = match (has_plus, in_bp, is_even) {
-        _ if numbers.is_empty() => return Ok(StrikeType::Offset),
-        (true, _, _) | (_, true, true) => (StrikeType::Offset, "offsets from the money"),
-        (false, false, false) => (StrikeType::Absolute, "absolute rates"),
-        _ => {
-            let cause = format_args!("strikes from {low} to {high} could be rates or offsets from the money");
-            return Err(unsettled(cause, "strike_type", "absolute|offset").at(place));
+/// `Maturity` beside an expiry may be the swap's length or its end. Takes it for the end where the numbers show that.
+pub(super) fn tell_end_from_tenor(table: &Table, placed: &mut Placed, context: &mut Context) -> Result<()> {
+    let heading = match placed.layout.sources.get(&Fact::Tenor) {
+        Some(Source::Column(index)) => table.columns[*index].words(),
+        Some(_) => {
+            Words::of(&format!("{} {}", table.header.text(), table.titles.last().map_or(String::new(), |it| it.text())))
         }
+        None => return Ok(()),
     };
-    context.notes.infer(place, format_args!("the strikes are {name}"));
-    Ok(kind)
+    if placed.layout.kind == TableKind::Caps
+        || !heading.has("maturity maturities end final termination")
+        || heading.has("tenor tenors")
+    {
+        return Ok(());
+    }
+    let Some(times) = times_in_months(placed, context)? else { return Ok(()) };
+    if times.is_empty() || times.iter().any(|(expiry, maturity)| maturity <= expiry) {
+        return Ok(());
+    }
+    let maturities: BTreeSet<u32> = times.iter().map(|(_, maturity)| *maturity).collect();
+    let lengths: BTreeSet<u32> = times.iter().map(|(expiry, maturity)| maturity - expiry).collect();
+    let are_years = |months: &BTreeSet<u32>| months.iter().all(|months| months % 12 == 0);
+    let is_end = heading.has("end final termination")
+        || lengths.len() < maturities.len()
+        || (are_years(&lengths) && !are_years(&maturities))
+        || (placed.layout.kind != TableKind::Swaptions
+            && maturities.first() != Some(&context.conventions.floating_months));
+    if is_end {
+        let layout = &mut placed.layout;
+        let (source, unit) = (layout.sources.remove(&Fact::Tenor), layout.time_units.remove(&Fact::Tenor));
+        layout.sources.extend(source.map(|source| (Fact::End, source)));
+        layout.time_units.extend(unit.map(|unit| (Fact::End, unit)));
+    }
+    let (taken, other) = if is_end { ("end, counted from today", "tenor") } else { ("tenor", "end") };
+    let remedy = format!("if it is the {other}, head it `{other}` or say so in a [[table]]");
+    if heading.has("maturity maturities") && placed.layout.kind == TableKind::Swaptions {
+        context.notes.warn(
+            &placed.place,
+            format_args!("every maturity is after its expiry, and is read as the swap's {taken}; {remedy}"),
+        );
+    } else if is_end {
+        context.notes.infer(&placed.place, "the last date is counted from today");
+    }
+    Ok(())
+}
+
+/// Each quote's expiry and supposed tenor; none if they are dates or pairs, which leave no doubt.
+fn times_in_months(placed: &Placed, context: &Context) -> Result<Option<Vec<(u32, u32)>>> {
+    let mut times = Vec::new();
+    for entry in placed.entries()?.into_iter().filter(|entry| entry.cell().value.is_numeric()) {
+        if entry.fact(Fact::Tenor).date().is_some() {
+            return Ok(None);
+        }
+        let read =
+            |fact| months(entry.fact(fact), placed.layout.time_units.get(&fact).copied(), context.conventions.date);
+        match (read(Fact::Expiry), read(Fact::Tenor)) {
+            (Ok(expiry), Ok(tenor)) => times.extend(expiry.zip(tenor)),
+            _ => return Ok(None),
+        }
+    }
+    Ok(Some(times))
 }

@@ -1,219 +1,183 @@
-//! Curves from `DISCOUNT`, `ZERO`, `IR_SWAP` and `MM` lines.
+//! Curves from `DISCOUNT`, `ZERO`, `IR_SWAP`, `MM` and `BASIS_SWAP` lines.
 
-use super::{Context, Line, Skipped, index_tenor, names_index, term};
-use crate::curve::{Point, QuotedCurve};
-use crate::options::unsettled;
-use crate::sheet::{Cell, Locale, Term, Value};
+use super::choice::{self, Choice};
+use super::line::Line;
+use super::{Context, OVERNIGHT, Skipped, index_tenor};
+use crate::basis::BasisSwaps;
+use crate::curve::{Curves, Point, QuotedCurve};
+use crate::sheet::Term;
 use crate::{Compounding, CurveType, DayCount};
-use core_types::{Date, Error, Result};
+use core_types::{Error, Result};
 
 const MAX_CURVES: usize = 1_000;
+/// A deposit or a swap that starts within this many days starts spot.
+const SPOT_DAYS: i32 = 5;
+
+/// What the lines of a group quote.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Quoting {
+    Discounts,
+    Zeros,
+    /// Fixed against this floating tenor.
+    Swaps(Term),
+    /// One floating tenor, flat, against another plus a spread.
+    Basis {
+        flat: Term,
+        with_spread: Term,
+    },
+    /// One deposit of this length.
+    Deposit(Term),
+}
 
 /// The lines that make one curve.
-struct Group<'a> {
+pub(super) struct Group<'a> {
     /// The name in the keys, which swaps often lack.
-    label: String,
-    /// The floating tenor of a curve of swaps.
-    tenor: Option<Term>,
+    pub label: String,
     /// What the `curve` setting calls it: its label, then any tenor, as in `SOFR/1D`.
-    name: String,
-    kind: CurveType,
+    pub name: String,
+    pub quoting: Quoting,
     lines: Vec<&'a Line<'a>>,
 }
 
-pub(super) fn read(
-    lines: &[&Line],
-    file: &str,
-    skipped: &mut Skipped,
-    context: &mut Context,
-) -> Result<(QuotedCurve, Option<QuotedCurve>)> {
-    let (deposits, groups) = group(lines, skipped)?;
-    let (discount, projection) = choose(&groups, context).map_err(|error| error.at(file))?;
-    let chosen = || [Some(discount), projection].into_iter().flatten();
-    for group in groups.iter().filter(|group| chosen().all(|chosen| !std::ptr::eq(chosen, *group))) {
-        group.lines.iter().for_each(|line| skipped.add(line, format!("of the curve {}", group.name)));
-    }
-    let projected = projection.map(|group| format!(" and projects with {}", group.name)).unwrap_or_default();
-    let what = format!("discounts with the curve {}{projected} (--curve and --projection choose)", discount.name);
-    context.notes.infer(file, what);
-
-    // A swap curve starts with the deposit of its own floating tenor.
-    let deposit_of = |group: &Group| {
-        let fits = |(label, tenor, _): &&Deposit| Some(*tenor) == group.tenor && *label == group.label;
-        deposits.iter().find(fits).map(|(_, tenor, line)| (*tenor, *line))
-    };
-    for (.., line) in &deposits {
-        if chosen().filter_map(deposit_of).all(|(_, used)| used.number != line.number) {
-            skipped.add(line, "of other deposits");
+impl Group<'_> {
+    pub fn curve_type(&self) -> Option<CurveType> {
+        match self.quoting {
+            Quoting::Discounts => Some(CurveType::Discount),
+            Quoting::Zeros => Some(CurveType::ZeroRate),
+            Quoting::Swaps(_) => Some(CurveType::ParRate),
+            Quoting::Basis { .. } | Quoting::Deposit(_) => None,
         }
     }
-    let mut curve = |group| quoted_curve(group, deposit_of(group), file, context);
-    Ok((curve(discount)?, projection.map(curve).transpose()?))
 }
 
-type Deposit<'a> = (String, Term, &'a Line<'a>);
+pub(super) fn read(lines: &[&Line], file: &str, skipped: &mut Skipped, context: &mut Context) -> Result<Curves> {
+    let groups = groups(lines, skipped)?;
+    let Choice { discount, projection, basis } = choice::choose(&groups, context).map_err(|error| error.at(file))?;
+    // A swap curve starts with the deposit of its own floating tenor.
+    let deposit_of = |group: &Group| {
+        let Quoting::Swaps(tenor) = group.quoting else { return None };
+        groups.iter().find(|it| it.quoting == Quoting::Deposit(tenor) && it.label == group.label)
+    };
+    let curves = [Some(discount), projection].into_iter().flatten();
+    let used: Vec<&Group> =
+        curves.flat_map(|curve| [Some(curve), deposit_of(curve)]).chain([basis]).flatten().collect();
+    for group in groups.iter().filter(|group| used.iter().all(|used| !std::ptr::eq(*used, *group))) {
+        let reason = match group.quoting {
+            Quoting::Deposit(_) => "of other deposits".to_owned(),
+            Quoting::Basis { .. } => format!("of the basis swaps {}", group.name),
+            _ => format!("of the curve {}", group.name),
+        };
+        group.lines.iter().for_each(|line| skipped.add(line, reason.as_str()));
+    }
+    let sources: Vec<&str> = projection.into_iter().chain(basis).map(|group| group.name.as_str()).collect();
+    let projected = if sources.is_empty() {
+        String::new()
+    } else {
+        format!(" and projects with {}", sources.join(" and the basis swaps "))
+    };
+    context.notes.infer(
+        file,
+        format_args!("discounts with the curve {}{projected} (--curve and --projection choose)", discount.name),
+    );
 
-fn group<'a>(lines: &[&'a Line<'a>], skipped: &mut Skipped) -> Result<(Vec<Deposit<'a>>, Vec<Group<'a>>)> {
-    let (mut deposits, mut groups) = (Vec::new(), Vec::<Group>::new());
+    let mut curve = |group| quoted_curve(group, deposit_of(group), file, context);
+    let mut curves = Curves::new(curve(discount)?, projection.map(curve).transpose()?);
+    curves.basis = basis.map(|group| basis_swaps(group, file, context)).transpose()?.flatten();
+    Ok(curves)
+}
+
+fn groups<'a>(lines: &[&'a Line<'a>], skipped: &mut Skipped) -> Result<Vec<Group<'a>>> {
+    let mut groups = Vec::<Group>::new();
     for &line in lines {
         let parts = line.parts();
         let parts: Vec<&str> = parts.iter().map(String::as_str).collect();
-        let is_spot = |start: &str| matches!(term(start), Some(Term::Days(..=3)));
-        let (label, tenor, kind) = match parts[..] {
-            ["DISCOUNT", "RATE", _, label, _] => (label.to_owned(), None, CurveType::Discount),
-            ["ZERO", "RATE", _, label, _, _] => (label.to_owned(), None, CurveType::ZeroRate),
-            ["IR_SWAP", "RATE", _, ref label @ .., start, tenor, _] if label.len() <= 1 && is_spot(start) => {
-                (label.concat(), Some(tenor), CurveType::ParRate)
+        let is_spot = |start: &str| {
+            line.maturity(start).is_ok_and(|start| (0..=SPOT_DAYS).contains(&line.date.days_until(start)))
+        };
+        let (label, tenors, quoting): (&[&str], &[&str], _) = match &parts[..] {
+            ["DISCOUNT", "RATE", _, label @ .., _] if label.len() == 1 => (label, &[], Quoting::Discounts),
+            ["ZERO", "RATE", _, label @ .., _, _] if label.len() == 1 => (label, &[], Quoting::Zeros),
+            ["IR_SWAP", "RATE", _, label @ .., start, tenor, _] if label.len() <= 1 && is_spot(start) => {
+                (label, std::slice::from_ref(tenor), Quoting::Swaps(line.term(tenor)?))
             }
-            ["MM", "RATE", _, ref label @ .., start, length] if label.len() <= 1 && is_spot(start) => {
-                deposits.push((label.concat(), line.term(length)?, line));
-                continue;
+            ["MM", "RATE", _, label @ .., start, length] if label.len() <= 1 && is_spot(start) => {
+                (label, &[], Quoting::Deposit(line.term(length)?))
+            }
+            ["BASIS_SWAP", "BASIS_SPREAD", flat, other, _, label @ .., _] if label.len() <= 1 => {
+                (label, &parts[2..4], Quoting::Basis { flat: line.term(flat)?, with_spread: line.term(other)? })
             }
             _ => {
                 skipped.add(line, "of spreads and forward-starting rates");
                 continue;
             }
         };
-        let name =
-            [label.as_str()].into_iter().chain(tenor).filter(|part| !part.is_empty()).collect::<Vec<_>>().join("/");
+        let (label, name) = (label.concat(), [label, tenors].concat().join("/"));
         let count = groups.len();
-        match groups.iter_mut().find(|group| group.name == name && group.kind == kind) {
+        match groups.iter_mut().find(|group| group.label == label && group.quoting == quoting) {
             Some(group) => group.lines.push(line),
             None if count == MAX_CURVES => {
                 return Err(
                     Error::invalid(format!("the file is past the limit of {MAX_CURVES} curves")).at(line.place())
                 );
             }
-            None => groups.push(Group {
-                label,
-                tenor: tenor.map(|t| line.term(t)).transpose()?,
-                name,
-                kind,
-                lines: vec![line],
-            }),
+            None => groups.push(Group { label, name, quoting, lines: vec![line] }),
         }
     }
-    Ok((deposits, groups))
+    Ok(groups)
 }
 
-/// The index's own curve, and for a term rate the overnight swaps to discount with.
-fn choose<'a>(groups: &'a [Group<'a>], context: &Context) -> Result<(&'a Group<'a>, Option<&'a Group<'a>>)> {
-    let (conventions, options) = (&context.conventions, context.options);
-    let names = groups.iter().take(20).map(|group| group.name.as_str()).collect::<Vec<_>>().join(", ");
-    if groups.is_empty() {
-        return Err(Error::invalid(format!(
-            "there are no DISCOUNT, ZERO or IR_SWAP lines in {}",
-            conventions.currency()
-        )));
-    }
-    let all = |test: &dyn Fn(&Group) -> bool| -> Vec<&Group> {
-        let of_kind = |group: &&Group| options.curve_type.is_none_or(|kind| kind == group.kind);
-        groups.iter().filter(of_kind).filter(|group| test(group)).collect()
-    };
-    let named = |key, name: &Option<String>| {
-        name.as_ref().map(|name| match all(&|group| group.name.eq_ignore_ascii_case(name))[..] {
-            [group] => Ok(group),
-            [] => Err(Error::invalid(format!("{key} = {name:?} names no curve; the curves are {names}"))),
-            _ => Err(unsettled(
-                format_args!("{name} is given in several forms"),
-                "curve_type",
-                "discount|zero-rate|par-rate",
-            )),
-        })
-    };
-    // The first of the tests that any curve meets must be met by that curve alone.
-    let first = |key, tests: &[&dyn Fn(&Group) -> bool]| match tests
-        .iter()
-        .map(|test| all(test))
-        .find(|found| !found.is_empty())
-        .as_deref()
-    {
-        Some([group]) => Ok(Some(*group)),
-        None => Ok(None),
-        Some(_) => Err(unsettled(format_args!("there are several curves: {names}"), key, "NAME")),
-    };
-    let (tenor, overnight) = (index_tenor(conventions), Term::Days(1));
-    let has_tenor = |group: &Group| match (group.tenor, tenor) {
-        (Some(own), _) => own == tenor,
-        (None, Term::Months(months)) => group.label.contains(&format!("{months}M")),
-        (None, Term::Days(_)) => true,
-    };
-    let own = |key| {
-        first(
-            key,
-            &[
-                &|group| has_tenor(group) && names_index(&group.label, conventions),
-                &|group| has_tenor(group) && group.label.is_empty(),
-                &|group| groups.len() == 1 && group.tenor.is_none(),
-            ],
-        )
-    };
-    let discount = match named("curve", &options.curve).transpose()? {
-        None if tenor != overnight => first("curve", &[&|group| group.tenor == Some(overnight)])?,
-        discount => discount,
-    };
-    let projection = match named("projection", &options.projection).transpose()? {
-        None if tenor != overnight && discount.is_some() => own("projection")?,
-        projection => projection,
-    };
-    let lacking = |key| {
-        unsettled(format_args!("no curve is plainly that of {}; there are {names}", conventions.index), key, "NAME")
-    };
-    let discount = discount.map_or_else(|| own("curve")?.ok_or_else(|| lacking("curve")), Ok)?;
-    if projection.is_none() && discount.tenor.is_some_and(|own| own != tenor) {
-        return Err(lacking("projection"));
-    }
-    Ok((discount, projection.filter(|group| !std::ptr::eq(*group, discount))))
+/// A line's value, at the term or date that ends its key.
+fn point(line: &Line) -> Result<Point> {
+    let date = line.maturity(line.key.rsplit('/').next().unwrap_or_default())?;
+    Ok(Point { place: line.place(), date, value: line.value()?, deposit: false })
 }
 
-fn quoted_curve(
-    group: &Group,
-    deposit: Option<(Term, &Line)>,
-    file: &str,
-    context: &mut Context,
-) -> Result<QuotedCurve> {
+fn quoted_curve(group: &Group, deposit: Option<&Group>, file: &str, context: &mut Context) -> Result<QuotedCurve> {
     let (today, place) = (context.conventions.date, format!("{file}: curve {}", group.name));
-    let compounding = context.options.compounding.unwrap_or(Compounding::Continuous);
-    let mut points = Vec::new();
-    for line in &group.lines {
-        let parts = line.parts();
-        let at_line = |error: Error| error.at(line.place());
-        let date = maturity(&parts[parts.len() - 1], today).map_err(at_line)?;
-        let mut value = line.value()?;
-        if group.kind == CurveType::ZeroRate && date > today {
-            let day_count: DayCount = parts[4].parse().map_err(at_line)?;
-            let fraction = day_count.year_fraction(today, date);
-            value = compounding.to_continuous(value, fraction) * (fraction / today.years_until(date));
+    let kind = group.curve_type().unwrap_or(CurveType::ParRate);
+    let mut points = group.lines.iter().map(|line| point(line)).collect::<Result<Vec<Point>>>()?;
+    context.notes.stated_or_given("curve_type", Some(kind), context.options.curve_type);
+    context.notes.stated_or_given("rate_unit", Some(crate::Unit::Decimal), context.options.rate_unit);
+    if kind == CurveType::ZeroRate {
+        let compounding = context.notes.stated_or_given("compounding", None, context.options.compounding);
+        if compounding.is_none() {
+            context.notes.infer(&place, "zero rates are continuous (--compounding changes it)");
         }
-        points.push(Point { place: line.place(), date, value, deposit: false });
-    }
-    if group.kind == CurveType::ZeroRate && context.options.compounding.is_none() {
-        context.notes.infer(&place, "zero rates are continuous (--compounding changes it)");
-    }
-    if let Some((length, line)) = deposit {
-        let date = length.after(today)?;
-        if points.iter().all(|point| point.date > date) {
-            points.push(Point { place: line.place(), date, value: line.value()?, deposit: true });
+        for (point, line) in points.iter_mut().zip(&group.lines).filter(|(point, _)| point.date > today) {
+            let day_count: DayCount = line.parts()[4].parse().map_err(|error: Error| error.at(line.place()))?;
+            let fraction = day_count.year_fraction(today, point.date);
+            let continuous = compounding.unwrap_or(Compounding::Continuous).to_continuous(point.value, fraction);
+            point.value = continuous * (fraction / today.years_until(point.date));
         }
     }
-    let first_swap = points
-        .iter()
-        .filter(|point| !point.deposit)
-        .map(|point| today.years_until(point.date))
-        .fold(f64::MAX, f64::min);
-    if group.kind == CurveType::ParRate && first_swap > 1.1 {
-        context.notes.warn(
-            &place,
-            format_args!("the first swap runs {first_swap:.1} years, so earlier forwards are interpolated"),
-        );
+    let first_swap = points.iter().map(|point| today.years_until(point.date)).fold(f64::MAX, f64::min);
+    if kind == CurveType::ParRate && first_swap > 1.1 {
+        let what = format!("the first swap runs {first_swap:.1} years, so earlier forwards are interpolated");
+        context.notes.warn(&place, what);
     }
-    Ok(QuotedCurve { place, kind: group.kind, compounding: Compounding::Continuous, points })
+    let deposit = deposit.map(|deposit| point(deposit.lines[0])).transpose()?;
+    let deposit = deposit.filter(|deposit| points.iter().all(|swap| swap.date > deposit.date));
+    points.extend(deposit.map(|point| Point { deposit: true, ..point }));
+    Ok(QuotedCurve { place, kind, compounding: Compounding::Continuous, points })
 }
 
-fn maturity(text: &str, today: Date) -> Result<Date> {
-    let cell = Cell { text: text.to_owned(), value: Value::parse(&text.to_lowercase(), Locale::PLAIN) };
-    match cell.value {
-        Value::Term(term) => term.after(today),
-        _ => cell.date().ok_or_else(|| cell.expected("a term or a date")),
+fn basis_swaps(group: &Group, file: &str, context: &mut Context) -> Result<Option<BasisSwaps>> {
+    let Quoting::Basis { flat, with_spread } = group.quoting else { return Ok(None) };
+    let place = format!("{file}: basis swaps {}", group.name);
+    let points = group.lines.iter().map(|line| point(line)).collect::<Result<Vec<Point>>>()?;
+    let months = |tenor| if let Term::Months(months) = tenor { months } else { 0 };
+    // A longer tenor is the riskier loan, so the shorter leg needs the positive spread.
+    let is_on_the_longer_leg = months(with_spread) > months(flat);
+    if points.iter().all(|point| (point.value > 0.0) == is_on_the_longer_leg && point.value != 0.0) {
+        let finding =
+            "the spread is on the key's second tenor, as documented, which puts the longer tenor's rate lower";
+        context.notes.warn(&place, format_args!("{finding}; if it is on the first, swap the two tenors in the keys"));
     }
+    let index_has_spread = with_spread == index_tenor(&context.conventions);
+    let other = if index_has_spread { flat } else { with_spread };
+    Ok(Some(BasisSwaps {
+        spreads: QuotedCurve { place, kind: CurveType::ParRate, compounding: Compounding::Continuous, points },
+        other_months: (other != OVERNIGHT).then(|| months(other)),
+        index_has_spread,
+    }))
 }

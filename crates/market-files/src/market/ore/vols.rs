@@ -1,64 +1,168 @@
 //! Quotes from `CAPFLOOR` and `SWAPTION` lines.
 
-use super::{Context, Line, Skipped, index_tenor, names_index, term};
-use crate::options::unsettled;
-use crate::quotes::Quotes;
-use crate::sheet::{Term, quoted};
-use core_types::{Error, Instrument, Quote, Result, Strike, VolType};
+use super::line::{Line, term};
+use super::{Context, Skipped, index_tenor};
+use crate::index_name::{IndexName, Relation};
+use crate::layout::Quoted;
+use crate::market::surface::{self, Reading, Surface};
+use crate::quotes::{Quotes, check_count};
+use crate::sheet::{Number, Term};
+use crate::table::Formula;
+use crate::units::Label;
+use crate::{SmileType, Unit};
+use core_types::{Instrument, Result, Strike};
 use std::collections::BTreeMap;
 
-/// A line for this index, with its key taken apart.
+/// The types of quote that are read. Of a shifted and a plain Black surface, the first here stays.
+const TYPES: [(&str, Formula); 3] =
+    [("RATE_NVOL", Formula::Normal), ("RATE_SLNVOL", Formula::ShiftedBlack), ("RATE_LNVOL", Formula::Black)];
+
+/// A line with its key taken apart.
 struct Entry<'a> {
     line: &'a Line<'a>,
     is_cap: bool,
     quote_type: String,
-    /// Whether the key names the index, as it may after the currency.
-    is_named: bool,
-    /// The rest of the key.
+    /// The index's name, or any other tag, that may follow the currency.
+    tag: Option<String>,
+    /// The rest of the key, less a last letter for the side of a premium.
     terms: Vec<String>,
 }
 
-pub(super) fn read(lines: &[&Line], skipped: &mut Skipped, context: &Context) -> Result<Quotes> {
-    let mut entries = Vec::new();
-    for &line in lines {
+impl<'a> Entry<'a> {
+    fn new(line: &'a Line<'a>) -> Self {
         let parts = line.parts();
-        let name = parts.get(3).filter(|part| part.starts_with(char::is_alphabetic));
-        let (is_cap, terms) = (parts[0] == "CAPFLOOR", parts[3 + usize::from(name.is_some())..].to_vec());
-        let tenor = terms.get(usize::from(parts[1] != "SHIFT")).and_then(|tenor| term(tenor));
-        // Caps on an overnight rate are keyed by that rate's tenor or by their own period.
-        let tenors = [index_tenor(&context.conventions), Term::Months(context.conventions.floating_months)];
-        let is_ours = |tenor| tenor == tenors[0] || (name.is_some() && tenor == tenors[1]);
-        if name.is_some_and(|name| !names_index(name, &context.conventions))
-            || (is_cap && tenor.is_some_and(|t| !is_ours(t)))
-        {
-            skipped.add(line, "of volatilities on other indices");
-        } else {
-            entries.push(Entry { line, is_cap, quote_type: parts[1].clone(), is_named: name.is_some(), terms });
+        let (is_cap, mut terms) = (parts[0] == "CAPFLOOR", parts[3..].to_vec());
+        terms.pop_if(|last| ["C", "F", "P", "R"].contains(&last.as_str()));
+        let untagged_length = match (parts[1].as_str(), is_cap) {
+            ("SHIFT", _) => 1,
+            (_, true) => 5,
+            (_, false) => {
+                if terms.last().is_some_and(|last| last == "ATM") {
+                    3
+                } else {
+                    4
+                }
+            }
+        };
+        let has_tag =
+            terms.len() > untagged_length || terms.first().is_some_and(|it| it.starts_with(char::is_alphabetic));
+        let tag = has_tag.then(|| terms.remove(0));
+        Self { line, is_cap, quote_type: parts[1].clone(), tag, terms }
+    }
+
+    fn is_shift(&self) -> bool {
+        self.quote_type == "SHIFT"
+    }
+
+    fn months(&self, position: usize) -> Result<Option<u32>> {
+        let term = self.line.term(self.terms.get(position).map_or("", String::as_str))?;
+        Ok(if let Term::Months(months) = term { Some(months) } else { None })
+    }
+
+    /// How well its tag fits the index: the higher the better, and none if it is another index's.
+    fn fit(&self, context: &Context) -> Option<u8> {
+        let conventions = &context.conventions;
+        let fit = match &self.tag {
+            Some(tag) if context.options.quote_tag.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(tag)) => {
+                return Some(3);
+            }
+            Some(tag) => match IndexName::strict(tag).relation(conventions) {
+                Relation::Named => 2,
+                Relation::Implied => 1,
+                _ => return None,
+            },
+            None => 0,
+        };
+        // Caps on an overnight rate are keyed by that rate's tenor or, once it is named, by their own period.
+        let is_ours = |tenor| {
+            tenor == index_tenor(conventions) || (fit > 0 && tenor == Term::Months(conventions.floating_months))
+        };
+        let tenor = self.terms.get(usize::from(!self.is_shift())).and_then(|tenor| term(tenor)).filter(|_| self.is_cap);
+        tenor.is_none_or(is_ours).then_some(fit)
+    }
+
+    fn strike(&self) -> Result<Strike> {
+        let line = self.line;
+        let terms: Vec<&str> = self.terms.iter().map(String::as_str).collect();
+        match (self.is_cap, &terms[..]) {
+            (true, [_, _, at_the_money, relative, strike]) => {
+                Ok(match (line.flag(at_the_money)?, line.flag(relative)?) {
+                    (true, _) => Strike::ATM,
+                    (false, true) => Strike::Offset(line.number(strike)?),
+                    (false, false) => Strike::Rate(line.number(strike)?),
+                })
+            }
+            (true, _) => Err(line.expected("a key that ends in TERM/TENOR/ATM/RELATIVE/STRIKE", line.key)),
+            (false, [_, _, "ATM"]) => Ok(Strike::ATM),
+            (false, [_, _, "SMILE", offset]) => line.number(offset).map(Strike::Offset),
+            (false, _) => {
+                Err(line.expected("a key that ends in EXPIRY/TENOR/ATM or EXPIRY/TENOR/Smile/OFFSET", line.key))
+            }
         }
     }
-    let any_named = [false, true].map(|is_cap| entries.iter().any(|entry| entry.is_cap == is_cap && entry.is_named));
-    let (entries, unnamed): (Vec<_>, Vec<_>) =
-        entries.into_iter().partition(|e| e.is_named == any_named[usize::from(e.is_cap)]);
-    unnamed
-        .iter()
-        .for_each(|entry| skipped.add(entry.line, "of volatilities that do not name the index, as others do"));
+}
+
+pub(super) fn read(lines: &[&Line], skipped: &mut Skipped, context: &mut Context) -> Result<Quotes> {
+    let (caps, swaptions): (Vec<Entry>, Vec<Entry>) =
+        lines.iter().map(|line| Entry::new(line)).partition(|it| it.is_cap);
+    let mut surfaces = Vec::new();
+    for entries in [caps, swaptions] {
+        surfaces.extend(one_surface(&of_the_index(entries, skipped, context), skipped, context)?);
+    }
+    let mut quotes = Quotes::default();
+    surface::add_all(&mut surfaces, &mut quotes, context)?;
+    Ok(quotes)
+}
+
+/// The volatilities whose tag fits the index best, and the shifts that could serve them, the best fitting last.
+fn of_the_index<'a>(mut entries: Vec<Entry<'a>>, skipped: &mut Skipped, context: &mut Context) -> Vec<Entry<'a>> {
+    let is_volatility = |entry: &Entry| TYPES.iter().any(|(name, _)| *name == entry.quote_type);
+    entries
+        .extract_if(.., |it| !is_volatility(it) && !it.is_shift())
+        .for_each(|it| skipped.add(it.line, "of premiums"));
+    let best = entries.iter().filter(|entry| !entry.is_shift()).filter_map(|entry| entry.fit(context)).max();
+    let is_left_out = |entry: &mut Entry| {
+        let fit = entry.fit(context);
+        fit.is_none() || if entry.is_shift() { fit > best } else { fit != best }
+    };
+    for entry in entries.extract_if(.., is_left_out) {
+        let reason = match &entry.tag {
+            Some(tag) => format!("of volatilities on {tag} (--quote-tag {tag} reads them as the index's)"),
+            None if entry.fit(context).is_some() => {
+                "of volatilities that do not name the index, as others do".to_owned()
+            }
+            None => "of volatilities on other indices".to_owned(),
+        };
+        skipped.add(entry.line, reason);
+    }
+    entries.sort_by_key(|entry| entry.fit(context));
+    if best == Some(3) {
+        context.notes.heed("quote_tag");
+    }
+    entries
+}
+
+/// The engine builds a surface from one type of quote, so the others are left out.
+fn one_surface(entries: &[Entry], skipped: &mut Skipped, context: &Context) -> Result<Option<Surface>> {
+    let mut types: Vec<_> = TYPES.iter().filter(|(name, _)| entries.iter().any(|it| it.quote_type == *name)).collect();
+    let wants_black = context.options.vol_type.is_some_and(|it| it != core_types::VolType::Normal);
+    types.sort_by_key(|(_, formula)| wants_black && *formula == Formula::Normal);
+    let Some(&&(kept, formula)) = types.first() else { return Ok(None) };
 
     // Caps have one shift, and swaptions one for each swap tenor.
     let mut shifts = BTreeMap::new();
-    for entry in entries.iter().filter(|entry| entry.quote_type == "SHIFT") {
-        let tenor = if entry.is_cap { None } else { months(entry, 0)? };
-        shifts.insert((entry.is_cap, tenor), entry.line.value()?);
+    for entry in entries.iter().filter(|entry| entry.is_shift()) {
+        shifts.insert(if entry.is_cap { None } else { entry.months(0)? }, entry.line.value()?);
     }
-
-    let mut quotes = Quotes::default();
-    for entry in entries.iter().filter(|entry| entry.quote_type != "SHIFT") {
+    let mut readings = Vec::new();
+    for entry in entries.iter().filter(|entry| !entry.is_shift()) {
         let line = entry.line;
-        if !["RATE_NVOL", "RATE_LNVOL", "RATE_SLNVOL"].contains(&entry.quote_type.as_str()) {
-            skipped.add(line, "of premiums");
+        if entry.quote_type != kept {
+            skipped.add(line, format!("of {} beside a {kept} surface (--vol-type chooses)", entry.quote_type));
             continue;
         }
-        let strike = strike(entry)?;
-        let (instrument, tenor) = match (months(entry, 0)?, months(entry, 1)?) {
+        let strike = entry.strike()?;
+        let (instrument, tenor) = match (entry.months(0)?, entry.months(1)?) {
             (Some(term), _) if entry.is_cap => (Instrument::Cap { term }, None),
             (Some(expiry), Some(tenor)) => (Instrument::Swaption { expiry, tenor }, Some(tenor)),
             _ => {
@@ -66,47 +170,25 @@ pub(super) fn read(lines: &[&Line], skipped: &mut Skipped, context: &Context) ->
                 continue;
             }
         };
-        let vol_type = match entry.quote_type.as_str() {
-            "RATE_NVOL" => VolType::Normal,
-            "RATE_LNVOL" => VolType::Black { shift: 0.0 },
-            _ => {
-                let shift = shifts.get(&(entry.is_cap, tenor)).copied().or(context.options.default_shift());
-                let lacking =
-                    || unsettled("this shifted volatility has no SHIFT line", "quote_shift", "RATE").at(line.place());
-                VolType::Black { shift: shift.ok_or_else(lacking)? }
-            }
-        };
-        match line.value()? {
-            // These files fill the holes of a surface with zeros.
-            0.0 => skipped.add(line, "with a volatility of zero"),
-            vol => quotes
-                .add(Quote::new(instrument, strike, vol, vol_type).map_err(|e| e.at(line.place()))?, line.place())?,
+        let value = line.value()?;
+        // These files fill the holes of a surface with zeros.
+        if value == 0.0 && context.options.smile_type != Some(SmileType::Difference) {
+            skipped.add(line, "with a volatility of zero");
+            continue;
         }
+        check_count(readings.len(), &line.place())?;
+        let shift = if formula == Formula::ShiftedBlack { shifts.get(&tenor).copied() } else { Some(0.0) };
+        let quoted = Quoted::Mid(Number { value, unit: Some(Unit::Decimal) });
+        readings.push(Reading { instrument, strike, quoted, shift, weight: 1.0, place: line.place() });
     }
-    Ok(quotes)
-}
-
-fn months(entry: &Entry, position: usize) -> Result<Option<u32>> {
-    let term = entry.line.term(entry.terms.get(position).map_or("", String::as_str))?;
-    Ok(if let Term::Months(months) = term { Some(months) } else { None })
-}
-
-fn strike(entry: &Entry) -> Result<Strike> {
-    let terms: Vec<&str> = entry.terms.iter().map(String::as_str).collect();
-    match (entry.is_cap, &terms[..]) {
-        (true, [_, _, "1", _, _]) | (false, [_, _, "ATM"]) => Ok(Strike::ATM),
-        (true, [_, _, "0", "1", offset]) | (false, [_, _, "SMILE", offset]) => {
-            entry.line.number(offset).map(Strike::Offset)
-        }
-        (true, [_, _, "0", "0", rate]) => entry.line.number(rate).map(Strike::Rate),
-        _ => {
-            let form = if entry.is_cap {
-                "TERM/TENOR/ATM/RELATIVE/STRIKE"
-            } else {
-                "EXPIRY/TENOR/ATM or EXPIRY/TENOR/Smile/OFFSET"
-            };
-            let cause = format!("expected a key that ends in {form}, found {}", quoted(entry.line.key));
-            Err(Error::invalid(cause).at(entry.line.place()))
-        }
-    }
+    let place = readings.first().map(|reading| reading.place.clone());
+    let formula = Some(formula);
+    Ok(place.map(|place| Surface {
+        place,
+        formula,
+        is_shifted: false,
+        label: Label::default(),
+        smile_type: None,
+        readings,
+    }))
 }

@@ -1,11 +1,14 @@
-//! The sheets of an xlsx workbook.
+//! The sheets of a workbook: xlsx, xlsb, xls or ods.
 
-use super::{BLANK, Cell, Number, Row, Sheet, Value, check_size};
-use crate::Unit;
+mod formats;
+mod gathered;
+mod ods;
+
+use super::Sheet;
 use crate::notes::Notes;
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
-use core_types::{Date, Error, Result};
-use std::collections::BTreeMap;
+use calamine::{Reader, SheetType, SheetVisible};
+use core_types::{Error, Result};
+use gathered::{Budget, Gathered};
 use std::io::{self, Cursor, Read};
 use std::{fmt::Display, panic};
 
@@ -13,14 +16,85 @@ use std::{fmt::Display, panic};
 const MAX_UNPACKED: u64 = 256 << 20;
 const MAX_SHEETS: usize = 200;
 
-pub(super) fn read(bytes: &[u8], place: &str, notes: &mut Notes) -> Result<Vec<Sheet>> {
+const ARCHIVE_SIGNATURE: &[u8] = b"PK\x03\x04";
+const XLS_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
+
+type Bytes<'a> = Cursor<&'a [u8]>;
+type Archive<'a> = zip::ZipArchive<Bytes<'a>>;
+
+/// Tells a workbook from text by its first bytes, since extensions lie.
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(ARCHIVE_SIGNATURE) || bytes.starts_with(XLS_SIGNATURE)
+}
+
+pub(super) fn read(bytes: &[u8], file: &str, notes: &mut Notes) -> Result<Vec<Sheet>> {
     // The workbook parser trusts some of the indices in a file, and a damaged one must still be an error.
-    let sheets = panic::catch_unwind(panic::AssertUnwindSafe(|| sheets(bytes, place, notes)));
-    sheets.unwrap_or_else(|_| Err(damaged("its parts do not fit together"))).map_err(|error| error.at(place))
+    let sheets = panic::catch_unwind(panic::AssertUnwindSafe(|| sheets(bytes, file, notes)));
+    sheets.unwrap_or_else(|_| Err(damaged("its parts do not fit together"))).map_err(|error| error.at(file))
+}
+
+fn sheets(bytes: &[u8], file: &str, notes: &mut Notes) -> Result<Vec<Sheet>> {
+    let mut book = Book { file, notes, budget: Budget::default(), sheets: Vec::new(), asks_to_recalculate: false };
+    if bytes.starts_with(XLS_SIGNATURE) {
+        formats::xls(bytes, &mut book)?;
+    } else {
+        let mut archive = checked_archive(bytes)?;
+        if archive.index_for_name("content.xml").is_some() {
+            ods::read(bytes, &part(&mut archive, "content.xml"), &mut book)?;
+        } else if archive.index_for_name("xl/workbook.bin").is_some() {
+            formats::xlsb(bytes, &mut book)?;
+        } else {
+            let settings = String::from_utf8_lossy(&part(&mut archive, "xl/workbook.xml")).replace("\"true\"", "\"1\"");
+            book.asks_to_recalculate = settings.contains("fullCalcOnLoad=\"1\"");
+            formats::xlsx(bytes, &mut book)?;
+        }
+    }
+    Ok(book.finish())
+}
+
+/// A workbook while it is read.
+struct Book<'a> {
+    file: &'a str,
+    notes: &'a mut Notes,
+    budget: Budget,
+    sheets: Vec<Gathered>,
+    /// Programs that cannot work out formulas store zeros for them, and set this flag.
+    asks_to_recalculate: bool,
+}
+
+impl Book<'_> {
+    /// The names of the sheets that show cells.
+    fn visible<'b>(&mut self, workbook: &impl Reader<Bytes<'b>>) -> Result<Vec<String>> {
+        if workbook.sheets_metadata().len() > MAX_SHEETS {
+            return Err(too_large());
+        }
+        let mut names = Vec::new();
+        for entry in workbook.sheets_metadata() {
+            if entry.typ == SheetType::WorkSheet && entry.visible == SheetVisible::Visible {
+                names.push(entry.name.clone());
+            } else {
+                let place = format!("{}: sheet {}", self.file, entry.name);
+                self.notes.pass_over(place, ", as it is hidden or holds a chart");
+            }
+        }
+        Ok(names)
+    }
+
+    fn finish(self) -> Vec<Sheet> {
+        let has_results = self.sheets.iter().any(Gathered::has_formula_results);
+        let zeros = match (self.asks_to_recalculate, has_results) {
+            (true, false) => gathered::Zeros::Placeholders,
+            (false, true) => gathered::Zeros::Results,
+            _ => gathered::Zeros::Doubtful,
+        };
+        self.sheets.into_iter().map(|sheet| sheet.finish(self.file, zeros, self.notes)).collect()
+    }
 }
 
 fn damaged(cause: impl Display) -> Error {
-    Error::invalid(format!("not a readable xlsx workbook ({cause}); save it again as .xlsx or .csv"))
+    Error::invalid(format!(
+        "not a readable xlsx, xlsb, xls or ods workbook ({cause}); remove any password, or save it again as .xlsx or .csv"
+    ))
 }
 
 fn too_large() -> Error {
@@ -31,8 +105,8 @@ fn too_large() -> Error {
 }
 
 /// Unpacks every part to nowhere, since an archive's own account of its size may be wrong.
-fn check_archive(bytes: &[u8]) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+fn checked_archive(bytes: &[u8]) -> Result<Archive<'_>> {
+    let mut archive = Archive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut room = MAX_UNPACKED;
     for i in 0..archive.len() {
         let part = archive.by_index(i).map_err(damaged)?;
@@ -42,87 +116,12 @@ fn check_archive(bytes: &[u8]) -> Result<()> {
         let size = io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(damaged)?;
         room = room.checked_sub(size).ok_or_else(too_large)?;
     }
-    Ok(())
+    Ok(archive)
 }
 
-fn sheets(bytes: &[u8], file: &str, notes: &mut Notes) -> Result<Vec<Sheet>> {
-    check_archive(bytes)?;
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let listed = workbook.sheets_metadata().to_vec();
-    if listed.len() > MAX_SHEETS {
-        return Err(too_large());
-    }
-    let (mut sheets, mut count, mut text_bytes) = (Vec::new(), 0, 0);
-    for entry in listed {
-        let place = format!("{file}: sheet {}", entry.name);
-        if entry.typ != SheetType::WorkSheet || entry.visible != SheetVisible::Visible {
-            notes.infer(place, "passed over, as it is hidden or holds a chart");
-            continue;
-        }
-        // Cell by cell, because one stray value far from the rest would make a whole range enormous.
-        let mut reader = workbook.worksheet_cells_reader(&entry.name).map_err(damaged)?;
-        let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
-        let percent: Vec<bool> = formats.map(|format| format.is_some_and(|f| is_percent(&f.format_code))).collect();
-        let mut rows = BTreeMap::<usize, Vec<Cell>>::new();
-        while let Some((found, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
-            let cell = cell(found.get_value(), percent.get(style) == Some(&true));
-            if cell.is_blank() {
-                continue;
-            }
-            let (row, column) = (found.get_position().0 as usize, found.get_position().1 as usize);
-            let cells = rows.entry(row + 1).or_default();
-            count += (column + 1).saturating_sub(cells.len());
-            check_size(count, column + 1)?;
-            text_bytes += cell.text.len() as u64;
-            if text_bytes > MAX_UNPACKED {
-                return Err(too_large());
-            }
-            cells.resize(cells.len().max(column + 1), BLANK.clone());
-            cells[column] = cell;
-        }
-        let rows = rows.into_iter().map(|(line, cells)| Row { line, cells }).collect();
-        sheets.push(Sheet { name: entry.name, place, delimiter: None, rows });
-    }
-    Ok(sheets)
-}
-
-/// Whether a number format shows a hundred times the value. A `%` in quotes or after a backslash is only a label.
-fn is_percent(format: &str) -> bool {
-    format.replace("\\%", "").split('"').step_by(2).any(|part| part.contains('%'))
-}
-
-fn cell(data: &DataRef, shown_as_percent: bool) -> Cell {
-    let number = |value: f64| {
-        let value = as_typed(value);
-        // A cell shown as 4.25% holds 0.0425, whatever its heading says.
-        let number = Number { value, unit: shown_as_percent.then_some(Unit::Decimal) };
-        Cell {
-            text: value.to_string(),
-            value: if value.is_finite() { Value::Number(number) } else { Value::NotANumber },
-        }
-    };
-    match data {
-        DataRef::Int(value) => number(*value as f64),
-        DataRef::Float(value) => number(*value),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => Cell::text(text),
-        DataRef::SharedString(text) => Cell::text(text),
-        DataRef::Bool(value) => Cell::text(&value.to_string()),
-        DataRef::DateTime(stamp) if stamp.is_datetime() && (366.0..1e6).contains(&stamp.as_f64()) => {
-            let (year, month, day, ..) = stamp.to_ymd_hms_milli();
-            let date = Date::new(year.into(), month.into(), day.into());
-            date.map_or_else(
-                |_| number(stamp.as_f64()),
-                |date| Cell { text: date.to_string(), value: Value::Date(date) },
-            )
-        }
-        DataRef::DateTime(stamp) => number(stamp.as_f64()),
-        DataRef::Error(error) => Cell { text: error.to_string(), value: Value::Missing },
-        DataRef::Empty => BLANK.clone(),
-    }
-}
-
-/// Removes the noise that a spreadsheet's arithmetic leaves past the fifteen digits it shows: 0.005742000000000001.
-fn as_typed(value: f64) -> f64 {
-    let rounded = |digits: usize| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if rounded(15) == rounded(12) { rounded(12) } else { value }
+/// A part of a checked archive; empty if there is none.
+fn part(archive: &mut Archive, name: &str) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let read = archive.by_name(name).map(|mut part| part.read_to_end(&mut bytes));
+    if matches!(read, Ok(Ok(_))) { bytes } else { Vec::new() }
 }
