@@ -1,45 +1,8 @@
-//! Reads the trade file.
+//! Reads one trade from its table in a trade file.
 
 use crate::{Index, Leg, OptionStrip, Side, Trade, Trigger};
-use core_types::document::{self, Given, Read, Table};
-use core_types::{Error, OptionType, Result, Strike, Time, ensure};
-use lmm_mc::Pricer;
-use serde_json::Value;
-use std::collections::HashSet;
-
-/// Reads a trade file in TOML.
-pub fn trades_from_toml(text: &str) -> Result<Vec<Trade>> {
-    book(&document::parse_toml(text)?)
-}
-
-/// Reads a trade file in JSON.
-pub fn trades_from_json(text: &str) -> Result<Vec<Trade>> {
-    book(&document::parse_json(text)?)
-}
-
-fn book(value: &Value) -> Result<Vec<Trade>> {
-    let top = Table::top(value)?;
-    top.allow(&["format", "trade"])?;
-    let tables = top.required::<Vec<&Value>>("trade")?.into_iter().enumerate();
-    trades_from_values(&tables.map(|(n, value)| (format!("trade {}", n + 1), value.clone())).collect::<Vec<_>>())
-}
-
-/// Reads trades from their tables, each with the place that errors name.
-pub fn trades_from_values(tables: &[(String, Value)]) -> Result<Vec<Trade>> {
-    ensure::within("the number of trades", tables.len() as f64, 1.0, Pricer::MAX_TRADES as f64)?;
-    let mut ids = HashSet::new();
-    let mut read = |place: &str, value| {
-        let table = Table::read(value, place)?.unplaced();
-        let id: &str = table.required("id").map_err(|error| error.at(place))?;
-        if id.is_empty() {
-            return Err(Error::invalid("id is empty; give the trade a name").at(place));
-        }
-        let found =
-            if ids.insert(id) { trade(&table) } else { Err(Error::invalid("an earlier trade has the same id")) };
-        Ok(found.map_err(|error| error.at(format!("{place} ({id:?})")))?.with_id(id))
-    };
-    tables.iter().map(|(place, value)| read(place, value)).collect()
-}
+use core_types::document::{self, Given, Table};
+use core_types::{OptionType, Result, Strike, Time};
 
 /// A type's reader, and its keys after `id`, `type` and `notional`.
 #[derive(Clone, Copy)]
@@ -108,7 +71,7 @@ const TRIGGERS: [(&str, Trigger); 4] = [
     ("down-and-out", Trigger::DownAndOut),
 ];
 
-fn trade(table: &Table) -> Result<Trade> {
+pub(crate) fn trade(table: &Table) -> Result<Trade> {
     let name = table.required::<&str>("type")?.trim().to_lowercase().replace([' ', '_'], "-");
     let Reader(read, keys) = document::named("type", &name, TYPES)?;
     table.allow(&[&["id", "type", "notional"], &keys.concat()[..]].concat())?;

@@ -2,6 +2,7 @@
 
 use crate::index::{Period, Schedule};
 use crate::options::checked_rate;
+use crate::plausibility::{Level, hundredth, percent};
 use crate::swaps::{first_call, state_of};
 use crate::{Index, Payoff, Piece, Side, Underlying};
 use core_types::{Error, ForwardCurve, OptionType, Result, Swap, Time, ensure};
@@ -138,6 +139,26 @@ impl Leg {
         let signed =
             |(period, notional)| Ok((period, sign * ensure::within("each of notionals", notional, 0.0, 1e18)?));
         periods.into_iter().zip(notionals).map(signed).collect()
+    }
+
+    pub(crate) fn doubts(&self, curve: &ForwardCurve, level: Level) -> Vec<Option<String>> {
+        let spread_key = if self.gearing < 0.0 { "strike or spread" } else { "spread" };
+        let rates = [(spread_key, Some(self.spread)), ("floor", self.floor), ("cap", self.cap)];
+        let mut doubts = Vec::from(rates.map(|(key, rate)| level.too_large(key, rate?, self.gearing)));
+        doubts.push(self.funding_spread.and_then(|spread| level.too_large("funding_spread", spread, 1.0)));
+
+        // The coupons are at their highest where the index is far up or, for an inverse floater, a little below zero.
+        let highest = self.spread + if self.gearing < 0.0 { -0.02 * self.gearing } else { self.gearing * level.far() };
+        let highest = highest.max(self.floor.unwrap_or(highest)).min(self.cap.unwrap_or(f64::MAX));
+        let periods = self.schedule.periods(curve, self.period).unwrap_or_default();
+        let most = highest * periods.iter().map(|period| period.accrual).sum::<f64>();
+        doubts.push(self.target.filter(|target| *target > most).map(|target| {
+            let (shown, most) = (percent(target), percent(most));
+            let finding =
+                format!("a target of {target} is {shown} of the notional, and the coupons will hardly pass {most}");
+            format!("{finding}; for {target}% write {}", hundredth(target))
+        }));
+        doubts
     }
 
     fn coupon_rate<'s>(&self, script: &'s Script, index: Value<'s>) -> Value<'s> {

@@ -19,17 +19,19 @@ mod file;
 mod index;
 mod leg;
 mod options;
+mod plausibility;
 mod swaps;
+mod tables;
 mod trade;
 mod vanilla;
 
-#[doc(hidden)]
-pub use file::trades_from_values;
-pub use file::{trades_from_json, trades_from_toml};
 pub use index::Index;
 pub use leg::Leg;
 pub use options::OptionStrip;
 pub use swaps::{Side, Trigger};
+#[doc(hidden)]
+pub use tables::{TradeTables, UNREADABLE};
+pub use tables::{trades_from_json, trades_from_toml};
 pub use trade::Trade;
 #[doc(hidden)]
 pub use vanilla::{Payoff, Piece, Underlying};

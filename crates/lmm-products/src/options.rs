@@ -1,6 +1,7 @@
 //! Strips of options, one in each period: caps and their path-dependent kin.
 
 use crate::index::{Period, Schedule};
+use crate::plausibility::Level;
 use crate::{Index, Payoff, Piece};
 use core_types::{Error, ForwardCurve, OptionType, Result, Strike, Time, ensure};
 use lmm_mc::{Script, Value};
@@ -71,6 +72,14 @@ impl OptionStrip {
             annuity += weight;
         }
         Ok((periods, checked_strike(self.strike, floating / annuity)?))
+    }
+
+    pub(crate) fn doubt(&self, level: Level) -> Option<String> {
+        match self.index {
+            // A spread is a hundredth of the rates often enough.
+            Index::CmsSpread(..) => level.too_large("strike", self.strike.rate(0.0), 1.0),
+            _ => level.odd_strike(self.strike),
+        }
     }
 
     pub(crate) fn cash_flows(&self, script: &Script) -> Result<()> {

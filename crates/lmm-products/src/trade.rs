@@ -1,6 +1,7 @@
 //! Any trade, with its name and notional.
 
 use crate::index::Schedule;
+use crate::plausibility::Level;
 use crate::swaps::{Holding, SwapTerms};
 use crate::{Leg, OptionStrip, Piece, Side, Trigger, options};
 use core_types::{Error, ForwardCurve, OptionType, Result, Strike, Time, ensure};
@@ -11,19 +12,39 @@ use lmm_mc::{Product, Script};
 #[must_use]
 pub struct Trade {
     id: Option<String>,
-    notional: f64,
+    notional: Notional,
     non_call: Option<Time>,
     terms: Terms,
 }
 
+/// None if it was never stated, which is the same as stating 1.
+#[derive(Clone, Copy, Debug)]
+struct Notional(Option<f64>);
+
+impl PartialEq for Notional {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.unwrap_or(1.0) == other.0.unwrap_or(1.0)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 enum Terms {
+    /// A row of a file that could not be read.
+    Unreadable(Error),
     ZeroBond(Time),
     Options(OptionStrip),
     Swap(SwapTerms),
     Leg(Leg),
-    Ratchet { schedule: Schedule, spread: f64, sticky: bool },
-    Flexi { schedule: Schedule, strike: Strike, limit: usize },
+    Ratchet {
+        schedule: Schedule,
+        spread: f64,
+        sticky: bool,
+    },
+    Flexi {
+        schedule: Schedule,
+        strike: Strike,
+        limit: usize,
+    },
 }
 
 impl From<OptionStrip> for Trade {
@@ -40,7 +61,11 @@ impl From<Leg> for Trade {
 
 impl Trade {
     fn of(terms: Terms) -> Self {
-        Self { id: None, notional: 1.0, non_call: None, terms }
+        Self { id: None, notional: Notional(None), non_call: None, terms }
+    }
+
+    pub(crate) fn unreadable(error: Error) -> Self {
+        Self::of(Terms::Unreadable(error))
     }
 
     fn on_swap(holding: Holding, side: Side, schedule: Schedule, strike: impl Into<Strike>) -> Self {
@@ -122,7 +147,7 @@ impl Trade {
 
     /// Sets the notional. Default: 1. A negative one is the other side of the trade.
     pub fn with_notional(self, notional: f64) -> Self {
-        Self { notional, ..self }
+        Self { notional: Notional(Some(notional)), ..self }
     }
 
     /// Sets the fixed leg's period in any swap that the trade holds or reads. Default: the curve's.
@@ -148,7 +173,30 @@ impl Trade {
 
     /// The notional.
     pub fn notional(&self) -> f64 {
-        self.notional
+        self.notional.0.unwrap_or(1.0)
+    }
+
+    /// Whether the notional was set.
+    #[doc(hidden)]
+    pub fn states_notional(&self) -> bool {
+        self.notional.0.is_some()
+    }
+
+    /// The terms that are implausible on this curve, each in a sentence.
+    #[doc(hidden)]
+    pub fn doubts(&self, curve: &ForwardCurve) -> Vec<String> {
+        let level = Level::of(curve);
+        let doubts = match &self.terms {
+            Terms::Unreadable(_) | Terms::ZeroBond(_) => Vec::new(),
+            Terms::Options(options) => vec![options.doubt(level)],
+            Terms::Swap(SwapTerms { strike, holding: Holding::Triggered(_, barrier), .. }) => {
+                vec![level.odd_strike(*strike), level.odd_level("barrier", *barrier)]
+            }
+            Terms::Swap(SwapTerms { strike, .. }) | Terms::Flexi { strike, .. } => vec![level.odd_strike(*strike)],
+            Terms::Leg(leg) => leg.doubts(curve, level),
+            Terms::Ratchet { spread, .. } => vec![level.too_large("spread", *spread, 1.0)],
+        };
+        doubts.into_iter().flatten().collect()
     }
 
     /// The trade, for a notional of one, as a sum that formulas can price; none if it depends on the path.
@@ -156,6 +204,7 @@ impl Trade {
     pub fn pieces(&self, curve: &ForwardCurve) -> Result<Option<Vec<Piece>>> {
         self.check()?;
         match &self.terms {
+            Terms::Unreadable(error) => Err(error.clone()),
             Terms::ZeroBond(end) => {
                 Ok(Some(vec![Piece::cash(1.0, curve.index_of(*end).map_err(|error| error.at("end"))?)]))
             }
@@ -170,7 +219,7 @@ impl Trade {
     #[doc(hidden)]
     pub fn span(&self) -> Option<(Time, Time)> {
         match &self.terms {
-            Terms::ZeroBond(_) => None,
+            Terms::Unreadable(_) | Terms::ZeroBond(_) => None,
             Terms::Options(OptionStrip { schedule, .. })
             | Terms::Swap(SwapTerms { schedule, .. })
             | Terms::Leg(Leg { schedule, .. })
@@ -180,7 +229,7 @@ impl Trade {
     }
 
     fn check(&self) -> Result<()> {
-        ensure::within("notional", self.notional, -1e18, 1e18)?;
+        ensure::within("notional", self.notional(), -1e18, 1e18)?;
         let callable = matches!(
             self.terms,
             Terms::Swap(SwapTerms { holding: Holding::Bermudan, .. }) | Terms::Leg(Leg { callable: true, .. })
@@ -195,8 +244,9 @@ impl Trade {
 impl Product for Trade {
     fn cash_flows(&self, script: &Script) -> Result<()> {
         self.check()?;
-        script.set_notional(self.notional);
+        script.set_notional(self.notional());
         match &self.terms {
+            Terms::Unreadable(error) => Err(error.clone()),
             Terms::ZeroBond(end) => {
                 script.pay(script.curve().index_of(*end).map_err(|error| error.at("end"))?, script.constant(1.0));
                 Ok(())

@@ -65,15 +65,26 @@ impl Model {
         self.0.kind().name()
     }
 
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+
     /// The times, the forwards and the discount factors.
     fn curve(&self) -> (&[f64], &[f64], &[f64]) {
         (self.0.curve().times(), self.0.curve().forwards(), self.0.curve().discounts())
     }
 }
 
+/// The trades as JSON, and the warnings about their file.
 #[pyfunction]
-pub fn read_trades(py: Python<'_>, path: PathBuf, settings: Pairs) -> PyResult<String> {
-    py.detach(|| read_trade_tables(&path, &read_options(&settings)?)).map(|trades| trades.to_string()).or_raise()
+pub fn read_trades(
+    py: Python<'_>,
+    path: PathBuf,
+    settings: Pairs,
+    keeps_faults: bool,
+) -> PyResult<(String, Vec<String>)> {
+    let read = py.detach(|| read_trade_tables(&path, &read_options(&settings)?, keeps_faults));
+    read.map(|(trades, warnings)| (trades.to_string(), warnings)).or_raise()
 }
 
 #[pyfunction]

@@ -4,8 +4,8 @@ use crate::inputs::Model;
 use crate::keywords::Keywords;
 use crate::outcome::{Outcome, outcome, to_json};
 use crate::watch::Watch;
-use core_types::document::Given;
-use lmm_products::trades_from_json;
+use core_types::document::{Given, parse_json};
+use lmm_products::{Trade, TradeTables};
 use numpy::{IntoPyArray, PyArray3, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -26,9 +26,15 @@ fn price_options(keywords: &Bound<PyDict>) -> PyResult<(PriceOptions, Watch)> {
         .given(keywords.list::<Time>("pillars")?, PriceOptions::pillars)
         .given(keywords.value("smile_risk")?, PriceOptions::smile_risk)
         .given(keywords.value("upper_bound")?, PriceOptions::upper_bound)
+        .given(keywords.value("skip_bad")?, PriceOptions::skip_bad)
         .given(keywords.parsed_by("weights", parse_weights)?, PriceOptions::weights)
         .given(keywords.parsed_by("route", parse_route)?, PriceOptions::route);
     keywords.finish().map(|()| (options, watch))
+}
+
+/// A trade that cannot be read stays, to be named with any that cannot be priced.
+fn book(json: &str) -> Result<Vec<Trade>> {
+    Ok(TradeTables::of_document(&parse_json(json)?)?.trades_and_faults())
 }
 
 fn described(prices: &Prices) -> Result<Outcome> {
@@ -38,7 +44,7 @@ fn described(prices: &Prices) -> Result<Outcome> {
 #[pyfunction]
 pub fn price(py: Python<'_>, model: &Model, trades: &str, keywords: &Bound<PyDict>) -> PyResult<Outcome> {
     let (options, watch) = price_options(keywords)?;
-    watch.run(py, || described(&sabr_lmm::price(&model.0, &trades_from_json(trades)?, &options)?))
+    watch.run(py, || described(&sabr_lmm::price(&model.0, &book(trades)?, &options)?))
 }
 
 /// A [`PriceJob`] whose parts travel as JSON, in which every number survives exactly.
@@ -54,7 +60,7 @@ impl Job {
     #[new]
     fn new(py: Python<'_>, model: &Model, trades: &str, keywords: &Bound<PyDict>) -> PyResult<Self> {
         let (options, watch) = price_options(keywords)?;
-        let job = watch.run(py, || PriceJob::new(&model.0, &trades_from_json(trades)?, &options))?;
+        let job = watch.run(py, || PriceJob::new(&model.0, &book(trades)?, &options))?;
         Ok(Self { job: Box::new(job), watch })
     }
 

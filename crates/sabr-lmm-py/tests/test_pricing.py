@@ -97,3 +97,13 @@ def test_a_parquet_file_of_several_row_groups_holds_the_same_paths(model: Model,
     assert sabr_lmm.write_paths(tmp_path / "paths.parquet", model, paths=13000) == 13000
     assert pyarrow.parquet.ParquetFile(tmp_path / "paths.parquet").num_row_groups > 1
     assert pd.read_parquet(tmp_path / "paths.parquet").equals(sabr_lmm.simulate(model, paths=13000).to_frame())
+
+
+def test_bad_trades_are_named_together_or_skipped(model: Model, book: Book) -> None:
+    bad = [{"id": "far", "type": "zero-bond", "end": "99Y"}, {"id": "odd", "type": "swop"}]
+    with pytest.raises(ValueError, match=r"(?s)far.*odd"):
+        sabr_lmm.price(model, book + bad, paths=256)
+    with pytest.warns(UserWarning, match="2 "):
+        prices = sabr_lmm.price(model, book + bad, paths=256, skip_bad=True)
+    assert list(prices.skipped) == ["far", "odd"]
+    assert prices.to_dict()["trades"] == sabr_lmm.price(model, book, paths=256).to_dict()["trades"]

@@ -15,7 +15,7 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | read files | [`read_market`], [`read_model`], [`read_trades`] |
+//! | read files | [`read_market`], [`read_model`], [`read_trades`], [`read_book`] |
 //! | fit a model, and test the fit | [`calibrate`], [`check`] |
 //! | price trades, with risk | [`price`], or [`PriceJob`] across machines |
 //! | price a product of your own | [`Product`] and [`Pricer`] |
@@ -27,6 +27,7 @@
 //! | `export` | `write_paths`: paths to Parquet or CSV |
 //! | `cli` (default) | both, and the `sabr-lmm` command |
 
+mod book;
 #[cfg(feature = "export")]
 mod export;
 mod files;
@@ -38,18 +39,19 @@ mod pricing;
 mod report;
 pub mod sample;
 
+pub use book::{Book, read_book, read_trades};
 pub use calibration::{Calibration, CalibrationOptions, Check, Fit, calibrate, check};
 pub use core_types::{BP, Date, Error, ErrorKind, Estimate, ForwardCurve, Market, Monitor, OptionType, Result};
 pub use core_types::{Strike, Swap, Time};
 #[cfg(feature = "export")]
 pub use export::write_paths;
-pub use files::{read_model, read_trades, write_model};
+pub use files::{read_model, write_model};
 pub use lmm_mc::{Draws, Measure, Pricer, Product, Scheme, Script, Settings, Value, simulate};
 pub use lmm_models::{Kind, Model};
 pub use lmm_products::{Index, Leg, OptionStrip, Side, Trade, Trigger};
 pub use market_files::{ReadOptions, read_market};
+pub use pricing::{BadTrade, TradePrice, price};
 pub use pricing::{Bucket, Control, ExerciseDate, Method, PriceJob, PriceOptions, PricePart, Prices, Risk};
-pub use pricing::{TradePrice, price};
 #[cfg(feature = "report")]
 pub use report::Report;
 
@@ -62,9 +64,10 @@ struct Manual;
 /// What the command line and the Python package share. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::book::read_trade_tables;
     #[cfg(feature = "export")]
     pub use crate::export::PathTable;
-    pub use crate::files::{check_model_path, read_trade_tables};
+    pub use crate::files::check_model_path;
     pub use crate::market_json::market_json;
     pub use crate::output::write_text;
     pub use crate::pricing::{parse_route, parse_weights};
@@ -76,7 +79,7 @@ pub mod internal {
 pub mod market {
     pub use core_types::{CapConvention, CurveBuilder, Fixing, Instrument, Quote, SabrQuote, VolType};
     pub use market_files::{Compounding, CurveType, DateOrder, DayCount, DecimalMark, GridRows, StrikeType, Unit};
-    pub use market_files::{Conventions, MarketBuilder, MarketFile, Pillar, read_market_texts};
+    pub use market_files::{Conventions, MarketBuilder, MarketFile, Pillar, SmileType, read_market_texts};
 }
 
 /// The parts of a [`Model`], and the papers' measures of it.
@@ -89,7 +92,7 @@ pub mod model {
 /// The choices in a [`calibrate`], and the evidence that it and [`check`] return.
 pub mod fit {
     pub use calibration::{Congruence, Diagnostics, ErrorSummary, QuoteFit, QuoteKind, Skipped, Spread};
-    pub use calibration::{Parameter, VolOfVolFit};
+    pub use calibration::{Parameter, SkipCause, Unused, VolOfVolFit};
 }
 
 /// What a [`Pricer`] and [`simulate`] return.

@@ -19,6 +19,8 @@ pub fn market_json(file: &MarketFile) -> Value {
         "quotes": Value::from_iter(file.market().quotes().iter().map(|it| quote(it, period))),
         "sabr_quotes": Value::from_iter(smiles),
         "inferences": file.inferences(),
+        "passed_over": file.passed_over(),
+        "description": file.description(),
         "warnings": file.warnings(),
     })
 }

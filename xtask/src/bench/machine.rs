@@ -20,13 +20,24 @@ pub fn description() -> String {
     format!("{processor}, {cores} cores, {}", level.split('(').next().unwrap_or_default())
 }
 
+/// The machine's best instruction set, after AVX2 if that is another.
+pub fn instruction_sets() -> Vec<(&'static str, Level)> {
+    let best = Level::new();
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = best.as_avx2() {
+        let wider = (!matches!(best, Level::Avx2(_))).then_some(("AVX-512", best));
+        return [("AVX2", Level::Avx2(avx2))].into_iter().chain(wider).collect();
+    }
+    vec![("the machine's best set", best)]
+}
+
 /// One core's best rate on chains of multiply-adds that never leave the registers.
-pub fn multiply_adds_a_second() -> f64 {
+pub fn multiply_adds_a_second(level: Level) -> f64 {
     const CHAINS: usize = 6;
     const TURNS: usize = 10_000_000;
     let once = |_| {
         let start = Instant::now();
-        dispatch!(Level::new(), simd => {
+        dispatch!(level, simd => {
             let (scale, offset) = (f64x8::splat(simd, black_box(0.5)), f64x8::splat(simd, black_box(1.0)));
             let mut chains: [_; CHAINS] = std::array::from_fn(|n| offset * black_box(n as f64));
             for _ in 0..TURNS {

@@ -71,27 +71,24 @@ fn paths_a_second(card: &mut Scorecard, peer: &Peer, rounds: u32) -> Result<()> 
             detail,
         );
     }
-    let peak = machine::multiply_adds_a_second();
-    for (name, target) in [("displaced-120", 15.0), ("sabr-120", 12.0)] {
-        let workload = Workload::load(name)?;
+    let runs =
+        machine::instruction_sets().into_iter().flat_map(|set| [(set, "displaced-120", 15.0), (set, "sabr-120", 12.0)]);
+    for ((set, level), name, target) in runs {
+        let (workload, peak) = (Workload::load(name)?, machine::multiply_adds_a_second(level));
+        let name = format!("`{name}`, {set}");
         let each_path = || {
             Ok([
                 peer.run(PEER_PATHS, false)?.seconds / PEER_PATHS as f64,
-                workload.run(&plain(PATHS))?.seconds / PATHS as f64,
+                workload.run(&plain(PATHS).instruction_set(level))?.seconds / PATHS as f64,
             ])
         };
         let (ratio, times) = median_ratio(rounds, each_path)?;
         let [theirs, ours] = times.map(|seconds| 1e9 * seconds / FORWARD_STEPS);
         let detail = format!("{ours:.2} ns a forward-step, against {theirs:.1}");
-        card.add(format!("`{name}`: paths a second over QuantLib's"), ratio, Target::AtLeast(target), detail);
+        card.add(format!("{name}: paths a second over QuantLib's"), ratio, Target::AtLeast(target), detail);
         let count = workload.multiplies_a_forward_step();
         let detail = format!("{count} a forward-step; the peak is {:.1} G a second", peak / 1e9);
-        card.add(
-            format!("`{name}`: share of the multiply-add peak"),
-            count / (1e-9 * ours) / peak,
-            Target::None,
-            detail,
-        );
+        card.add(format!("{name}: share of the multiply-add peak"), count / (1e-9 * ours) / peak, Target::None, detail);
     }
     Ok(())
 }

@@ -34,6 +34,9 @@ pub fn measure(markets: &[Real; 3], paper: bool) -> Result<()> {
             if fit == "caps" {
                 let (share, detail) = set_aside(&check);
                 card.add(format!("{name}: share set aside"), share, at_most(real.most_set_aside), detail);
+                if is_usd && !paper {
+                    cap_premiums(&mut card, &calibration.model)?;
+                }
             } else if fit == "joint" && !paper {
                 stability(&mut card, real, &calibration.model)?;
                 duality_gap(&mut card, &calibration.model)?;
@@ -52,8 +55,26 @@ pub fn measure(markets: &[Real; 3], paper: bool) -> Result<()> {
 /// Against the fewest quotes that any target counts, which can only overstate the share.
 fn set_aside(check: &Check) -> (f64, String) {
     let count = check.skipped.iter().filter(|skipped| skipped.set_aside).count();
-    let counted = check.summary.iter().map(|summary| summary.count).min().unwrap_or(0);
+    let counted = check
+        .summary
+        .iter()
+        .filter(|it| !it.set.ends_with("under a year"))
+        .map(|summary| summary.count)
+        .min()
+        .unwrap_or(0);
     (count as f64 / (count + counted) as f64, format!("{count} quotes in the whole market"))
+}
+
+/// The Open Source Risk Engine's premiums, in bp of notional, for four of the USD 2024 caps.
+fn cap_premiums(card: &mut Scorecard, model: &Model) -> Result<()> {
+    for (years, strike, premium) in [(1.0, 0.05, 23.42), (2.0, 0.045, 96.07), (5.0, 0.04, 350.3), (10.0, 0.04, 731.1)] {
+        let cap = Trade::cap(0.0, years, strike);
+        let price = Pricer::new(model, &[&cap], &Settings::default())?.run()?.trades[0].price.scaled(1.0 / BP);
+        let name = format!("USD 2024: the {years}-year cap at {}% from the engine's premium, in %", 100.0 * strike);
+        let detail = format!("{:.2} ± {:.2} bp, against {premium}", price.value, price.std_error);
+        card.add(name, 100.0 * (price.value / premium - 1.0).abs(), Target::AtMost(1.0), detail);
+    }
+    Ok(())
 }
 
 fn stability(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {

@@ -20,8 +20,13 @@ class Check(Result):
 
     @property
     def rms_bp(self) -> dict[str, float]:
-        """The RMS error of ``caps``, ``swaptions`` and ``at-the-money swaptions``, from a year and within 200 bp."""
+        """The RMS error of each set, such as ``caps``, ``at-the-money swaptions`` or ``swaptions under a year``."""
         return {row["set"]: row["rms_bp"] for row in self._data["summary"]}
+
+    @property
+    def unused(self) -> dict[str, int]:
+        """How many quotes those errors leave out, by cause."""
+        return dict(self._data["unused"])
 
     def to_frame(self) -> pd.DataFrame:
         """Each quote with the model's volatility and its standard error."""
@@ -29,7 +34,7 @@ class Check(Result):
 
     def skipped_frame(self) -> pd.DataFrame:
         """Each quote that was not used, and why."""
-        return _convert.frame(self._data["skipped"], ["quote", "reason", "set_aside"])
+        return _convert.frame(self._data["skipped"], ["quote", "reason", "set_aside", "cause"])
 
 
 class Calibration(Check):
@@ -59,12 +64,12 @@ def calibrate(market: Market, *, start_from: Model | None = None, **options: Unp
     start = None if start_from is None else start_from._native
     model, outcome = _native.calibrate(market._native, {**options, "start_from": start})
     calibration = Calibration(Model(model), outcome)
-    warn(calibration)
+    warn(calibration.warnings)
     return calibration
 
 
 def check(model: Model, market: Market, **options: Unpack[SimulationOptions]) -> Check:
     """Reprices every quote by simulation, on draws that no calibration used."""
     result = Check(_native.check(model._native, market._native, {**options}))
-    warn(result)
+    warn(result.warnings)
     return result

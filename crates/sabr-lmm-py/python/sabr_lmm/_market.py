@@ -39,7 +39,7 @@ class Market(Result):
         tables = {"curve": curve, "caps": caps, "caplets": caplets, "swaptions": swaptions}
         files = [(f"{name}.csv", _to_csv(table)) for name, table in tables.items() if table is not None]
         market = Market(_native.Market.from_texts(files, _convert.settings(settings)))
-        warn(market)
+        warn(market.warnings)
         return market
 
     @property
@@ -51,6 +51,16 @@ class Market(Result):
     def inferences(self) -> list[str]:
         """Every inference made and everything passed over, each with its place."""
         return list(self._data["inferences"])
+
+    @property
+    def passed_over(self) -> list[str]:
+        """The files, sheets, tables and curves that were left out."""
+        return list(self._data["passed_over"])
+
+    @property
+    def description(self) -> str:
+        """The text of a ``market.toml`` that describes every table as it was read."""
+        return str(self._data["description"])
 
     def to_frame(self) -> pd.DataFrame:
         """The quotes, in decimals."""
@@ -73,7 +83,7 @@ def _to_csv(table: Table) -> str:
 def read_market(path: FilePath, **settings: Setting) -> Market:
     """Reads a folder, a workbook or an Open Source Risk Engine file. The settings are the keys of ``market.toml``."""
     market = Market(_native.Market.read(path, _convert.settings(settings)))
-    warn(market)
+    warn(market.warnings)
     return market
 
 

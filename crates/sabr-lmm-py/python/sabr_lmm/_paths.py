@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from . import _convert, _native
+from ._result import warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +42,7 @@ class Paths:
 
 def simulate(model: Model, **options: Unpack[PathOptions]) -> Paths:
     """Simulates 1,024 paths, or as many as asked, and keeps them at every grid date or at ``dates``."""
+    warn(model._native.warnings())
     table = _native.simulate(model._native, {**options})
     forwards, vols = np.split(table[:, :, 2:], 2, axis=2)
     return Paths(times=table[0, :, 0], numeraire=table[:, :, 1], forwards=forwards, vols=vols)
@@ -48,4 +50,5 @@ def simulate(model: Model, **options: Unpack[PathOptions]) -> Paths:
 
 def write_paths(path: FilePath, model: Model, **options: Unpack[PathOptions]) -> int:
     """Streams the same paths to a ``.parquet`` or ``.csv`` file in bounded memory, and returns their number."""
+    warn(model._native.warnings())
     return _native.write_paths(path, model._native, {**options})

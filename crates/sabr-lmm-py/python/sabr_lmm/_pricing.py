@@ -35,6 +35,11 @@ class Prices(Result):
         """The time spent simulating; on a cluster, the sum over its tasks."""
         return float(self._data["seconds"])
 
+    @property
+    def skipped(self) -> dict[str, str]:
+        """With ``skip_bad=True``, why each trade that is left out could not be priced."""
+        return {trade["id"]: trade["error"] for trade in self._data["skipped"]}
+
     def __getitem__(self, trade_id: str) -> dict[str, Any]:
         return dict(self._trades[trade_id])
 
@@ -101,10 +106,10 @@ def price(model: Model, trades: Trades, *, client: Client | None = None, **optio
     With a Dask ``client`` its workers simulate the paths. On one kind of processor the result equals a local run's,
     bit for bit.
     """
-    book = _trades.document(trades)
+    book, file_warnings = _trades.document(trades)
     if client is None:
         prices = Prices(_native.price(model._native, book, {**options}))
     else:
         prices = Prices(_cluster.price(client, model._native, book, {**options}))
-    warn(prices)
+    warn([*file_warnings, *prices.warnings])
     return prices

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 from . import _native
@@ -34,7 +35,7 @@ class Result:
         return self._text
 
 
-def warn(result: Result) -> None:
-    """Issues a result's warnings at the line that called the public function."""
-    for message in result.warnings:
+def warn(messages: Iterable[str]) -> None:
+    """Issues warnings at the line that called the public function."""
+    for message in messages:
         warnings.warn(message, SabrLmmWarning, stacklevel=3)

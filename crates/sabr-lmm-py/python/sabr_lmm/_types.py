@@ -60,6 +60,7 @@ class PriceOptions(SimulationOptions, total=False):
     pillars: Iterable[Time]
     smile_risk: bool
     upper_bound: bool
+    skip_bad: bool
     controls: Iterable[str]
     weights: Literal["exact", "frozen"]
     route: Literal["second", "first-frozen", "first-integrated"]

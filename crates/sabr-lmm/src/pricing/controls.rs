@@ -1,7 +1,9 @@
 //! Rebonato's (2007, section 5) control variates: vanilla options at the prices that the formula gives them.
 
 use super::formula::{Formulas, pieces_of};
-use super::{Control, PriceOptions, name_of};
+use super::screening::MOST_NAMED;
+use super::{Control, PriceOptions, about, in_trade};
+use core_types::wording::by_finding;
 use core_types::{ForwardCurve, Result, Strike};
 use lmm_mc::{Product, Script};
 use lmm_models::Model;
@@ -24,40 +26,32 @@ impl Product for Controlled<'_> {
     }
 }
 
-/// Each trade with its formula controls, or with none if the options do not ask for them.
-pub(super) fn attach<'t>(model: &Model, trades: &'t [Trade], options: &PriceOptions) -> Result<Vec<Controlled<'t>>> {
+/// Each trade with its formula controls, or with none if the options do not ask for them; and the warnings about
+/// controls that are outside the formula's range.
+pub(super) fn attach<'t>(
+    model: &Model,
+    trades: &'t [Trade],
+    options: &PriceOptions,
+) -> Result<(Vec<Controlled<'t>>, Vec<String>)> {
     if !options.controls.contains(&Control::Sabr) {
-        return Ok(trades.iter().map(|trade| Controlled { trade, controls: Vec::new() }).collect());
+        return Ok((trades.iter().map(|trade| Controlled { trade, controls: Vec::new() }).collect(), Vec::new()));
     }
-    let chosen = choose(model, trades)?;
+    let chosen = trades.iter().map(|trade| instruments(trade, model.curve()).map_err(in_trade(trade)));
+    let chosen: Vec<Instruments> = chosen.collect::<Result<_>>()?;
     let formulas = Formulas::new(model, chosen.iter().flatten().flat_map(|(_, pieces)| pieces), options)?;
-    let priced = |(instrument, pieces): (Trade, Vec<Piece>)| Ok((instrument, formulas.value(&pieces)?));
-    let controlled = |(trade, chosen): (_, Vec<_>)| {
-        Ok(Controlled { trade, controls: chosen.into_iter().map(priced).collect::<Result<_>>()? })
-    };
-    trades.iter().zip(chosen).map(controlled).collect()
-}
-
-/// For each trade whose controls are outside the formula's range, why.
-pub(super) fn caveats(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Vec<String>> {
-    let (chosen, mut caveats) = (choose(model, trades)?, Vec::new());
-    let formulas = Formulas::new(model, chosen.iter().flatten().flat_map(|(_, pieces)| pieces), options)?;
-    for (n, instruments) in chosen.into_iter().enumerate() {
-        let pieces: Vec<Piece> = instruments.into_iter().flat_map(|(_, pieces)| pieces).collect();
-        caveats.extend(
-            formulas.caveat(&pieces)?.map(|caveat| format!("{}: its controls: {caveat}", name_of(&trades[n], n))),
-        );
+    let (mut book, mut caveats) = (Vec::new(), Vec::new());
+    for (trade, instruments) in trades.iter().zip(chosen) {
+        let pieces: Vec<Piece> = instruments.iter().flat_map(|(_, pieces)| pieces).copied().collect();
+        caveats.extend(formulas.caveat(&pieces)?.map(|caveat| about(trade, format_args!("its controls: {caveat}"))));
+        let priced = |(instrument, pieces): (Trade, Vec<Piece>)| Ok((instrument, formulas.value(&pieces)?));
+        book.push(Controlled { trade, controls: instruments.into_iter().map(priced).collect::<Result<_>>()? });
     }
-    Ok(caveats)
+    let tied = "the sabr control ties each price to the formula, whose error is not in std_error".to_owned();
+    Ok((book, [vec![tied], by_finding(caveats, MOST_NAMED)].concat()))
 }
 
 /// Instruments, each with its pieces.
 type Instruments = Vec<(Trade, Vec<Piece>)>;
-
-fn choose(model: &Model, trades: &[Trade]) -> Result<Vec<Instruments>> {
-    let of_trade = |(n, trade)| instruments(trade, model.curve()).map_err(|error| error.at(name_of(trade, n)));
-    trades.iter().enumerate().map(of_trade).collect()
-}
 
 /// The cap and the floor over a trade's life, and the swaptions to its end from its start and from each third of it.
 fn instruments(trade: &Trade, curve: &ForwardCurve) -> Result<Instruments> {

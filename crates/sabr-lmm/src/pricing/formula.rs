@@ -1,8 +1,9 @@
 //! Prices by the model's formulas, and says where they are not to be trusted.
 
-use super::{Method, PriceOptions, Prices, TradePrice, id_of, name_of};
+use super::screening::{MOST_NAMED, Screened, screen};
+use super::{Method, PriceOptions, Prices, TradePrice, about, in_trade};
+use core_types::wording::by_finding;
 use core_types::{Error, ForwardCurve, Result, ensure};
-use lmm_mc::{Pricer, Settings};
 use lmm_models::Model;
 use lmm_products::{Payoff, Piece, Trade, Underlying};
 use sabr_formulas::Expansion;
@@ -17,24 +18,32 @@ pub(super) fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> 
     if options.greeks || options.smile_risk || options.upper_bound || !options.controls.is_empty() {
         return Err(Error::invalid("risk, the upper bound and controls come from simulation; use the method `mc`"));
     }
-    ensure::within("the number of trades", trades.len() as f64, 1.0, Pricer::MAX_TRADES as f64)?;
     let started = Instant::now();
-    let split = |(n, trade)| pieces_of(trade, model.curve()).map_err(|error| error.at(name_of(trade, n)));
-    let book: Vec<Vec<Piece>> = trades.iter().enumerate().map(split).collect::<Result<_>>()?;
+    let Screened { trades, skipped, warnings } = screen(model, trades, options)?;
+    let book: Vec<Vec<Piece>> = trades.iter().map(|trade| pieces_of(trade, model.curve())).collect::<Result<_>>()?;
     let formulas = Formulas::new(model, book.iter().flatten(), options)?;
-    let (mut priced, mut warnings) = (Vec::new(), Settings::default().caveats(model));
+    let (mut priced, mut caveats) = (Vec::new(), Vec::new());
     for (n, (trade, pieces)) in trades.iter().zip(&book).enumerate() {
         options.simulation.chosen_monitor().report("pricing", n as f64 / trades.len() as f64)?;
-        let located = |error: Error| error.at(name_of(trade, n));
-        let price = trade.notional() * formulas.value(pieces).map_err(located)?;
-        priced.push(TradePrice { id: id_of(trade, n), price, ..TradePrice::default() });
-        if let Some(caveat) = formulas.caveat(pieces).map_err(located)? {
-            warnings.push(format!("{}: {caveat}", name_of(trade, n)));
-        }
+        let price = trade.notional() * formulas.value(pieces).map_err(in_trade(trade))?;
+        priced.push(TradePrice { id: trade.id().to_owned(), price, ..TradePrice::default() });
+        caveats.extend(formulas.caveat(pieces).map_err(in_trade(trade))?.map(|caveat| about(trade, caveat)));
     }
+    let warnings = [model.warnings(), warnings, by_finding(caveats, MOST_NAMED)].concat();
     let seconds = started.elapsed().as_secs_f64();
     let (paths, capped_paths, controls) = Default::default();
-    Ok(Prices { method: Method::Formula, seconds, paths, capped_paths, controls, trades: priced, warnings })
+    Ok(Prices { method: Method::Formula, seconds, paths, capped_paths, controls, trades: priced, skipped, warnings })
+}
+
+/// For each trade, why it has no price by formula, if it has none.
+pub(super) fn faults(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Vec<Option<Error>>> {
+    let book: Vec<Result<Vec<Piece>>> = trades.iter().map(|trade| pieces_of(trade, model.curve())).collect();
+    if !options.skip_bad {
+        // A formula that fails is rare, and would be worked out twice to find it here.
+        return Ok(book.into_iter().map(Result::err).collect());
+    }
+    let formulas = Formulas::new(model, book.iter().flatten().flatten(), options)?;
+    Ok(book.into_iter().map(|pieces| pieces.and_then(|pieces| formulas.value(&pieces)).err()).collect())
 }
 
 /// The trade for a notional of one.

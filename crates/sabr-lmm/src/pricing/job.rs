@@ -1,10 +1,11 @@
 //! Prices by simulation, whole or in parts.
 
 use super::risk::Pillars;
+use super::screening::{Screened, screen};
 use super::smile_risk::Bump;
-use super::{Control, ExerciseDate, Method, PriceOptions, Prices, TradePrice, controls, id_of};
+use super::{BadTrade, Control, ExerciseDate, Method, PriceOptions, Prices, TradePrice, controls};
 use core_types::{Error, Estimate, ForwardCurve, Result};
-use lmm_mc::{Partial, Pricer, Product, TradeValue, Valuation};
+use lmm_mc::{Partial, Pricer, Product, TradeValue, Valuation, capped_paths_warning};
 use lmm_models::Model;
 use lmm_products::Trade;
 use serde::{Deserialize, Serialize};
@@ -36,6 +37,7 @@ pub struct PriceJob {
     pillars: Option<Pillars>,
     skew: Option<Bump<Pricer>>,
     vol_of_vol: Option<Bump<Pricer>>,
+    skipped: Vec<BadTrade>,
     warnings: Vec<String>,
     /// The time spent fitting exercise rules and controls.
     seconds: f64,
@@ -55,19 +57,22 @@ impl PriceJob {
         if options.method != Method::MonteCarlo {
             return Err(Error::invalid("only a simulation runs in parts; use the method `mc`"));
         }
+        let started = Instant::now();
+        let Screened { trades, skipped, warnings } = screen(model, trades, options)?;
         let simulation = options.simulation.clone().steps_like(model);
         let pricer = |model: &Model, is_base: bool| {
-            let book = controls::attach(model, trades, options)?;
+            let (book, caveats) = controls::attach(model, &trades, options)?;
             let settings = (simulation.clone())
                 .greeks(is_base && options.greeks)
                 .upper_bound(is_base && options.upper_bound)
                 .control_variates(options.controls.contains(&Control::Bonds));
-            Pricer::new(model, &book.iter().map(|trade| trade as &dyn Product).collect::<Vec<_>>(), &settings)
+            let products: Vec<&dyn Product> = book.iter().map(|trade| trade as _).collect();
+            Ok::<_, Error>((Pricer::new(model, &products, &settings)?, caveats))
         };
         let pillars = options.greeks.then(|| Pillars::new(model, options.pillars.as_deref())).transpose()?;
-        let (mut warnings, started) = (simulation.caveats(model), Instant::now());
+        let (base, caveats) = pricer(model, true)?;
+        let mut warnings = [simulation.caveats(model), warnings, caveats].concat();
         warnings.extend(pillars.as_ref().and_then(Pillars::warning));
-        let base = pricer(model, true)?;
         let mut bumped = |name: &str, bump: fn(&Model) -> Result<Option<Bump<Model>>>| {
             if !options.smile_risk {
                 return Ok(None);
@@ -77,19 +82,14 @@ impl PriceJob {
                 warnings.push(format!("this {} model has no {name} that can be bumped", model.kind()));
                 return Ok(None);
             };
-            Ok::<_, Error>(Some(Bump { up: pricer(&up, false)?, down: pricer(&down, false)?, scale }))
+            Ok::<_, Error>(Some(Bump { up: pricer(&up, false)?.0, down: pricer(&down, false)?.0, scale }))
         };
         let skew = bumped("skew", Bump::skew)?;
         let vol_of_vol = bumped("volatility of volatility", Bump::vol_of_vol)?;
         let seconds = started.elapsed().as_secs_f64();
-        if options.controls.contains(&Control::Sabr) {
-            warnings
-                .push("the sabr control ties each price to the formula, whose error is not in std_error".to_owned());
-            warnings.extend(controls::caveats(model, trades, options)?);
-        }
-        let ids = trades.iter().enumerate().map(|(n, trade)| id_of(trade, n)).collect();
+        let ids = trades.iter().map(|trade| trade.id().to_owned()).collect();
         let (curve, options) = (model.curve().clone(), options.clone());
-        Ok(Self { curve, ids, options, pricer: base, pillars, skew, vol_of_vol, warnings, seconds })
+        Ok(Self { curve, ids, options, pricer: base, pillars, skew, vol_of_vol, skipped, warnings, seconds })
     }
 
     /// Simulates all the paths.
@@ -138,11 +138,18 @@ impl PriceJob {
             trades.push(TradePrice { id: id.clone(), skew_risk, vol_of_vol_risk, ..self.describe(value)? });
         }
         let mut warnings = self.warnings.clone();
-        if capped_paths > 0 {
-            warnings.push(format!("{capped_paths} of {paths} paths exploded, and were held at the engine's cap"));
-        }
+        warnings.extend(capped_paths_warning(capped_paths));
         let controls = self.options.controls.clone();
-        Ok(Prices { method: Method::MonteCarlo, seconds, paths, capped_paths, controls, trades, warnings })
+        Ok(Prices {
+            method: Method::MonteCarlo,
+            seconds,
+            paths,
+            capped_paths,
+            controls,
+            trades,
+            skipped: self.skipped.clone(),
+            warnings,
+        })
     }
 
     fn describe(&self, value: &TradeValue) -> Result<TradePrice> {

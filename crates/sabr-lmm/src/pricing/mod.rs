@@ -6,17 +6,18 @@ mod job;
 mod options;
 mod prices;
 mod risk;
+mod screening;
 mod smile_risk;
 
 pub use job::{PriceJob, PricePart};
 pub use options::{Control, Method, PriceOptions, parse_route, parse_weights};
-pub use prices::{Bucket, ExerciseDate, Prices, Risk, TradePrice};
+pub use prices::{BadTrade, Bucket, ExerciseDate, Prices, Risk, TradePrice};
 
-use core_types::Result;
+use core_types::{Error, Result};
 use lmm_models::Model;
 use lmm_products::Trade;
 
-/// Prices trades. A simulation puts them all on one set of paths.
+/// Prices trades. A simulation puts them all on one set of paths. The error names every trade that cannot be priced.
 pub fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Prices> {
     match options.method {
         Method::MonteCarlo => PriceJob::new(model, trades, options)?.run(),
@@ -29,7 +30,12 @@ fn id_of(trade: &Trade, index: usize) -> String {
     if trade.id().is_empty() { (index + 1).to_string() } else { trade.id().to_owned() }
 }
 
-/// What errors and warnings call a trade.
-fn name_of(trade: &Trade, index: usize) -> String {
-    format!("trade {:?}", id_of(trade, index))
+/// A finding about a trade of a screened book, for [`by_finding`](core_types::wording::by_finding).
+fn about(trade: &Trade, finding: impl ToString) -> (String, String) {
+    (format!("{:?}", trade.id()), finding.to_string())
+}
+
+/// Puts the name of such a trade in front of an error.
+fn in_trade(trade: &Trade) -> impl Fn(Error) -> Error {
+    move |error| error.at(format_args!("trade {:?}", trade.id()))
 }

@@ -71,6 +71,7 @@ pub struct PriceOptions {
     pub(super) smile_risk: bool,
     pub(super) upper_bound: bool,
     pub(super) controls: Vec<Control>,
+    pub(super) skip_bad: bool,
     weights: Weights,
     route: Route,
 }
@@ -106,6 +107,11 @@ impl PriceOptions {
     /// Also finds Andersen and Broadie's upper bound.
     pub fn upper_bound(self, wanted: bool) -> Self {
         Self { upper_bound: wanted, ..self }
+    }
+
+    /// Prices the other trades where some cannot be, and lists those in [`Prices::skipped`](crate::Prices::skipped).
+    pub fn skip_bad(self, wanted: bool) -> Self {
+        Self { skip_bad: wanted, ..self }
     }
 
     /// Adds a set of control variates.

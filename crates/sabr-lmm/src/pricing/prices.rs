@@ -14,14 +14,26 @@ pub struct Prices {
     pub seconds: f64,
     /// The number of paths; 0 by formula.
     pub paths: u64,
-    /// The paths that would have exploded, and were held at the engine's cap.
+    /// The paths that would have exploded, and were ever held at the engine's cap.
     pub capped_paths: u64,
     /// The control variates in use.
     pub controls: Vec<Control>,
     /// The trades, in the order given.
     pub trades: Vec<TradePrice>,
+    /// The trades that could not be priced, if the options say to skip them.
+    pub skipped: Vec<BadTrade>,
     /// What the user should know.
     pub warnings: Vec<String>,
+}
+
+/// A trade that could not be priced.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BadTrade {
+    /// The trade's id; its place in the book, counted from 1, if it has none.
+    pub id: String,
+    /// Why.
+    pub error: String,
 }
 
 /// One priced trade. Every amount is for its whole notional.
@@ -90,7 +102,7 @@ pub struct Risk {
     /// For 1 bp more of at-the-money normal volatility in every caplet that ends after the previous pillar and by
     /// this one.
     pub vol_risk: Vec<Bucket>,
-    /// Whether the payoff jumps, so that the derivatives spread each jump over ±5 bp.
+    /// Whether the payoff jumps, so that the derivatives spread each jump over a narrow band.
     pub smoothed: bool,
 }
 

@@ -4,7 +4,7 @@ use super::block::{Block, Cell, Table};
 use super::format::{counted, fixed, term, tidy};
 use super::quotes::{self, by_tenor, grid};
 use crate::correlation::HistoryFit;
-use calibration::{Calibration, Check, Diagnostics, ErrorSummary, Skipped, Spread};
+use calibration::{Calibration, Check, Diagnostics, ErrorSummary, Skipped, Spread, Unused};
 
 pub(super) fn calibration(it: &Calibration) -> Vec<Block> {
     let method = match it.rounds {
@@ -18,6 +18,7 @@ pub(super) fn calibration(it: &Calibration) -> Vec<Block> {
     let mut blocks = vec![
         Block::Text(format!("A {} fit of the {kind} model to {count}, {method}. It {outcome}.", it.fit)),
         summary(&it.summary),
+        unused(it.unused),
     ];
     blocks.extend(diagnostics(&it.diagnostics));
     blocks.push(grid(caption.to_owned(), "", congruence.collect()));
@@ -28,7 +29,11 @@ pub(super) fn calibration(it: &Calibration) -> Vec<Block> {
 
 pub(super) fn check(it: &Check) -> Vec<Block> {
     let (count, paths) = (counted(it.quotes.len(), "quote"), fixed(it.paths as f64, 0));
-    let mut blocks = vec![Block::Text(format!("{count} repriced on {paths} fresh paths.")), summary(&it.summary)];
+    let mut blocks = vec![
+        Block::Text(format!("{count} repriced on {paths} fresh paths.")),
+        summary(&[&it.summary[..], &it.wings].concat()),
+        unused(it.unused),
+    ];
     blocks.extend(quotes::blocks(&it.quotes));
     blocks.extend(skipped(&it.skipped));
     blocks
@@ -46,8 +51,24 @@ fn summary(sets: &[ErrorSummary]) -> Block {
         let [rms, max, noise] = [it.rms_bp, it.max_bp, it.noise_bp].map(|bp| Cell::fixed(bp, 2));
         [Cell::words(it.set), Cell::number(it.count), rms, max, noise]
     };
-    let caption = "Errors in bp of normal volatility, from one year and within 200 bp of the money";
+    let caption =
+        "Errors in bp of normal volatility, from one year and within 200 bp of the money unless a row says otherwise";
     Table::block(caption, ["", "quotes", "RMS", "largest", "noise"], sets.iter().map(row))
+}
+
+fn unused(it: Unused) -> Block {
+    let causes = [
+        (it.strike_range, "outside the strike range"),
+        (it.horizon, "past the horizon"),
+        (it.not_measured, "not measured, as too few paths reach the strike"),
+        (it.set_aside, "set aside as filler or outliers"),
+        (it.other, "not chosen, or not on the model's grid"),
+    ];
+    let rows = causes
+        .into_iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, cause)| [Cell::number(count), Cell::words(cause)]);
+    Table::block("Quotes that those errors leave out", ["count", "why"], rows)
 }
 
 fn diagnostics(it: &Diagnostics) -> [Block; 2] {

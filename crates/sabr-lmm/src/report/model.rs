@@ -6,7 +6,8 @@ use lmm_models::{Kind, Model};
 use vol_functions::StochasticAbcd;
 
 pub(super) fn blocks(model: &Model) -> Vec<Block> {
-    let (curve, adjustment) = (model.curve(), model.loadings().adjustment());
+    let (curve, repair) = (model.curve(), model.loadings().repair());
+    let change = repair.unwrap_or_else(|| model.loadings().largest_change());
     let mut facts = format!(
         "A {} model of {} to {:.2} years, with a shift of {}% and {}.",
         model.kind(),
@@ -15,9 +16,9 @@ pub(super) fn blocks(model: &Model) -> Vec<Block> {
         tidy((model.shift() * 1e5).round() / 1e3),
         counted(model.loadings().factors(), "Brownian driver"),
     );
-    if adjustment.largest_change >= 0.0005 {
-        let cause = if adjustment.repaired { "Repair and rank reduction move" } else { "Rank reduction moves" };
-        facts += &format!(" {cause} a correlation by up to {:.3}.", adjustment.largest_change);
+    if repair.is_some() || change >= 0.0005 {
+        let cause = if repair.is_some() { "Repair and rank reduction move" } else { "Rank reduction moves" };
+        facts += &format!(" {cause} a correlation by up to {change:.4}.");
     }
     vec![
         Block::Text(facts),

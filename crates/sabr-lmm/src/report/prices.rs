@@ -8,12 +8,17 @@ use core_types::Estimate;
 pub(super) fn blocks(prices: &Prices) -> Vec<Block> {
     let trades = &prices.trades;
     let mut blocks = vec![Block::Text(how(prices)), values(trades)];
+    let skipped = prices.skipped.iter().map(|it| [Cell::words(&it.id), Cell::words(&it.error)]);
+    blocks.push(Table::block("Trades that could not be priced", ["trade", "why"], skipped));
     let risks: Vec<(&str, &Risk)> = trades.iter().filter_map(|it| Some((it.id.as_str(), it.risk.as_ref()?))).collect();
     blocks.push(buckets("Curve risk: the change in price for 1 bp of each par rate", &risks, |it| &it.curve_risk));
     let caption = "Volatility risk: for 1 bp of at-the-money normal volatility in the caplets up to each pillar";
     blocks.push(buckets(caption, &risks, |it| &it.vol_risk));
     let smoothed = risks.iter().filter(|(_, risk)| risk.smoothed).map(|(id, _)| id.to_string()).collect();
-    blocks.push(Block::List("These payoffs jump, so their risk spreads each jump over ±5 bp".to_owned(), smoothed));
+    blocks.push(Block::List(
+        "These payoffs jump, so their risk spreads each jump over a narrow band".to_owned(),
+        smoothed,
+    ));
     blocks.push(smile_risk(trades));
     blocks.extend(trades.iter().map(|trade| exercise(trade).detail()));
     blocks

@@ -78,7 +78,7 @@ fn errors(name: &str, quotes: &[&QuoteFit]) -> Block {
     let entry = |it: &&QuoteFit| Entry {
         row: instrument(it),
         column: column(it),
-        cell: Cell::heated(it.error_bp(), 2, FULL_HEAT_BP),
+        cell: if it.measured { Cell::heated(it.error_bp(), 2, FULL_HEAT_BP) } else { Cell::number("not measured") },
     };
     grid(format!("{name}: model less market, in bp"), "", quotes.iter().map(entry).collect())
 }

@@ -24,7 +24,8 @@ pub fn trades() -> Result<Vec<Trade>> {
 /// The same trades as the list that a JSON file would hold.
 #[doc(hidden)]
 pub fn trade_tables() -> Result<serde_json::Value> {
-    core_types::document::parse_toml(TRADES).map(|document| crate::files::trade_list(&document))
+    let tables = lmm_products::TradeTables::of_document(&core_types::document::parse_toml(TRADES)?)?;
+    Ok(crate::book::trade_list(tables.into_values()))
 }
 
 /// Writes the market to `folder/market` and the trades to `folder/trades.toml`, and returns the files' paths. If any

@@ -54,19 +54,19 @@ pub(super) fn caps(curve: &ForwardCurve) -> Result<String> {
 
 /// The one volatility that gives the cap to grid date `end` the price of its caplets on the surface.
 fn flat_vol(curve: &ForwardCurve, end: usize, strike: f64) -> Result<f64> {
-    let expiries = curve.caplet_times();
-    let price = |vol: &dyn Fn(&Vanilla) -> f64| {
+    let price = |expiries: &[f64], vol: &dyn Fn(&Vanilla) -> f64| {
         let caplet = |i: usize| {
             let option = Vanilla::new(OptionType::Call, curve.forwards()[i], strike, expiries[i])?;
             Ok(curve.accruals()[i] * curve.discounts()[i + 1] * option.bachelier(vol(&option))?)
         };
         (0..end).map(caplet).sum::<Result<f64>>()
     };
-    let wanted = price(&|caplet| normal_vol(caplet.expiry(), 0.25, strike - caplet.forward()))?;
+    let wanted = price(&curve.caplet_times(), &|caplet| normal_vol(caplet.expiry(), 0.25, strike - caplet.forward()))?;
     let (mut low, mut high) = (0.001, 0.05);
     while high - low > 1e-10 {
         let middle = 0.5 * (low + high);
-        if price(&|_| middle)? < wanted { low = middle } else { high = middle }
+        // A flat volatility runs to each period's end.
+        if price(&curve.times()[1..], &|_| middle)? < wanted { low = middle } else { high = middle }
     }
     Ok(low)
 }

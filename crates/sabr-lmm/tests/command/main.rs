@@ -1,8 +1,10 @@
 //! The command, run as a user runs it.
 
 mod bad_input;
+mod books;
 mod cases;
 mod docs;
+mod field;
 mod outputs;
 mod paths;
 mod report;

@@ -3,6 +3,7 @@
 mod files;
 mod formula;
 mod job;
+mod released_names;
 mod risk;
 
 use sabr_lmm::{Model, PriceOptions, ReadOptions, Settings, Trade, TradePrice, price, read_model, read_trades};

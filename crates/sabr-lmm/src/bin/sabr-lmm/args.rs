@@ -53,6 +53,9 @@ pub struct Init {
 pub struct Market {
     /// A folder of CSV files, a workbook, or an Open Source Risk Engine market file
     pub market: PathBuf,
+    /// Print only a market.toml that describes every table as it was read, to correct and keep
+    #[arg(long, help_heading = "Output")]
+    pub describe: bool,
     #[command(flatten)]
     pub reading: MarketFlags,
 }
@@ -95,7 +98,7 @@ pub struct Check {
 pub struct Price {
     /// A model file: TOML or JSON
     pub model: PathBuf,
-    /// A trade file: TOML, JSON, CSV, TSV or xlsx
+    /// A trade file: TOML, JSON, CSV, TSV or a workbook
     pub trades: PathBuf,
     /// Also write a page with charts
     #[arg(long, value_name = "FILE.html", help_heading = "Output")]

@@ -6,7 +6,7 @@ use core_types::document::Given;
 use sabr_lmm::correlation::{HistoryFit, fit_history, read_history};
 use sabr_lmm::internal::{check_model_path, check_report_path, market_json, printable};
 use sabr_lmm::{Calibration, CalibrationOptions, Error, ErrorKind, Market, PriceOptions, Report, Result};
-use sabr_lmm::{read_market, read_model, read_trades, sample, write_model, write_paths};
+use sabr_lmm::{read_book, read_market, read_model, sample, write_model, write_paths};
 use serde::Serialize;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -62,8 +62,10 @@ pub fn init(args: &args::Init, terminal: &Terminal) -> Result<()> {
 
 pub fn market(args: &args::Market, terminal: &Terminal) -> Result<()> {
     let file = read_market(&args.market, &args.reading.0)?;
-    terminal.show(&market_json(&file), || Report::new("").market(&file).to_text())?;
-    terminal.warn(file.warnings());
+    terminal.show(&market_json(&file), || {
+        if args.describe { file.description().to_owned() } else { Report::new("").market(&file).to_text() }
+    })?;
+    terminal.account_for(&file);
     Ok(())
 }
 
@@ -79,7 +81,7 @@ pub fn calibrate(args: &args::Calibrate, terminal: &Terminal) -> Result<()> {
     }
 
     let file = read_market(&args.market, &args.reading.0)?;
-    terminal.warn(file.warnings());
+    terminal.account_for(&file);
     let inputs: Vec<&PathBuf> =
         [&args.market].into_iter().chain(&args.fit.start_from).chain(&args.fit.history).collect();
     check_output(Some(&args.out), check_model_path, &inputs)?;
@@ -111,7 +113,7 @@ fn correlation_from(path: &Path, args: &args::Calibrate, market: &Market) -> Res
 
 pub fn check(args: &args::Check, terminal: &Terminal) -> Result<()> {
     let (model, file) = (read_model(&args.model)?, read_market(&args.market, &args.reading.0)?);
-    terminal.warn(file.warnings());
+    terminal.account_for(&file);
     check_output(args.report.as_ref(), check_report_path, &[&args.model, &args.market])?;
     let title = format!("{} against {}", shown(&args.model), shown(&args.market));
     let settings = args.simulation.settings(terminal.monitor());
@@ -126,11 +128,13 @@ pub fn check(args: &args::Check, terminal: &Terminal) -> Result<()> {
 }
 
 pub fn price(args: &args::Price, terminal: &Terminal) -> Result<()> {
-    let (model, trades) = (read_model(&args.model)?, read_trades(&args.trades, &args.reading.0)?);
+    let (model, book) = (read_model(&args.model)?, read_book(&args.trades, &args.reading.0)?);
     check_output(args.report.as_ref(), check_report_path, &[&args.model, &args.trades])?;
     let title = format!("{} on {}", shown(&args.trades), shown(&args.model));
     let options = args.pricing.options(args.simulation.settings(terminal.monitor()));
-    let prices = sabr_lmm::price(&model, &trades, &options).map_err(|error| error.at(&title))?;
+    terminal.warn(&book.warnings);
+    let mut prices = sabr_lmm::price(&model, &book.trades, &options).map_err(|error| error.at(&title))?;
+    prices.warnings.extend(book.warnings);
 
     let report = || Report::new(&title).prices(&prices);
     args.report.iter().try_for_each(|path| report().model(&model).write(path))?;

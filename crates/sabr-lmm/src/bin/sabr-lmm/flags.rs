@@ -160,6 +160,9 @@ pub struct PriceFlags {
     /// Also find the Andersen-Broadie upper bound
     #[arg(long)]
     upper_bound: bool,
+    /// Price the other trades where some cannot be read or priced
+    #[arg(long)]
+    skip_bad: bool,
     /// Control variates: bonds, whose prices are exact, or sabr, which ties the price to the formula
     #[arg(long, value_delimiter = ',')]
     controls: Vec<Control>,
@@ -177,6 +180,7 @@ impl PriceFlags {
             .greeks(self.greeks)
             .smile_risk(self.smile_risk)
             .upper_bound(self.upper_bound)
+            .skip_bad(self.skip_bad)
             .given(self.method, PriceOptions::method)
             .given(self.pillars.clone(), PriceOptions::pillars)
             .given(self.weights, PriceOptions::weights)

@@ -2,10 +2,13 @@
 
 use indicatif::{ProgressBar, ProgressStyle};
 use sabr_lmm::internal::printable;
+use sabr_lmm::market::MarketFile;
 use sabr_lmm::{Error, ErrorKind, Monitor, Result};
 use serde::Serialize;
 use signal_hook::consts::TERM_SIGNALS;
 use signal_hook::flag;
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
@@ -21,13 +24,14 @@ pub struct Terminal {
     /// Draws nothing unless standard error is a terminal.
     bar: ProgressBar,
     interrupted: Arc<AtomicBool>,
+    printed: RefCell<HashSet<String>>,
 }
 
 impl Terminal {
     pub fn new(json: bool) -> Self {
         let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>3} {wide_msg}");
         let bar = ProgressBar::new(BAR_STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        Self { json, bar, interrupted: Arc::default() }
+        Self { json, bar, interrupted: Arc::default(), printed: RefCell::default() }
     }
 
     /// Moves the progress bar.
@@ -51,8 +55,16 @@ impl Terminal {
         TERM_SIGNALS.iter().try_for_each(catch).map_err(|error| Error::new(ErrorKind::Io, error).at("catching Ctrl-C"))
     }
 
+    /// Prints each warning once, however many results hold it.
     pub fn warn(&self, warnings: &[String]) {
-        warnings.iter().for_each(|warning| self.note("warning: ", warning));
+        let mut printed = self.printed.borrow_mut();
+        warnings.iter().filter(|it| printed.insert((*it).clone())).for_each(|warning| self.note("warning: ", warning));
+    }
+
+    /// Names what a market's reader left out, and then its warnings.
+    pub fn account_for(&self, market: &MarketFile) {
+        market.passed_over().iter().for_each(|line| self.note("note: ", line));
+        self.warn(market.warnings());
     }
 
     pub fn wrote(&self, path: &Path) {

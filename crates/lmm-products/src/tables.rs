@@ -1,0 +1,106 @@
+//! A book as the tables of a file, one for each trade.
+
+use crate::Trade;
+use core_types::document::{self, Read, Table};
+use core_types::wording::all_bad_trades;
+use core_types::{Error, Result, ensure};
+use lmm_mc::Pricer;
+use serde_json::Value;
+use std::collections::HashSet;
+use std::fmt::Display;
+
+/// The key under which a table carries the error, with its place, of a cell that could not be read.
+pub const UNREADABLE: &str = "$unreadable";
+
+/// Reads a trade file in TOML. The error names every trade that cannot be read.
+pub fn trades_from_toml(text: &str) -> Result<Vec<Trade>> {
+    TradeTables::of_document(&document::parse_toml(text)?)?.all_trades()
+}
+
+/// Reads a trade file in JSON.
+pub fn trades_from_json(text: &str) -> Result<Vec<Trade>> {
+    TradeTables::of_document(&document::parse_json(text)?)?.all_trades()
+}
+
+/// Each trade's table, with the place that errors name.
+pub struct TradeTables(Vec<(String, Value)>);
+
+/// A trade that cannot be read.
+struct Fault<'a> {
+    id: Option<&'a str>,
+    /// None if the error has its own.
+    place: Option<&'a str>,
+    error: Error,
+}
+
+impl TradeTables {
+    /// Checks their number.
+    pub fn new(tables: Vec<(String, Value)>) -> Result<Self> {
+        ensure::within("the number of trades", tables.len() as f64, 1.0, Pricer::MAX_TRADES as f64)?;
+        Ok(Self(tables))
+    }
+
+    /// Those of a TOML or JSON file.
+    pub fn of_document(document: &Value) -> Result<Self> {
+        let top = Table::top(document)?;
+        top.allow(&["format", "trade"])?;
+        let tables = (1..).zip(top.required::<Vec<&Value>>("trade")?);
+        Self::new(tables.map(|(n, table)| (format!("trade {n}"), table.clone())).collect())
+    }
+
+    /// Puts a file's name in front of each place.
+    #[must_use]
+    pub fn at(self, file: impl Display) -> Self {
+        Self(self.0.into_iter().map(|(place, table)| (format!("{file}: {place}"), table)).collect())
+    }
+
+    /// The tables alone.
+    pub fn into_values(self) -> Vec<Value> {
+        self.0.into_iter().map(|(_, table)| table).collect()
+    }
+
+    /// The trades, if every one can be read.
+    pub fn all_trades(&self) -> Result<Vec<Trade>> {
+        let line = |Fault { id, place, error }: Fault| match (place, id) {
+            (Some(place), Some(id)) => format!("{place} ({id:?}): {error}"),
+            (Some(place), None) => format!("{place}: {error}"),
+            (None, Some(id)) => format!("trade {id:?}: {error}"),
+            (None, None) => error.to_string(),
+        };
+        let (mut trades, mut faults) = (Vec::new(), Vec::new());
+        for outcome in self.read() {
+            match outcome {
+                Ok(trade) => trades.push(trade),
+                Err(fault) => faults.push(line(fault)),
+            }
+        }
+        all_bad_trades(faults.len(), &faults).map(|()| trades)
+    }
+
+    /// The trades, with one that fails when it is priced in place of each that cannot be read.
+    pub fn trades_and_faults(&self) -> Vec<Trade> {
+        let stand_in = |Fault { id, place, error }: Fault| {
+            Trade::unreadable(place.into_iter().fold(error, Error::at)).with_id(id.unwrap_or_default())
+        };
+        self.read().map(|outcome| outcome.unwrap_or_else(stand_in)).collect()
+    }
+
+    fn read(&self) -> impl Iterator<Item = Result<Trade, Fault<'_>>> {
+        let mut ids = HashSet::new();
+        self.0.iter().map(move |(place, value)| {
+            let unplaced = |id, error| Fault { id, place: None, error };
+            let table = Table::read(value, place).map_err(|error| unplaced(None, error))?.unplaced();
+            let id = table.required::<&str>("id");
+            if let Ok(Some(error)) = table.optional::<&str>(UNREADABLE) {
+                return Err(unplaced(id.ok(), Error::invalid(error)));
+            }
+            let fault = |id, error| Fault { id, place: Some(place), error };
+            match id {
+                Err(error) => Err(fault(None, error)),
+                Ok("") => Err(fault(None, Error::invalid("id is empty; give the trade a name"))),
+                Ok(id) if !ids.insert(id) => Err(fault(Some(id), Error::invalid("an earlier trade has the same id"))),
+                Ok(id) => Ok(crate::file::trade(&table).map_err(|error| fault(Some(id), error))?.with_id(id)),
+            }
+        })
+    }
+}

@@ -1,0 +1,112 @@
+//! Trade files on disk: TOML, JSON, or a table with a row for each trade.
+
+use crate::files::read_document;
+use crate::output::extension;
+use core_types::document::{Read, parse_json, parse_toml};
+use core_types::{Error, Result};
+use lmm_products::{Trade, TradeTables, UNREADABLE};
+use market_files::{Field, RawRecord, ReadOptions, read_raw_records};
+use serde_json::{Map, Value};
+use std::path::Path;
+
+const TABLE_EXTENSIONS: [&str; 9] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
+/// Columns that a desk keeps beside its trades, and that cannot bear on a price.
+const DESCRIPTIVE: &str =
+    "book comment comments counterparty description desk note notes portfolio remark remarks trader";
+
+/// The trades of a file, bad ones included.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Book {
+    /// In the file's order. One that could not be read is here too, and fails when it is priced, so that
+    /// [`price`](crate::price) can name it with any others or [skip](crate::PriceOptions::skip_bad) it.
+    pub trades: Vec<Trade>,
+    /// What looks wrong with the file.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a trade file: TOML, JSON, or a table in CSV, TSV or a workbook, which is the only sort that `options` bears
+/// on. The error names every trade that cannot be read.
+pub fn read_trades(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Trade>> {
+    read_tables(path.as_ref(), options)?.0.all_trades()
+}
+
+/// Reads the same files, but fails only if the file as a whole cannot be read.
+pub fn read_book(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Book> {
+    let (tables, warnings) = read_tables(path.as_ref(), options)?;
+    Ok(Book { trades: tables.trades_and_faults(), warnings })
+}
+
+/// The trades of a file of any sort, as the list that a JSON file would hold, and the warnings about the file.
+/// Unless it `keeps_faults`, every trade must be valid.
+pub fn read_trade_tables(path: &Path, options: &ReadOptions, keeps_faults: bool) -> Result<(Value, Vec<String>)> {
+    let (tables, warnings) = read_tables(path, options)?;
+    if !keeps_faults {
+        tables.all_trades()?;
+    }
+    Ok((trade_list(tables.into_values()), warnings))
+}
+
+/// A list of trades, in which TOML's bare dates become text.
+pub(crate) fn trade_list(trades: Vec<Value>) -> Value {
+    let plain =
+        |(key, value): (&String, &Value)| (key.clone(), <&str>::read(value, key).map_or(value.clone(), Value::from));
+    trades.iter().filter_map(Value::as_object).map(|table| Value::Object(table.iter().map(plain).collect())).collect()
+}
+
+fn read_tables(path: &Path, options: &ReadOptions) -> Result<(TradeTables, Vec<String>)> {
+    if !TABLE_EXTENSIONS.contains(&extension(path).as_str()) {
+        let document = read_document(path, parse_toml, parse_json)?;
+        let tables = TradeTables::of_document(&document).map_err(|error| error.at(path.display()))?;
+        return Ok((tables.at(path.display()), Vec::new()));
+    }
+    let (records, warnings) = read_raw_records(path, options)?;
+    if records.is_empty() {
+        return Err(Error::invalid("there is no trade under the header").at(path.display()));
+    }
+    Ok((TradeTables::new(records.into_iter().map(trade_table).collect())?, warnings))
+}
+
+/// A row as the table that a TOML file would hold.
+fn trade_table(record: RawRecord) -> (String, Value) {
+    let mut table = Map::new();
+    for (key, field) in record.fields.into_iter().filter(|(key, _)| DESCRIPTIVE.split(' ').all(|it| it != key)) {
+        match field.and_then(|field| value(&key, field).map_err(|error| error.at(&record.place))) {
+            Ok(value) => _ = table.insert(key, value),
+            Err(error) => _ = table.entry(UNREADABLE).or_insert(error.to_string().into()),
+        }
+    }
+    (record.place, table.into())
+}
+
+fn value(key: &str, field: Field) -> Result<Value> {
+    let value = match (key, field) {
+        ("funded" | "callable", field) => flag(&field),
+        ("notionals", Field::Number(number)) => Some(vec![number].into()),
+        ("notionals", Field::Text(text)) => numbers(&text),
+        (_, Field::Number(number)) => Some(number.into()),
+        (_, Field::Date(date)) => Some(date.to_string().into()),
+        (_, Field::Text(text)) => Some(text.into()),
+        _ => None,
+    };
+    let wanted = if key == "notionals" { "numbers with spaces between, such as 1 0.8 0.6" } else { "true or false" };
+    value.ok_or_else(|| Error::invalid(format!("{key}: expected {wanted}")))
+}
+
+fn flag(field: &Field) -> Option<Value> {
+    match field {
+        Field::Number(number @ (0.0 | 1.0)) => Some((*number == 1.0).into()),
+        Field::Text(text) => match text.to_lowercase().as_str() {
+            "true" | "yes" | "y" => Some(true.into()),
+            "false" | "no" | "n" => Some(false.into()),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// A comma separates only before a space, since it may be a decimal mark.
+fn numbers(text: &str) -> Option<Value> {
+    let words = text.trim_matches(['[', ']']).split([' ', ';', '|']).filter(|word| !word.is_empty());
+    words.map(|word| word.trim_end_matches(',').parse::<f64>().ok()).collect::<Option<Vec<_>>>().map(Value::from)
+}
