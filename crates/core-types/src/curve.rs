@@ -1,6 +1,8 @@
 //! The tenor grid and today's forward rates on it.
 
-use crate::{Date, Error, Result, Time, ensure};
+use crate::between::SAME_TIME;
+use crate::{Date, Error, Pillars, Result, Time, ensure};
+use std::sync::Arc;
 
 /// When a period's rate becomes known.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -11,6 +13,15 @@ pub enum Fixing {
     InAdvance,
     /// At its end, as a compounded overnight rate does (Lyashenko and Mercurio, 2019).
     InArrears,
+}
+
+/// A curve's index: a preset's name or the user's own, and the conventions that are stated for it, as keys and values.
+#[derive(Clone, Debug, PartialEq)]
+pub struct IndexTerms {
+    /// Such as `USD-SOFR`.
+    pub name: String,
+    /// They take the place of a preset's.
+    pub stated: Vec<(String, String)>,
 }
 
 /// One number for every forward, or a list with one each. Made by `into()` from an `f64`, a `Vec` or a slice.
@@ -75,6 +86,8 @@ pub struct ForwardCurve {
     fixing: Fixing,
     calendar: Option<(Date, u32)>,
     fixed_period: f64,
+    pillars: Option<Arc<Pillars>>,
+    index: Option<Arc<IndexTerms>>,
 }
 
 /// The optional parts of a [`ForwardCurve`].
@@ -89,6 +102,8 @@ pub struct CurveBuilder {
     fixing: Fixing,
     calendar: Option<(Date, u32)>,
     fixed_period: f64,
+    pillars: Option<Arc<Pillars>>,
+    index: Option<Arc<IndexTerms>>,
 }
 
 impl CurveBuilder {
@@ -127,9 +142,21 @@ impl CurveBuilder {
         Self { fixed_period: years, ..self }
     }
 
+    /// Names the index, whose conventions dated trades follow.
+    #[doc(hidden)]
+    pub fn index(self, index: IndexTerms) -> Self {
+        Self { index: Some(Arc::new(index)), ..self }
+    }
+
+    /// Shapes the curve between its grid dates.
+    #[doc(hidden)]
+    pub fn pillars(self, pillars: Pillars) -> Self {
+        Self { pillars: Some(Arc::new(pillars)), ..self }
+    }
+
     /// Checks the values and makes the curve.
     pub fn build(self) -> Result<ForwardCurve> {
-        let Self { times, fixing, calendar, .. } = self;
+        let Self { times, fixing, calendar, pillars, index, .. } = self;
         let count = times.len().saturating_sub(1);
         if !(1..=ForwardCurve::MAX_FORWARDS).contains(&count) {
             let limit = ForwardCurve::MAX_FORWARDS;
@@ -168,7 +195,19 @@ impl CurveBuilder {
             )?);
         }
         let fixed_period = ensure::positive("fixed_period", self.fixed_period)?;
-        Ok(ForwardCurve { times, forwards, accruals, fixed_accruals, basis, discounts, fixing, calendar, fixed_period })
+        Ok(ForwardCurve {
+            times,
+            forwards,
+            accruals,
+            fixed_accruals,
+            basis,
+            discounts,
+            fixing,
+            calendar,
+            fixed_period,
+            pillars,
+            index,
+        })
     }
 }
 
@@ -189,6 +228,8 @@ impl ForwardCurve {
             fixing: Fixing::default(),
             calendar: None,
             fixed_period: 1.0,
+            pillars: None,
+            index: None,
         }
     }
 
@@ -219,6 +260,8 @@ impl ForwardCurve {
             fixing: self.fixing,
             calendar: self.calendar,
             fixed_period: self.fixed_period,
+            pillars: self.pillars.clone(),
+            index: self.index.clone(),
         }
     }
 
@@ -277,6 +320,18 @@ impl ForwardCurve {
         self.fixed_period
     }
 
+    /// The index, if the curve names one.
+    #[doc(hidden)]
+    pub fn index(&self) -> Option<&IndexTerms> {
+        self.index.as_deref()
+    }
+
+    /// What shapes the curve between its grid dates.
+    #[doc(hidden)]
+    pub fn pillars(&self) -> Option<&Pillars> {
+        self.pillars.as_deref()
+    }
+
     /// The grid date at which `forward` becomes known.
     pub fn fixing_date(&self, forward: usize) -> usize {
         forward.saturating_add(usize::from(self.fixing == Fixing::InArrears))
@@ -312,11 +367,10 @@ impl ForwardCurve {
         {
             return Some(start + (months / period) as usize).filter(|i| *i <= self.count()).ok_or_else(past_horizon);
         }
-        // Times typed to four decimals still name their date, and a day's error does not.
-        let above = self.times.partition_point(|grid| *grid < years - 6e-5);
+        let above = self.times.partition_point(|grid| *grid < years - SAME_TIME);
         match self.times.get(above) {
             None => Err(past_horizon()),
-            Some(grid) if *grid <= years + 6e-5 => Ok(above),
+            Some(grid) if *grid <= years + SAME_TIME => Ok(above),
             Some(_) if above == 0 => Err(Error::invalid(format!("{label} is in the past"))),
             Some(_) => Err(Error::invalid(format!(
                 "{label} is off the grid; the nearest grid dates are {} and {}",

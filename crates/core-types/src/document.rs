@@ -99,6 +99,27 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// The keys, in the file's order.
+    pub fn keys(&self) -> impl Iterator<Item = &'a str> {
+        self.entries.keys().map(String::as_str)
+    }
+
+    /// The value at `key` as a flag would spell it. A list's items are separated by spaces.
+    pub fn spelled(&self, key: &str) -> Result<Option<String>> {
+        fn spell(value: &Value, place: &str) -> Result<String> {
+            match value {
+                Value::Number(number) => Ok(number.as_f64().unwrap_or_default().to_string()),
+                Value::Bool(flag) => Ok(flag.to_string()),
+                _ => <&str>::read(value, place).map(str::to_owned),
+            }
+        }
+        let spelled = |value: &Value| match value {
+            Value::Array(items) => Ok(items.iter().map(|item| spell(item, key)).collect::<Result<Vec<_>>>()?.join(" ")),
+            _ => spell(value, key),
+        };
+        self.entries.get(key).map(spelled).transpose().map_err(|error| self.locate(error))
+    }
+
     /// Whether `key` is there.
     pub fn has(&self, key: &str) -> bool {
         self.entries.contains_key(key)

@@ -10,24 +10,34 @@
 //! # Ok::<(), core_types::Error>(())
 //! ```
 
+mod between;
 mod curve;
 #[doc(hidden)]
 pub mod document;
 mod error;
 mod estimate;
+mod flows;
 mod market;
 mod monitor;
+#[doc(hidden)]
+pub mod spline;
 mod swap;
 mod terms;
 mod time;
 #[doc(hidden)]
 pub mod wording;
 
+#[doc(hidden)]
+pub use between::{Pillars, Place};
+#[doc(hidden)]
+pub use curve::IndexTerms;
 pub use curve::{CurveBuilder, Fixing, ForwardCurve, PerForward};
 #[doc(hidden)]
 pub use error::ensure;
 pub use error::{Error, ErrorKind, Result};
 pub use estimate::Estimate;
+#[doc(hidden)]
+pub use flows::{Flow, RateFlows};
 pub use market::{CapConvention, Instrument, Market, Quote, SabrQuote, VolType};
 pub use monitor::Monitor;
 pub use swap::Swap;

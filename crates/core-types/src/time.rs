@@ -43,6 +43,18 @@ impl Date {
         f64::from(self.days_until(later)) / 365.0
     }
 
+    /// Whether it is a Saturday or a Sunday.
+    #[doc(hidden)]
+    pub fn is_weekend(self) -> bool {
+        self.0.weekday().to_monday_one_offset() > 5
+    }
+
+    /// The days of its year that are before it, over all of them.
+    #[doc(hidden)]
+    pub fn share_of_its_year(self) -> f64 {
+        f64::from(self.0.day_of_year() - 1) / f64::from(self.0.days_in_year())
+    }
+
     fn add(self, span: Result<jiff::Span, jiff::Error>) -> Result<Self> {
         span.and_then(|span| self.0.checked_add(span))
             .map(Self)

@@ -178,7 +178,7 @@ impl Model {
     /// The row of [`Self::loadings`] for a live forward during a period.
     #[doc(hidden)]
     pub fn loading_row(&self, forward: usize, period: usize) -> usize {
-        if self.factor_loadings.is_some() { forward - period } else { forward }
+        if self.factor_loadings.is_some() { forward.saturating_sub(period) } else { forward }
     }
 
     /// The first forward that still moves during a period.
@@ -192,17 +192,24 @@ impl Model {
     #[doc(hidden)]
     #[inline]
     pub fn g_between(&self, forward: usize, period: usize, from: f64, to: f64) -> f64 {
-        let times = self.curve.times();
-        let shape = match &self.factor_loadings {
-            Some(rows) => rows[forward.saturating_sub(period + 1)].iter().map(|x| x * x).sum::<f64>().sqrt(),
-            None => self.g.root_mean_square((times[forward] - to).max(0.0), (times[forward] - from).max(0.0)),
-        };
+        let (times, shape) = (self.curve.times(), self.unfaded_g_between(forward, period, from, to));
         if forward > period {
             return shape;
         }
         // A compounded rate's volatility fades through its own period (Lyashenko and Mercurio, 2019).
         let left = |time: f64| (times[forward + 1] - time) / (times[forward + 1] - times[forward]);
         shape * ((left(from).powi(2) + left(from) * left(to) + left(to).powi(2)) / 3.0).sqrt()
+    }
+
+    /// The same without the fading, as a stub has it.
+    #[doc(hidden)]
+    #[inline]
+    pub fn unfaded_g_between(&self, forward: usize, period: usize, from: f64, to: f64) -> f64 {
+        let start = self.curve.times()[forward];
+        match &self.factor_loadings {
+            Some(rows) => rows[forward.saturating_sub(period + 1)].iter().map(|x| x * x).sum::<f64>().sqrt(),
+            None => self.g.root_mean_square((start - to).max(0.0), (start - from).max(0.0)),
+        }
     }
 
     /// The same for the volatility of volatility, with `ξ`.

@@ -2,7 +2,8 @@
 
 use crate::{Kind, MeanReversion, Mixing, Model, ModelBuilder};
 use core_types::document::{self, Given, Table};
-use core_types::{CurveBuilder, Date, Fixing, ForwardCurve, PerForward, Result, Time};
+use core_types::{CurveBuilder, Date, Fixing, ForwardCurve, IndexTerms, PerForward, Pillars, Result, Time};
+use schedules::Rules;
 use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
 use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, VolFunction};
@@ -77,6 +78,9 @@ fn curve(table: &Table) -> Result<ForwardCurve> {
         "accruals",
         "fixed_accruals",
         "basis",
+        "index",
+        "conventions",
+        "pillars",
     ])?;
     let fixing = table.optional("fixing")?.map(|word| document::named("fixing", word, &FIXINGS)).transpose();
     let years = |length: Time| length.years().ok_or_else(|| table.error("fixed_period must be a length, not a date"));
@@ -86,6 +90,8 @@ fn curve(table: &Table) -> Result<ForwardCurve> {
             .given(table.optional::<PerForward>("fixed_accruals")?, CurveBuilder::fixed_accruals)
             .given(table.optional::<PerForward>("basis")?, CurveBuilder::basis)
             .given(table.optional("fixed_period")?.map(years).transpose()?, CurveBuilder::fixed_period)
+            .given(index(table)?, CurveBuilder::index)
+            .given(nested(table, "pillars", pillars)?, CurveBuilder::pillars)
             .given(fixing.map_err(|error| table.locate(error))?, CurveBuilder::fixing);
     if table.has("date") || table.has("period") {
         let months = table.required::<Time>("period")?.whole_months();
@@ -93,6 +99,25 @@ fn curve(table: &Table) -> Result<ForwardCurve> {
         builder = builder.calendar(table.required::<Date>("date")?, months);
     }
     builder.build().map_err(|error| table.locate(error))
+}
+
+fn index(curve: &Table) -> Result<Option<IndexTerms>> {
+    let conventions = curve.optional::<Table>("conventions")?;
+    if conventions.is_none() && !curve.has("index") {
+        return Ok(None);
+    }
+    let mut terms = IndexTerms { name: curve.required::<&str>("index")?.to_owned(), stated: Vec::new() };
+    for (table, key) in conventions.iter().flat_map(|table| table.keys().map(move |key| (table, key))) {
+        terms.stated.extend(table.spelled(key)?.map(|value| (key.to_owned(), value)));
+    }
+    Rules::of_index(&terms).map_err(|error| curve.locate(error))?;
+    Ok(Some(terms))
+}
+
+fn pillars(table: &Table) -> Result<Pillars> {
+    table.allow(&["times", "discounts", "projections"])?;
+    Pillars::new(table.required("times")?, table.required("discounts")?, table.optional("projections")?)
+        .map_err(|error| table.locate(error))
 }
 
 fn shape(table: &Table, key: &str) -> Result<Option<VolFunction>> {

@@ -78,7 +78,17 @@ fn table<'a>(entries: impl IntoIterator<Item = (&'a str, Option<Value>)>) -> Val
 }
 
 fn curve(curve: &ForwardCurve) -> Value {
+    let stated = curve.index().map(|index| &index.stated).filter(|stated| !stated.is_empty());
+    let pillars = curve.pillars().map(|pillars| {
+        table([
+            ("times", Some(pillars.times.clone().into())),
+            ("discounts", Some(pillars.discounts.clone().into())),
+            ("projections", pillars.projections.clone().map(Value::from)),
+        ])
+    });
     table([
+        ("index", curve.index().map(|index| index.name.as_str().into())),
+        ("conventions", stated.map(|stated| stated.iter().cloned().collect())),
         ("date", curve.date().map(|date| date.to_string().into())),
         ("period", curve.period_months().map(|months| Time::Months(months).to_string().into())),
         ("fixed_period", Some(curve.fixed_period().into())),
@@ -88,6 +98,7 @@ fn curve(curve: &ForwardCurve) -> Value {
         ("accruals", Some(per_forward(curve.accruals()))),
         ("fixed_accruals", Some(per_forward(curve.fixed_accruals()))),
         ("basis", Some(per_forward(curve.basis()))),
+        ("pillars", pillars),
     ])
 }
 

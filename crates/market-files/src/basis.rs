@@ -1,10 +1,10 @@
 //! The index's par rates from basis swaps against another tenor.
 
-use crate::Conventions;
 use crate::bootstrap::ParSwap;
 use crate::curve::{Point, QuotedCurve};
-use crate::spline::LogSpline;
-use core_types::Result;
+use core_types::spline::LogSpline;
+use core_types::{Date, Result};
+use schedules::Rules;
 
 /// Swaps of the index against another floating rate, with a spread on one leg.
 pub(crate) struct BasisSwaps {
@@ -15,21 +15,26 @@ pub(crate) struct BasisSwaps {
 }
 
 impl BasisSwaps {
-    /// The conventions of swaps against the other leg's rate.
-    pub fn other_leg(&self, conventions: &Conventions) -> Conventions {
-        Conventions { floating_months: self.other_months.unwrap_or(conventions.floating_months), ..*conventions }
+    /// The rules of swaps against the other leg's rate.
+    pub fn other_leg(&self, rules: &Rules) -> Rules {
+        let mut other = rules.clone();
+        other.floating_months = self.other_months.unwrap_or(rules.floating_months);
+        other.index.months = self.other_months.unwrap_or(rules.index.months);
+        other
     }
 
     /// The par rates that make the index's leg worth the other, which is projected on `other`.
     pub fn par_rates(
         &self,
-        conventions: &Conventions,
+        today: Date,
+        rules: &Rules,
         other: &LogSpline,
         discounting: &LogSpline,
     ) -> Result<QuotedCurve> {
+        let other_leg = self.other_leg(rules);
         let par_rate = |point: &Point| {
-            let swap = |conventions| ParSwap::new(&point.place, point.date, 0.0, false, conventions);
-            let (own_swap, other_swap) = (swap(conventions)?, swap(&self.other_leg(conventions))?);
+            let swap = |rules| ParSwap::new(point, today, rules);
+            let (own_swap, other_swap) = (swap(rules)?, swap(&other_leg)?);
             let spread = if self.index_has_spread {
                 -point.value * own_swap.floating_annuity(discounting)
             } else {
@@ -38,7 +43,6 @@ impl BasisSwaps {
             let value = (other_swap.floating_leg(other, discounting) + spread) / own_swap.annuity(discounting);
             Ok(Point { value, ..point.clone() })
         };
-        let today = conventions.date;
         let points = self.spreads.points.iter().filter(|point| other.reaches(today.years_until(point.date)));
         Ok(QuotedCurve { points: points.map(par_rate).collect::<Result<_>>()?, ..self.spreads.clone() })
     }

@@ -2,87 +2,94 @@
 //!
 //! A spline ties each pillar to its neighbours on both sides, so all are solved together, by Newton's method.
 
-use crate::spline::LogSpline;
-use crate::{Conventions, DayCount};
+use crate::curve::{Instrument, Point};
+use core_types::spline::LogSpline;
 use core_types::{Date, Error, Result};
+use schedules::{Period, Rules, Stub};
 
 /// The largest error in a par rate that counts as repricing it.
 const TOLERANCE: f64 = 1e-12;
+/// Overnight, tomorrow-next and spot-next rates are taken to run from today.
+const DAYS_FROM_TODAY: i32 = 3;
+/// A pillar this near is a number of days or weeks from spot, and not a maturity date.
+const DAYS_FROM_SPOT: i32 = 27;
 
-/// A swap that starts today.
+/// A swap, or one loan, at its quoted rate.
 pub(crate) struct ParSwap<'a> {
     place: &'a str,
     rate: f64,
+    pub end: f64,
+    fixed: Vec<Coupon>,
+    floating: Vec<Coupon>,
+}
+
+struct Coupon {
+    start: f64,
     end: f64,
-    /// Each fixed coupon's time and year fraction.
-    fixed: Vec<(f64, f64)>,
-    /// Each floating period's start, end and year fraction.
-    floating: Vec<(f64, f64, f64)>,
+    paid: f64,
+    accrual: f64,
 }
 
 impl<'a> ParSwap<'a> {
-    /// The swap to `end`. A deposit, and a swap of one floating period or less, pays once on the floating day count.
-    pub fn new(place: &'a str, end: Date, rate: f64, deposit: bool, conventions: &Conventions) -> Result<Self> {
-        let today = conventions.date;
-        let mut floating = schedule(today, end, conventions.floating_months)?;
-        let (fixed, day_count): (_, DayCount) = if deposit || floating.len() == 2 {
-            floating = vec![today, end];
-            (floating.clone(), conventions.floating_day_count)
-        } else {
-            (schedule(today, end, conventions.fixed_months)?, conventions.fixed_day_count)
+    /// A deposit, a forward, and a swap of one floating period or less pay once, on the floating day count.
+    pub fn new(point: &'a Point, today: Date, rules: &Rules) -> Result<Self> {
+        let (fixed, floating) = legs(point, today, rules).map_err(|error| error.at(&point.place))?;
+        let coupon = |period: &Period| {
+            let [start, end, paid] = [period.start, period.end, period.payment].map(|date| today.years_until(date));
+            Coupon { start, end, paid, accrual: period.accrual }
         };
-        let time = |date| today.years_until(date);
-        Ok(Self {
-            place,
-            rate,
-            end: time(end),
-            fixed: fixed.windows(2).map(|d| (time(d[1]), day_count.year_fraction(d[0], d[1]))).collect(),
-            floating: floating
-                .windows(2)
-                .map(|d| (time(d[0]), time(d[1]), conventions.floating_day_count.year_fraction(d[0], d[1])))
-                .collect(),
-        })
+        let (fixed, floating): (Vec<_>, _) =
+            (fixed.iter().map(coupon).collect(), floating.iter().map(coupon).collect());
+        Ok(Self { place: &point.place, rate: point.value, end: fixed[fixed.len() - 1].end, fixed, floating })
     }
 
     pub fn annuity(&self, discounting: &LogSpline) -> f64 {
-        self.fixed.iter().map(|&(time, fraction)| fraction * discounting.discount(time)).sum()
+        self.fixed.iter().map(|coupon| coupon.accrual * discounting.discount(coupon.paid)).sum()
     }
 
     pub fn floating_annuity(&self, discounting: &LogSpline) -> f64 {
-        self.floating.iter().map(|&(_, end, fraction)| fraction * discounting.discount(end)).sum()
+        self.floating.iter().map(|coupon| coupon.accrual * discounting.discount(coupon.paid)).sum()
     }
 
     pub fn floating_leg(&self, projecting: &LogSpline, discounting: &LogSpline) -> f64 {
-        self.floating.iter().map(|&(start, end, _)| projecting.interest(start, end) * discounting.discount(end)).sum()
+        self.floating.iter().map(|it| projecting.interest(it.start, it.end) * discounting.discount(it.paid)).sum()
     }
 
     /// The rate that `curve` gives the swap, less the quoted one.
     fn error(&self, curve: &LogSpline, discounting: Option<&LogSpline>) -> f64 {
-        let floating = match discounting {
-            None => -curve.log_discount(self.end).exp_m1(),
-            Some(discounting) => self.floating_leg(curve, discounting),
-        };
-        floating / self.annuity(discounting.unwrap_or(curve)) - self.rate
+        let discounting = discounting.unwrap_or(curve);
+        self.floating_leg(curve, discounting) / self.annuity(discounting) - self.rate
     }
 }
 
-/// Dates from today to `end`, rolled back from the end so that any short period comes first.
-fn schedule(today: Date, end: Date, period: u32) -> Result<Vec<Date>> {
-    // Counting from today keeps a swap dealt on the 31st on the same dates as the model's grid.
-    let whole = (today.years_until(end) * 12.0).round() as i32;
-    let (anchor, mut months) = if today.add_months(whole)? == end { (today, whole) } else { (end, 0) };
-    let mut dates = vec![end];
-    loop {
-        months -= period as i32;
-        let date = anchor.add_months(months)?;
-        // A stub of days comes from a settlement lag, and belongs to the first coupon.
-        if today.days_until(date) <= 7 {
-            dates.push(today);
-            dates.reverse();
-            return Ok(dates);
-        }
-        dates.push(date);
+/// The fixed and the floating periods.
+fn legs(point: &Point, today: Date, rules: &Rules) -> Result<(Vec<Period>, Vec<Period>)> {
+    let one_loan = |start: Date, end: Date| {
+        let accrual = rules.floating_day_count.year_fraction(start, end);
+        let loan = vec![Period { start, end, payment: end, accrual, months: None }];
+        Ok((loan.clone(), loan))
+    };
+    let (spot, days) = (rules.spot(today)?, today.days_until(point.date));
+    let months = (today.years_until(point.date) * 12.0).round() as i32;
+    let maturity = match point.instrument {
+        Instrument::Forward(start) | Instrument::Future(start) => return one_loan(start, point.date),
+        _ if days <= DAYS_FROM_TODAY => return one_loan(today, point.date),
+        _ if today.add_months(months)? == point.date => spot.add_months(months)?,
+        _ if days <= DAYS_FROM_SPOT || point.date <= spot => spot.add_days(days)?,
+        _ => point.date,
+    };
+    if point.instrument == Instrument::Deposit || months <= rules.index.months as i32 {
+        return one_loan(spot, rules.rolled(maturity)?);
     }
+    let leg = |months: u32, count| {
+        let periods = rules.periods(spot, maturity, Some(months), count)?;
+        // A stub of days comes from a maturity that was given after its roll, and belongs to the first coupon.
+        match periods[0].start.days_until(periods[0].end) {
+            ..=7 => Rules { stub: Stub::LongFirst, ..rules.clone() }.periods(spot, maturity, Some(months), count),
+            _ => Ok(periods),
+        }
+    };
+    Ok((leg(rules.fixed_months, rules.fixed_day_count)?, leg(rules.floating_months, rules.floating_day_count)?))
 }
 
 /// The curve on which every swap, in order of maturity, is at par. With `discounting` it only projects.

@@ -27,7 +27,7 @@ impl MarketFile {
         notes: &mut Notes,
     ) -> Result<Self> {
         let conventions = Conventions::new(options)?;
-        let (curve, pillars) = curve::build(&conventions, curves, notes)?;
+        let (curve, pillars) = curve::build(&conventions, options, curves, notes)?;
         let (quotes, sabr_quotes) = quotes.sorted(options.vol_type, notes)?;
         let market = Market::new(curve, conventions.cap, quotes, sabr_quotes)?;
         plausibility::warn(&market, notes);
@@ -55,6 +55,19 @@ impl MarketFile {
     /// The date, the index and every convention in force.
     pub fn conventions(&self) -> &Conventions {
         &self.conventions
+    }
+
+    /// The conventions as keys and values: [`Conventions::entries`], then the index's calendar and lags.
+    #[doc(hidden)]
+    pub fn convention_entries(&self) -> Vec<(&'static str, String)> {
+        let mut entries = self.conventions.entries();
+        if let Some(Ok(rules)) = self.market.curve().index().map(schedules::Rules::of_index) {
+            entries.extend([("calendar", rules.calendar.to_string()), ("roll", rules.roll.to_string())]);
+            let lags =
+                [("spot_lag", rules.spot_lag), ("fixing_lag", rules.fixing_lag), ("payment_lag", rules.payment_lag)];
+            entries.extend(lags.map(|(key, days)| (key, days.to_string())));
+        }
+        entries
     }
 
     /// The curve as it was read or bootstrapped, from the market's date on.
@@ -146,7 +159,7 @@ impl MarketBuilder {
             let points = pillars.into_iter().enumerate().map(|(i, (time, value))| {
                 let place = format!("{name}[{i}]");
                 let date = curve::date_of(today, time).map_err(|error| error.at(&place))?;
-                Ok(Point { place, date, value, deposit: false })
+                Ok(Point { place, date, value, instrument: curve::Instrument::Swap })
             });
             Ok(QuotedCurve { place: name.to_owned(), kind, compounding, points: points.collect::<Result<_>>()? })
         };

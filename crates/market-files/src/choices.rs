@@ -3,6 +3,7 @@
 use crate::DayCount;
 use crate::sheet::{Cell, Locale, Value};
 use core_types::{Date, Error, Fixing, Result, Time, VolType, document::named};
+use schedules::{Calendar, Roll};
 use std::fmt;
 
 /// A type that a setting's text can be read as.
@@ -68,7 +69,7 @@ choice! {
         Discount = "discount",
         /// Zero rates on Act/365.
         ZeroRate = "zero-rate",
-        /// The fixed rates of swaps that start today and are worth nothing.
+        /// The fixed rates of swaps that start spot and are worth nothing.
         ParRate = "par-rate",
     }
 }
@@ -219,10 +220,24 @@ printed! {
     Date: |text| Cell::parse(text, Locale::PLAIN).date().map_or_else(|| text.parse(), Ok);
     Time: |text| text.parse();
     DayCount: |text| text.parse();
+    Calendar: |text| text.parse();
+    Roll: |text| text.parse();
+    i32: |text| <u32 as schedules::Term>::parse(text).map(|days| days.try_into().unwrap_or(i32::MAX));
     f64: |text| match Cell::parse(text, Locale::PLAIN).value {
         Value::Number(number) => Ok(number.decimal(Unit::Decimal)),
         _ => Err(Error::invalid(format!("{text:?} is not a number such as 0.02 or 2%"))),
     };
+}
+
+impl Setting for Vec<Date> {
+    fn parse(text: &str) -> Result<Self> {
+        // Python spells a list as JSON does.
+        schedules::Term::parse(&text.replace(['[', ']', '"'], " "))
+    }
+
+    fn show(&self) -> String {
+        self.iter().map(Date::to_string).collect::<Vec<_>>().join(" ")
+    }
 }
 
 impl Setting for Fixing {

@@ -1,85 +1,18 @@
-//! Day counts, and the conventions that an index's name stands for.
+//! The conventions that an index's name stands for.
 
-use crate::ReadOptions;
 use crate::choices::Setting;
 use crate::options::unsettled;
-use core_types::{CapConvention, Date, Error, Fixing, Result, Time, document};
-use std::{fmt, str::FromStr};
-
-/// A rule that turns two dates into a year fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DayCount {
-    /// Days over 360.
-    Act360,
-    /// Days over 365.
-    Act365,
-    /// 30/360, the bond basis.
-    Thirty360,
-    /// 30E/360, the Eurobond basis.
-    ThirtyE360,
-}
-
-impl DayCount {
-    const NAMES: [(&str, Self); 4] = [
-        ("Act/360", Self::Act360),
-        ("Act/365", Self::Act365),
-        ("30/360", Self::Thirty360),
-        ("30E/360", Self::ThirtyE360),
-    ];
-
-    pub(crate) fn year_fraction(self, start: Date, end: Date) -> f64 {
-        let ((y1, m1, d1), (y2, m2, d2)) = (start.ymd(), end.ymd());
-        let thirty = |d2: u32| {
-            let months = 12.0 * f64::from(y2 - y1) + f64::from(m2) - f64::from(m1);
-            (30.0 * months + f64::from(d2) - f64::from(d1.min(30))) / 360.0
-        };
-        match self {
-            Self::Act360 => f64::from(start.days_until(end)) / 360.0,
-            Self::Act365 => start.years_until(end),
-            Self::Thirty360 if d1 < 30 => thirty(d2),
-            Self::Thirty360 | Self::ThirtyE360 => thirty(d2.min(30)),
-        }
-    }
-}
-
-impl FromStr for DayCount {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "").replace("actual", "act").as_str() {
-            "act360" | "a360" => Ok(Self::Act360),
-            "act365" | "a365" | "act365f" | "a365f" | "act365fixed" => Ok(Self::Act365),
-            _ => document::named("day count", text, &Self::NAMES),
-        }
-    }
-}
-
-impl fmt::Display for DayCount {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(Self::NAMES.iter().find(|(_, count)| count == self).map_or("", |(name, _)| name))
-    }
-}
-
-/// Name, floating months and day count, fixed months and day count, fixing.
-const PRESETS: [(&str, u32, DayCount, u32, DayCount, Fixing); 7] = {
-    use {DayCount::*, Fixing::*};
-    [
-        ("USD-SOFR", 3, Act360, 12, Act360, InArrears),
-        ("EUR-ESTR", 3, Act360, 12, Act360, InArrears),
-        ("GBP-SONIA", 3, Act365, 12, Act365, InArrears),
-        ("EUR-EURIBOR-6M", 6, Act360, 12, Thirty360, InAdvance),
-        ("EUR-EURIBOR-3M", 3, Act360, 12, Thirty360, InAdvance),
-        ("GBP-LIBOR-3M", 3, Act365, 3, Act365, InAdvance),
-        ("USD-LIBOR-3M", 3, Act360, 6, Thirty360, InAdvance),
-    ]
-};
+use crate::{DayCount, ReadOptions};
+use core_types::{CapConvention, Date, Error, Fixing, IndexTerms, Result, Time};
+use schedules::{RateIndex, Rules};
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 
 /// The conventions in force: an index's preset with any overrides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Conventions {
-    /// The preset's name.
+    /// The preset's name, or that of the user's own index.
     pub index: &'static str,
     /// The market's date.
     pub date: Date,
@@ -99,8 +32,8 @@ pub struct Conventions {
 
 impl Conventions {
     pub(crate) fn new(options: &ReadOptions) -> Result<Self> {
-        let (date, name) = match (options.date, &options.index) {
-            (Some(date), Some(name)) => (date, name),
+        let date = match (options.date, &options.index) {
+            (Some(date), Some(_)) => date,
             (None, Some(_)) => return Err(unsettled("the market has no date", "date", "YYYY-MM-DD")),
             (Some(_), None) => return Err(no_index()),
             (None, None) => {
@@ -113,16 +46,15 @@ impl Conventions {
         if !(1900..=2200).contains(&date.ymd().0) {
             return Err(Error::invalid(format!("date must be in the years 1900 to 2200, not {date}")));
         }
-        let (index, floating_months, floating_day_count, fixed_months, fixed_day_count, fixing) =
-            document::named("index", &name.replace([' ', '_'], "-"), &PRESETS.map(|preset| (preset.0, preset)))?;
-        let floating_months = months("floating_period", options.floating_period, floating_months)?;
-        let fixed_months = months("fixed_period", options.fixed_period, fixed_months)?;
+        let Rules { index, fixed_months, fixed_day_count, .. } = rules(options)?;
+        let floating_months = dividing_a_year("floating_period", index.months)?;
+        let fixed_months = dividing_a_year("fixed_period", fixed_months)?;
         if fixed_months % floating_months != 0 {
             return Err(Error::invalid(format!(
                 "fixed_period is {fixed_months}M, which is not a whole number of floating periods of {floating_months}M"
             )));
         }
-        let fixing = options.fixing.unwrap_or(fixing);
+        let fixing = index.fixing;
         let mut cap = CapConvention::default();
         // A term rate's first period has already fixed, so the market leaves it out.
         cap.includes_first_period = options.cap_includes_first_period.unwrap_or(fixing == Fixing::InArrears);
@@ -131,12 +63,12 @@ impl Conventions {
         cap.caplet_volatility_to_period_end =
             options.caplet_volatility_to_period_end.or(options.cap_volatility_to_period_end).unwrap_or(false);
         Ok(Self {
-            index,
+            index: RateIndex::preset(&index.name).unwrap_or_else(|| kept(&index.name)),
             date,
             floating_months,
-            floating_day_count: options.floating_day_count.unwrap_or(floating_day_count),
+            floating_day_count: index.day_count,
             fixed_months,
-            fixed_day_count: options.fixed_day_count.unwrap_or(fixed_day_count),
+            fixed_day_count,
             fixing,
             cap,
         })
@@ -170,16 +102,49 @@ impl Conventions {
 
     /// The months for which a term rate is set; none for an overnight rate.
     pub(crate) fn term_months(&self) -> Option<u32> {
-        self.family().ends_with("IBOR").then_some(self.floating_months)
+        let is_a_users_term_rate = RateIndex::preset(self.index).is_none() && self.fixing == Fixing::InAdvance;
+        (is_a_users_term_rate || self.family().ends_with("IBOR")).then_some(self.floating_months)
     }
 }
 
 pub(crate) fn no_index() -> Error {
-    unsettled("the market has no index", "index", &PRESETS.map(|preset| preset.0).join("|"))
+    unsettled("the market has no index", "index", &Vec::from_iter(RateIndex::presets()).join("|"))
 }
 
-fn months(key: &str, given: Option<Time>, preset: u32) -> Result<u32> {
-    let Some(time) = given else { return Ok(preset) };
-    let divides_a_year = time.whole_months().filter(|months| 12_u32.is_multiple_of(*months));
-    divides_a_year.ok_or_else(|| Error::invalid(format!("{key} must be 1M, 2M, 3M, 4M, 6M or 1Y, not {time}")))
+/// The rules of the index's own swaps.
+pub(crate) fn rules(options: &ReadOptions) -> Result<Rules> {
+    Rules::of_index(&stated_terms(options))
+}
+
+fn stated_terms(options: &ReadOptions) -> IndexTerms {
+    let stated = options.given().into_iter().filter(|(key, _)| RateIndex::keys().any(|known| known == *key));
+    let name = options.index.as_deref().unwrap_or_default();
+    let name = RateIndex::preset(name).unwrap_or(name).to_owned();
+    IndexTerms { name, stated: stated.map(|(key, value)| (key.to_owned(), value)).collect() }
+}
+
+/// The index as a model file keeps it: without the terms that only repeat its defaults.
+pub(crate) fn index_terms(options: &ReadOptions) -> Result<IndexTerms> {
+    let (mut terms, in_force) = (stated_terms(options), rules(options)?);
+    for n in (0..terms.stated.len()).rev() {
+        let term = terms.stated.remove(n);
+        if !Rules::of_index(&terms).is_ok_and(|without| without == in_force) {
+            terms.stated.insert(n, term);
+        }
+    }
+    Ok(terms)
+}
+
+/// [`Conventions`] are `Copy`, so each name of a user's own is kept, once, for the life of the process.
+fn kept(name: &str) -> &'static str {
+    static NAMES: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+    let name = names.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
+    names.insert(name);
+    name
+}
+
+fn dividing_a_year(key: &str, months: u32) -> Result<u32> {
+    let refusal = || Error::invalid(format!("{key} must be 1M, 2M, 3M, 4M, 6M or 1Y, not {}", Time::Months(months)));
+    Some(months).filter(|months| 12_u32.is_multiple_of(*months)).ok_or_else(refusal)
 }

@@ -3,9 +3,10 @@
 use crate::basis::BasisSwaps;
 use crate::bootstrap::{ParSwap, bootstrap};
 use crate::notes::Notes;
-use crate::spline::{LogSpline, SLACK};
-use crate::{Compounding, Conventions, CurveType, DayCount};
-use core_types::{Date, Error, ForwardCurve, Result, Time, ensure};
+use crate::{Compounding, Conventions, CurveType, DayCount, ReadOptions, conventions, futures};
+use core_types::spline::{LogSpline, SLACK};
+use core_types::{CurveBuilder, Date, Error, ForwardCurve, Pillars, Result, Time, ensure};
+use schedules::Rules;
 
 const MAX_GRID_YEARS: u32 = 60;
 /// Room for a daily curve over the whole grid.
@@ -32,8 +33,19 @@ pub(crate) struct Point {
     pub place: String,
     pub date: Date,
     pub value: f64,
-    /// For a par rate: whether it is a deposit's, whatever its length.
-    pub deposit: bool,
+    /// What it is the rate of, if it is a par rate.
+    pub instrument: Instrument,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Instrument {
+    Swap,
+    /// It pays once, whatever its length.
+    Deposit,
+    /// A loan from this date.
+    Forward(Date),
+    /// The same, until its convexity is taken off.
+    Future(Date),
 }
 
 /// A curve as it is quoted.
@@ -57,6 +69,22 @@ impl Curves {
     pub fn new(discount: QuotedCurve, projection: Option<QuotedCurve>) -> Self {
         Self { discount, projection, basis: None }
     }
+
+    pub fn quoted(&self) -> impl Iterator<Item = &QuotedCurve> {
+        [&self.discount].into_iter().chain(&self.projection)
+    }
+
+    /// The curve of the index's own rates, if it is quoted by them.
+    pub fn of_the_index(&mut self) -> Option<&mut QuotedCurve> {
+        let curve = self.projection.as_mut().unwrap_or(&mut self.discount);
+        (self.basis.is_none() && curve.kind == CurveType::ParRate).then_some(curve)
+    }
+
+    /// Turns futures into forward rates.
+    pub fn take_off_convexity(&mut self, today: Date, options: &ReadOptions, notes: &mut Notes) -> Result<()> {
+        let mut curves = self.projection.iter_mut().chain([&mut self.discount]);
+        curves.try_for_each(|curve| futures::take_off_convexity(&mut curve.points, today, options, notes))
+    }
 }
 
 /// The date that `time` names. Whole months count along the calendar, and other years are Act/365.
@@ -79,6 +107,7 @@ impl QuotedCurve {
             let cause = format!("the curve has {} pillars; the limit is {limit}", self.points.len());
             return Err(Error::invalid(cause).at(&self.place));
         }
+        self.pass_over_odd_forwards(today, notes);
         for point in &self.points {
             self.check(point, today).map_err(|error| error.at(&point.place))?;
         }
@@ -105,6 +134,25 @@ impl QuotedCurve {
         Ok(())
     }
 
+    /// A period that has begun needs fixings, and one that ends beside a swap would only bend the spline.
+    fn pass_over_odd_forwards(&mut self, today: Date, notes: &mut Notes) {
+        let start = |point: &Point| if let Instrument::Forward(start) = point.instrument { Some(start) } else { None };
+        let others: Vec<Date> =
+            self.points.iter().filter(|point| start(point).is_none()).map(|point| point.date).collect();
+        self.points.retain(|point| {
+            let why = match start(point) {
+                Some(start) if start < today => "its period has begun",
+                Some(start) if start >= point.date => "its period has no length",
+                Some(_) if others.iter().any(|other| other.days_until(point.date).abs() <= 10) => {
+                    "another rate ends beside it"
+                }
+                _ => return true,
+            };
+            notes.pass_over(&point.place, format_args!(" this future or FRA, as {why}"));
+            false
+        });
+    }
+
     fn check(&self, &Point { date, value, .. }: &Point, today: Date) -> Result<()> {
         let time = today.years_until(date);
         if time < 0.0 {
@@ -124,29 +172,36 @@ impl QuotedCurve {
         Ok(())
     }
 
-    fn note_bootstrap(&self, swaps: &Conventions, notes: &mut Notes) {
+    fn note_bootstrap(&self, today: Date, swaps: &Rules, notes: &mut Notes) -> Result<()> {
         if self.kind == CurveType::ParRate {
-            let (today, period, day_count) = (swaps.date, Time::Months(swaps.fixed_months), swaps.fixed_day_count);
-            let what =
-                format!("bootstrapped as swaps that start on {today} and pay fixed every {period} on {day_count}");
+            let Rules { fixed_day_count, calendar, payment_lag, .. } = swaps;
+            let (spot, period) = (swaps.spot(today)?, Time::Months(swaps.fixed_months));
+            let what = format!(
+                "bootstrapped as swaps that start on {spot} and pay fixed every {period} on {fixed_day_count}, \
+                 {payment_lag} business days late, on the calendar {calendar}"
+            );
             notes.infer(&self.place, what);
         }
+        Ok(())
     }
 
-    /// The smooth curve through the points. Par rates are those of swaps with `conventions`.
-    fn fit(&self, conventions: &Conventions, discounting: Option<&LogSpline>) -> Result<LogSpline> {
+    /// The smooth curve through the points. Par rates are those of swaps with `rules`.
+    fn fit(&self, today: Date, rules: &Rules, discounting: Option<&LogSpline>) -> Result<LogSpline> {
         if self.kind == CurveType::ParRate {
             let reach = discounting.map_or(f64::INFINITY, |curve| curve.end() + SLACK);
             let (within, beyond): (Vec<&Point>, _) =
-                self.points.iter().partition(|point| conventions.date.years_until(point.date) <= reach);
+                self.points.iter().partition(|point| today.years_until(point.date) <= reach);
             if let (true, Some(point)) = (within.is_empty(), beyond.first()) {
                 return Err(Error::invalid("the discount curve ends before this first swap does").at(&point.place));
             }
-            let swaps = within.iter().map(|p| ParSwap::new(&p.place, p.date, p.value, p.deposit, conventions));
-            return bootstrap(&swaps.collect::<Result<Vec<_>>>()?, discounting);
+            let mut swaps = within.iter().map(|point| ParSwap::new(point, today, rules)).collect::<Result<Vec<_>>>()?;
+            swaps.sort_by(|a, b| a.end.total_cmp(&b.end));
+            // Neighbouring days can roll to one end, which the spline has one knot for.
+            swaps.dedup_by(|later, earlier| later.end == earlier.end);
+            return bootstrap(&swaps, discounting);
         }
         let knots = self.points.iter().map(|point| {
-            let time = conventions.date.years_until(point.date);
+            let time = today.years_until(point.date);
             let log = match self.kind {
                 CurveType::Discount => point.value.ln(),
                 _ => -time * self.compounding.to_continuous(point.value, time),
@@ -170,31 +225,33 @@ impl QuotedCurve {
 /// The forwards on the index's grid, and the pillars that they come from.
 pub(crate) fn build(
     conventions: &Conventions,
+    options: &ReadOptions,
     Curves { mut discount, mut projection, basis }: Curves,
     notes: &mut Notes,
 ) -> Result<(ForwardCurve, Vec<Pillar>)> {
-    let today = conventions.date;
+    let (today, rules) = (conventions.date, &conventions::rules(options)?);
     discount.tidy(today, notes)?;
     projection.iter_mut().try_for_each(|curve| curve.tidy(today, notes))?;
 
     // Beside a projection curve, par rates to discount with are those of overnight swaps.
-    let overnight = Conventions { fixed_months: 12, fixed_day_count: conventions.floating_day_count, ..*conventions };
-    let other_leg = basis.as_ref().map(|basis| basis.other_leg(conventions));
+    let overnight =
+        Rules { fixed_months: 12, floating_months: 12, fixed_day_count: rules.floating_day_count, ..rules.clone() };
+    let other_leg = basis.as_ref().map(|basis| basis.other_leg(rules));
     let discount_swaps = match (&projection, &other_leg) {
         (Some(other), Some(other_leg)) if other.place == discount.place => other_leg,
-        (None, None) => conventions,
+        (None, None) => rules,
         _ => &overnight,
     };
-    discount.note_bootstrap(discount_swaps, notes);
-    let discounting = discount.fit(discount_swaps, None)?;
+    discount.note_bootstrap(today, discount_swaps, notes)?;
+    let discounting = discount.fit(today, discount_swaps, None)?;
     if let Some((basis, other_leg)) = basis.zip(other_leg) {
-        let other = projection.map(|curve| curve.fit(&other_leg, Some(&discounting))).transpose()?;
-        let mut par_rates = basis.par_rates(conventions, other.as_ref().unwrap_or(&discounting), &discounting)?;
+        let other = projection.map(|curve| curve.fit(today, &other_leg, Some(&discounting))).transpose()?;
+        let mut par_rates = basis.par_rates(today, rules, other.as_ref().unwrap_or(&discounting), &discounting)?;
         par_rates.tidy(today, notes)?;
         projection = Some(par_rates);
     }
-    projection.iter().for_each(|curve| curve.note_bootstrap(conventions, notes));
-    let projecting = projection.as_ref().map(|curve| curve.fit(conventions, Some(&discounting))).transpose()?;
+    projection.iter().try_for_each(|curve| curve.note_bootstrap(today, rules, notes))?;
+    let projecting = projection.as_ref().map(|curve| curve.fit(today, rules, Some(&discounting))).transpose()?;
 
     let end = discounting.end().min(projecting.as_ref().map_or(f64::INFINITY, LogSpline::end));
     let mut dates: Vec<Date> = projection.iter().chain([&discount]).flat_map(|c| &c.points).map(|p| p.date).collect();
@@ -212,8 +269,14 @@ pub(crate) fn build(
         Pillar { time, date, discount: discount.discount(&discounting, date, time), projection }
     });
 
-    let curve =
-        on_grid(conventions, &discounting, projecting.as_ref(), end).map_err(|error| error.at(&discount.place))?;
+    let curve = || {
+        let builder = on_grid(conventions, &discounting, projecting.as_ref(), end)?;
+        builder
+            .index(conventions::index_terms(options)?)
+            .pillars(shape(&discounting, projecting.as_ref(), end)?)
+            .build()
+    };
+    let curve = curve().map_err(|error| error.at(&discount.place))?;
     if end > f64::from(MAX_GRID_YEARS + 1) {
         notes.infer(&discount.place, format_args!("the grid stops at its limit of {MAX_GRID_YEARS} years"));
     }
@@ -225,12 +288,24 @@ pub(crate) fn build(
     Ok((curve, pillars.collect()))
 }
 
+/// The splines' knots, which give a model the same curve between its grid dates. A daily curve's are thinned.
+fn shape(discounting: &LogSpline, projecting: Option<&LogSpline>, end: f64) -> Result<Pillars> {
+    let knots = projecting.into_iter().chain([discounting]).flat_map(LogSpline::knots);
+    let mut times: Vec<f64> = knots.copied().filter(|time| *time <= end + SLACK).collect();
+    times.sort_by(|a, b| b.total_cmp(a));
+    times.dedup();
+    let every = times.len().div_ceil(Pillars::MAX).max(1);
+    let times: Vec<f64> = times.into_iter().step_by(every).rev().collect();
+    let discounts = |curve: &LogSpline| times.iter().map(|time| curve.discount(*time)).collect::<Vec<f64>>();
+    Pillars::new(times.clone(), discounts(discounting), projecting.map(discounts))
+}
+
 fn on_grid(
     conventions: &Conventions,
     discounting: &LogSpline,
     projecting: Option<&LogSpline>,
     end: f64,
-) -> Result<ForwardCurve> {
+) -> Result<CurveBuilder> {
     let (today, period) = (conventions.date, conventions.floating_months);
     let mut dates = (0..=12 * MAX_GRID_YEARS / period)
         .map(|i| today.add_months((i * period) as i32))
@@ -255,12 +330,11 @@ fn on_grid(
         count @ (DayCount::Act360 | DayCount::Act365) => fractions(count),
         _ => dates.windows(2).map(|d| since_today(d[1]) - since_today(d[0])).collect(),
     };
-    ForwardCurve::builder(times, forwards)
+    Ok(ForwardCurve::builder(times, forwards)
         .accruals(accruals)
         .fixed_accruals(fixed_accruals)
         .basis(basis)
         .fixing(conventions.fixing)
         .calendar(today, period)
-        .fixed_period(f64::from(conventions.fixed_months) / 12.0)
-        .build()
+        .fixed_period(f64::from(conventions.fixed_months) / 12.0))
 }

@@ -5,6 +5,7 @@ use crate::layout::{self, Layout};
 use crate::{Compounding, CurveType, DateOrder, DayCount, DecimalMark, GridRows, SmileType, StrikeType, Unit};
 use core_types::document::{self, Table};
 use core_types::{Date, Error, Fixing, Result, Time, VolType};
+use schedules::{Calendar, Roll};
 
 /// Declares each setting once: its field, its setter, its key and its line of help.
 macro_rules! settings {
@@ -57,7 +58,7 @@ macro_rules! settings {
 settings! {
     /// The market's date, such as 2024-03-19.
     date: Date,
-    /// The preset of conventions, such as USD-SOFR or EUR-EURIBOR-6M.
+    /// The preset of conventions, such as USD-SOFR or EUR-EURIBOR-6M, or the name of an index of your own.
     index: String,
     /// The length of a floating period, such as 3M.
     floating_period: Time,
@@ -69,6 +70,18 @@ settings! {
     fixed_day_count: DayCount,
     /// When a rate becomes known: in-advance or in-arrears.
     fixing: Fixing,
+    /// The index's business days: SOFR, TARGET, London, Tokyo, Zurich, New York, several joined by +, weekends or none.
+    calendar: Calendar,
+    /// Further days on which that calendar is closed, such as 2025-01-09,2025-12-24.
+    holidays: Vec<Date>,
+    /// Where a period's end goes that is no business day: following, modified-following, preceding or unadjusted.
+    roll: Roll,
+    /// Business days from a deal to the start of its swap.
+    spot_lag: i32,
+    /// Business days from a term rate's fixing to its period.
+    fixing_lag: i32,
+    /// Business days from a period's end to its payment.
+    payment_lag: i32,
     /// Whether a quoted cap holds the period that starts today: true or false.
     cap_includes_first_period: bool,
     /// Whether a cap's flat volatility in arrears runs to each period's end (the default), or a third of the way.
@@ -101,6 +114,8 @@ settings! {
     rate_unit: Unit,
     /// How zero rates compound: continuous (the default), annual, semiannual, quarterly or simple.
     compounding: Compounding,
+    /// The normal volatility at which futures' convexity is taken off, such as 0.01 or 100bp (default: none is).
+    futures_volatility: f64,
     /// The sheet that holds the trades or the history, where there are several.
     sheet: String,
     /// Sheets or files of a market to pass over, separated by commas.
@@ -120,13 +135,9 @@ impl ReadOptions {
         let top = Table::top(&document)?;
         let keys: Vec<&str> = Self::keys().map(|(key, _)| key).collect();
         top.allow(&[&["format", "table"], keys.as_slice()].concat())?;
-        let options = keys.into_iter().filter(|key| top.has(key)).try_fold(Self::default(), |options, key| {
-            let value = top.required::<&str>(key).map(str::to_owned).or_else(|error| {
-                let number = top.required::<f64>(key).map(|number| number.to_string());
-                number.or_else(|_| top.required::<bool>(key).map(|flag| flag.to_string())).map_err(|_| error)
-            })?;
-            options.set(key, &value)
-        })?;
+        let set =
+            |options: Self, key| top.spelled(key)?.iter().try_fold(options, |options, value| options.set(key, value));
+        let options = keys.into_iter().try_fold(Self::default(), set)?;
         Ok((options, layout::read_all(&top)?))
     }
 

@@ -169,7 +169,8 @@ fn check_percent(sheet: &Sheet, cell: &Cell, unit: Unit) -> Result<()> {
 }
 
 fn field(cell: &Cell, key: &str, unit: Unit) -> Result<Field> {
-    let holds_dates = ["start", "end", "expiry", "maturity"].contains(&key) || key.ends_with("date");
+    let holds_dates = ["start", "end", "effective", "expiry", "maturity", "holidays", "exercise_dates"].contains(&key)
+        || key.ends_with("date");
     let plain = clean(&cell.text);
     Ok(match (cell.value, cell.date()) {
         (Value::Uncomputed, _) => return Err(cell.expected("a value")),

@@ -22,7 +22,7 @@ fn par_rate(file: &MarketFile, years: f64) -> f64 {
 
 #[test]
 fn an_overnight_curve_discounts_a_term_index_and_never_projects_it() {
-    let euribor = "index=EUR-EURIBOR-6M";
+    let euribor = &format!("index=EUR-EURIBOR-6M {ON_THE_GRID}");
     for (overnight, own) in
         [("ois.csv", "irs.csv"), ("ESTR curve.csv", "Euribor6M swaps.csv"), ("eonia.csv", "swap rates.csv")]
     {

@@ -21,10 +21,12 @@ fn every_preset_reprices_its_par_rates_with_smooth_forwards() {
         ["USD-SOFR", "EUR-ESTR", "GBP-SONIA", "EUR-EURIBOR-6M", "EUR-EURIBOR-3M", "GBP-LIBOR-3M", "USD-LIBOR-3M"];
     for (index, level) in indices.into_iter().flat_map(|index| [(index, 0.0), (index, -0.042)]) {
         let rates = PAR.map(|(years, rate)| (years, rate + level));
-        let single = builder(&sofr().index(index)).curve(CurveType::ParRate, rates);
+        let single = builder(&with(sofr(), ON_THE_GRID).index(index)).curve(CurveType::ParRate, rates);
         let overnight = rates.map(|(years, rate)| (years, rate - 0.002));
         let dual = single.clone().curve(CurveType::ParRate, overnight).projection(CurveType::ParRate, rates);
-        for market in [single, dual].map(|builder| builder.build().unwrap().into_market()) {
+        // An overnight swap pays yearly, so with a basis it is no swap of the grid.
+        for builder in [single, dual].into_iter().take(if index.contains("IBOR") { 2 } else { 1 }) {
+            let market = builder.build().unwrap().into_market();
             let curve = market.curve();
             for (years, rate) in rates {
                 let swap = curve.swap(Time::Years(0.0), Time::Years(years), None).unwrap();
@@ -88,9 +90,10 @@ fn zero_rates_compound_as_asked() {
 }
 
 #[test]
-fn short_par_rates_pay_once_and_futures_are_set_aside() {
+fn short_par_rates_pay_once_and_futures_without_dates_are_set_aside() {
     let file =
-        read("curve.csv", "term,type,rate\n1W,Deposit,4.3\n3M,Future,95.8\n6M,Swap,4.1\n2Y,Swap,3.9\n", "").unwrap();
+        read("curve.csv", "term,type,rate\n1W,Deposit,4.3\n3M,Future,95.8\n6M,Swap,4.1\n2Y,Swap,3.9\n", ON_THE_GRID)
+            .unwrap();
     assert_abs_diff_eq!(file.pillars()[1].discount, 1.0 / (1.0 + 0.043 * 7.0 / 360.0), epsilon = 1e-14);
     assert_abs_diff_eq!(file.pillars()[2].discount, 1.0 / (1.0 + 0.041 * 181.0 / 360.0), epsilon = 1e-14);
     assert_mentions(file.warnings(), &["curve.csv: line 3", "futures"]);

@@ -37,7 +37,7 @@ fn read(extra: &str, settings: &str) -> Result<MarketFile> {
 
 #[test]
 fn a_term_rate_is_discounted_on_overnight_swaps() {
-    let file = read("", "index=EUR-EURIBOR-6M").unwrap();
+    let file = read("", &format!("index=EUR-EURIBOR-6M {ON_THE_GRID}")).unwrap();
     let curve = file.market().curve();
     assert_abs_diff_eq!(curve.forwards()[0], 0.0265, epsilon = 1e-12);
     assert_abs_diff_eq!(curve.discounts()[2], 1.0 / (1.0 + 0.024 * 365.0 / 360.0), epsilon = 1e-12);
@@ -98,7 +98,7 @@ fn basis_swaps_give_the_curve_that_the_indexs_own_swaps_would() {
         (format!("{three_months} BASIS_SWAP/BASIS_SPREAD/3M/6M/EUR/5Y=-0.001"), 0.02 + added),
         ("BASIS_SWAP/BASIS_SPREAD/6M/1D/EUR/EURIBOR_ESTER/5Y=0.001".to_owned(), added),
     ] {
-        let file = alone(&format!("{common} {lines}"), "index=EUR-EURIBOR-6M").unwrap();
+        let file = alone(&format!("{common} {lines}"), &format!("index=EUR-EURIBOR-6M {ON_THE_GRID}")).unwrap();
         let curve = file.market().curve();
         assert_abs_diff_eq!(curve.swap_rate(curve.swap(0.0, 5.0, None).unwrap()).unwrap(), wanted, epsilon = 1e-12);
         assert!(file.warnings().iter().all(|warning| !warning.contains("swap the two")));

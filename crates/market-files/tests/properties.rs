@@ -176,7 +176,7 @@ proptest! {
         (long, slope, day) in (-0.005..0.07, -0.02..0.02, 0..1_500),
     ) {
         let rates: Vec<(f64, f64)> = years.iter().map(|y| f64::from(*y)).map(|y| (y, long + slope * (-y / 4.0).exp())).collect();
-        let options = sofr().index("USD-LIBOR-3M").date(today().add_days(day).unwrap()).fixed_period(1.0);
+        let options = with(sofr(), ON_THE_GRID).index("USD-LIBOR-3M").date(today().add_days(day).unwrap()).fixed_period(1.0);
         let quotes = read("caps.csv", CAPS, "").unwrap().market().quotes().to_vec();
         let file = MarketBuilder::new(&options).curve(CurveType::ParRate, rates.clone()).quotes(quotes).build().unwrap();
         let curve = file.market().curve();

@@ -21,16 +21,17 @@ const FOR_GUESSES: [&str; 10] = [
     "compounding",
 ];
 /// With those, the settings that a market may have no use for.
-const MAY_BE_IDLE: [&str; 5] = ["vol_type", "quote_shift", "quote_tag", "sheet", "skip"];
+const MAY_BE_IDLE: [&str; 6] = ["futures_volatility", "vol_type", "quote_shift", "quote_tag", "sheet", "skip"];
 
 pub(super) fn finish(
-    curves: Curves,
+    mut curves: Curves,
     mut quotes: Quotes,
     layouts: &[Layout],
     place: &str,
     context: &mut Context,
 ) -> Result<MarketFile> {
     quotes.keep_one_surface(context.options.vol_type, context.notes);
+    curves.take_off_convexity(context.conventions.date, context.options, context.notes)?;
     let given = context.options.given();
     for (key, value) in given.iter().filter(|(key, _)| FOR_GUESSES.contains(key) || MAY_BE_IDLE.contains(key)) {
         if !context.notes.is_heeded(key) {

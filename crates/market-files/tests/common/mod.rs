@@ -9,6 +9,9 @@ use std::path::Path;
 pub const CURVE: &str = "term,zero_rate\n1Y,0.04\n5Y,0.037\n10Y,0.038\n";
 pub const CAPS: &str = "term,strike,normal_vol\n1Y,0.02,0.0101\n1Y,0.04,0.01125\n18M,0.02,0.0098\n18M,0.04,0.0107\n";
 
+/// The settings under which par rates are those of swaps on the grid.
+pub const ON_THE_GRID: &str = "calendar=none spot_lag=0 payment_lag=0";
+
 pub fn today() -> Date {
     Date::new(2025, 1, 15).unwrap()
 }

@@ -4,7 +4,7 @@ use super::choice::{self, Choice};
 use super::line::Line;
 use super::{Context, OVERNIGHT, Skipped, index_tenor};
 use crate::basis::BasisSwaps;
-use crate::curve::{Curves, Point, QuotedCurve};
+use crate::curve::{Curves, Instrument, Point, QuotedCurve};
 use crate::sheet::Term;
 use crate::{Compounding, CurveType, DayCount};
 use core_types::{Error, Result};
@@ -50,7 +50,13 @@ impl Group<'_> {
     }
 }
 
-pub(super) fn read(lines: &[&Line], file: &str, skipped: &mut Skipped, context: &mut Context) -> Result<Curves> {
+pub(super) fn read(
+    lines: &[&Line],
+    forwards: &[&Line],
+    file: &str,
+    skipped: &mut Skipped,
+    context: &mut Context,
+) -> Result<Curves> {
     let groups = groups(lines, skipped)?;
     let Choice { discount, projection, basis } = choice::choose(&groups, context).map_err(|error| error.at(file))?;
     // A swap curve starts with the deposit of its own floating tenor.
@@ -83,7 +89,18 @@ pub(super) fn read(lines: &[&Line], file: &str, skipped: &mut Skipped, context: 
     let mut curve = |group| quoted_curve(group, deposit_of(group), file, context);
     let mut curves = Curves::new(curve(discount)?, projection.map(curve).transpose()?);
     curves.basis = basis.map(|group| basis_swaps(group, file, context)).transpose()?.flatten();
+    super::forwards::add(forwards, curves.of_the_index(), skipped, context)?;
+    curves.quoted().for_each(|curve| warn_of_a_late_start(curve, context));
     Ok(curves)
+}
+
+fn warn_of_a_late_start(curve: &QuotedCurve, context: &mut Context) {
+    let ends = curve.points.iter().filter(|point| point.instrument != Instrument::Deposit);
+    let first = ends.map(|point| context.conventions.date.years_until(point.date)).fold(f64::MAX, f64::min);
+    if curve.kind == CurveType::ParRate && first > 1.1 {
+        let what = format!("the first swap runs {first:.1} years, so earlier forwards are interpolated");
+        context.notes.warn(&curve.place, what);
+    }
 }
 
 fn groups<'a>(lines: &[&'a Line<'a>], skipped: &mut Skipped) -> Result<Vec<Group<'a>>> {
@@ -129,7 +146,7 @@ fn groups<'a>(lines: &[&'a Line<'a>], skipped: &mut Skipped) -> Result<Vec<Group
 /// A line's value, at the term or date that ends its key.
 fn point(line: &Line) -> Result<Point> {
     let date = line.maturity(line.key.rsplit('/').next().unwrap_or_default())?;
-    Ok(Point { place: line.place(), date, value: line.value()?, deposit: false })
+    Ok(Point { place: line.place(), date, value: line.value()?, instrument: Instrument::Swap })
 }
 
 fn quoted_curve(group: &Group, deposit: Option<&Group>, file: &str, context: &mut Context) -> Result<QuotedCurve> {
@@ -150,14 +167,9 @@ fn quoted_curve(group: &Group, deposit: Option<&Group>, file: &str, context: &mu
             point.value = continuous * (fraction / today.years_until(point.date));
         }
     }
-    let first_swap = points.iter().map(|point| today.years_until(point.date)).fold(f64::MAX, f64::min);
-    if kind == CurveType::ParRate && first_swap > 1.1 {
-        let what = format!("the first swap runs {first_swap:.1} years, so earlier forwards are interpolated");
-        context.notes.warn(&place, what);
-    }
     let deposit = deposit.map(|deposit| point(deposit.lines[0])).transpose()?;
     let deposit = deposit.filter(|deposit| points.iter().all(|swap| swap.date > deposit.date));
-    points.extend(deposit.map(|point| Point { deposit: true, ..point }));
+    points.extend(deposit.map(|point| Point { instrument: Instrument::Deposit, ..point }));
     Ok(QuotedCurve { place, kind, compounding: Compounding::Continuous, points })
 }
 

@@ -2,6 +2,7 @@
 
 mod choice;
 mod curves;
+mod forwards;
 mod line;
 mod vols;
 
@@ -46,14 +47,14 @@ pub(super) fn read(text: &str, file: &str, options: &ReadOptions, notes: &mut No
     let conventions = Conventions::new(options).map_err(|error| error.at(file))?;
 
     let mut skipped = Skipped::default();
-    let (mut rates, mut volatilities) = (Vec::new(), Vec::new());
+    let (mut rates, mut forwards, mut volatilities) = (Vec::new(), Vec::new(), Vec::new());
     for line in &lines {
         let parts = line.parts();
         let currency = parts.get(if parts[0] == "BASIS_SWAP" { 4 } else { 2 });
         let wanted = match parts[0].as_str() {
             "ZERO" | "DISCOUNT" | "MM" | "IR_SWAP" | "BASIS_SWAP" => Ok(&mut rates),
             "CAPFLOOR" | "SWAPTION" => Ok(&mut volatilities),
-            "FRA" | "IMM_FRA" | "MM_FUTURE" | "OI_FUTURE" => Err("of futures and FRAs"),
+            "FRA" | "IMM_FRA" | "MM_FUTURE" | "OI_FUTURE" => Ok(&mut forwards),
             _ => Err("of other instruments"),
         };
         match wanted {
@@ -64,7 +65,7 @@ pub(super) fn read(text: &str, file: &str, options: &ReadOptions, notes: &mut No
         }
     }
     let mut context = Context { options, conventions, notes };
-    let found = curves::read(&rates, file, &mut skipped, &mut context)
+    let found = curves::read(&rates, &forwards, file, &mut skipped, &mut context)
         .and_then(|curves| Ok((curves, vols::read(&volatilities, &mut skipped, &mut context)?)));
     skipped.report(context.notes);
     let (curves, quotes) = found?;

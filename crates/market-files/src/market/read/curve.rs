@@ -1,14 +1,14 @@
 //! A curve from one table or several.
 
 use super::{Context, times};
-use crate::curve::{Point, QuotedCurve};
+use crate::curve::{Instrument, Point, QuotedCurve};
 use crate::layout::{Entry, Fact, Layout, Placed};
 use crate::notes::Tally;
 use crate::options::unsettled;
 use crate::sheet::{Number, Value};
 use crate::table::Words;
 use crate::units::Scale;
-use crate::{Compounding, CurveType, Unit};
+use crate::{Compounding, CurveType, Unit, conventions, futures};
 use core_types::{Error, Result};
 
 /// Whether a row's label marks a deposit, which pays once whatever its length.
@@ -50,12 +50,12 @@ pub(super) fn join<'a, 'b: 'a>(
 
 /// A sheet of deposits runs to a year, whether or not the swaps start earlier.
 fn pass_over_long_deposits(parts: &mut [QuotedCurve], context: &mut Context) {
-    let swaps = parts.iter().flat_map(|part| &part.points).filter(|point| !point.deposit);
+    let swaps = parts.iter().flat_map(|part| &part.points).filter(|point| point.instrument == Instrument::Swap);
     let Some(first_swap) = swaps.map(|point| point.date).min() else { return };
     let mut long = Tally::default();
     for part in parts {
         part.points
-            .extract_if(.., |point| point.deposit && point.date >= first_swap)
+            .extract_if(.., |point| point.instrument == Instrument::Deposit && point.date >= first_swap)
             .for_each(|point| long.add(|| point.place));
     }
     if let Some((first, count)) = long.summary("deposit") {
@@ -78,11 +78,8 @@ fn read(table: &Placed, layout: &mut Layout, context: &mut Context) -> Result<Qu
         |entry: &Entry| Words::of(if kind == CurveType::ParRate { &entry.fact(Fact::Instrument).text } else { "" });
 
     // Futures are quoted as prices, which must not sway the unit.
-    let (mut entries, mut futures) = (table.entries_of(today, context.notes)?, Tally::default());
-    entries.extract_if(.., |entry| is_future(&label(entry))).for_each(|entry| futures.add(|| entry.row_place()));
-    if let Some((first, count)) = futures.summary("row") {
-        context.notes.pass_over_with_warning(first, format_args!(" {count} of futures or FRAs, starting here"));
-    }
+    let mut entries = table.entries_of(today, context.notes)?;
+    let forwards: Vec<Entry> = entries.extract_if(.., |entry| is_future(&label(entry))).collect();
     let unit = *layout.unit.insert(unit(table, &entries, kind, context)?);
     let compounding = if kind == CurveType::ZeroRate { compounding(table, context) } else { Compounding::Continuous };
     layout.compounding = (kind == CurveType::ZeroRate).then_some(compounding);
@@ -96,7 +93,8 @@ fn read(table: &Placed, layout: &mut Layout, context: &mut Context) -> Result<Qu
         let place = if layout.is_grid() { entry.place() } else { entry.row_place() };
         match entry.quoted(what)? {
             Some(quoted) => {
-                points.push(Point { place, date, value: quoted.decimal(unit), deposit: is_deposit(&label(&entry)) })
+                let instrument = if is_deposit(&label(&entry)) { Instrument::Deposit } else { Instrument::Swap };
+                points.push(Point { place, date, value: quoted.decimal(unit), instrument })
             }
             None => missing.add(|| entry.place()),
         }
@@ -104,10 +102,59 @@ fn read(table: &Placed, layout: &mut Layout, context: &mut Context) -> Result<Qu
     if let Some((first, count)) = missing.summary("missing pillar") {
         context.notes.warn(first, format_args!("passed over {count} (blank or #N/A), starting here"));
     }
+    points.extend(forward_points(&forwards, unit, context)?);
     if layout.has(Fact::Ask) {
         context.notes.infer(place, "took the middle of bid and ask");
     }
     Ok(QuotedCurve { place: table.sheet.place.clone(), kind, compounding, points })
+}
+
+/// Rows of futures and FRAs. Their `term` is a period such as `3x9`, or the date on which the period ends.
+fn forward_points(entries: &[Entry], unit: Unit, context: &mut Context) -> Result<Vec<Point>> {
+    let (today, rules) = (context.conventions.date, conventions::rules(context.options)?);
+    let (mut points, mut unread, mut dated) = (Vec::new(), Tally::default(), Tally::default());
+    for entry in entries {
+        let (place, term) = (entry.row_place(), entry.fact(Fact::Term));
+        let is_an_agreement = Words::of(&entry.fact(Fact::Instrument).text).has("fra fras");
+        let Ok(Some(quoted)) = entry.quoted("a rate or a price") else {
+            unread.add(|| place);
+            continue;
+        };
+        let (price, rate) = (quoted.decimal(Unit::Decimal), quoted.decimal(unit));
+        match (months_of(&term.text), term.date()) {
+            (Some(months), _) if is_an_agreement => {
+                points.push(futures::agreement(place, rate, months, today, &rules)?)
+            }
+            (_, Some(end)) if is_an_agreement => {
+                let start = rules.rolled(end.add_months(-(rules.index.months as i32))?)?;
+                dated.add(|| place.clone());
+                points.push(Point { place, date: end, value: rate, instrument: Instrument::Forward(start) });
+            }
+            (_, Some(end)) if rules.index.months == 3 => {
+                let price = if price >= 50.0 && unit != Unit::BasisPoints { price } else { 100.0 - 100.0 * rate };
+                dated.add(|| place.clone());
+                points.push(futures::future(place, price, futures::imm_date(end.add_months(-3)?)?, end)?);
+            }
+            _ => unread.add(|| place),
+        }
+    }
+    if let Some((first, _)) = dated.summary("row") {
+        context.notes.infer(first, "the date of a future or an FRA is taken for the end of its period");
+    }
+    if let Some((first, count)) = unread.summary("row") {
+        let remedy = "to read one, give a rate on the index's tenor, and the date on which its period ends";
+        context
+            .notes
+            .pass_over_with_warning(first, format_args!(" {count} of futures or FRAs, starting here; {remedy}"));
+    }
+    Ok(points)
+}
+
+/// The two numbers of months in `3x9` or `3Mx9M`.
+fn months_of(term: &str) -> Option<(u32, u32)> {
+    let months = |text: &str| text.trim().trim_end_matches(['m', 'M']).parse().ok();
+    let (start, end) = term.split_once(['x', 'X', '×'])?;
+    months(start).zip(months(end))
 }
 
 fn unit(table: &Placed, entries: &[Entry], kind: CurveType, context: &mut Context) -> Result<Unit> {

@@ -1,9 +1,11 @@
 //! A discount curve: a natural cubic spline through log discount factors, so that forwards have no kinks.
 
 /// How far a date may pass the last knot: enough for one that was moved back to a business day.
-pub(crate) const SLACK: f64 = 7.5 / 365.0;
+pub const SLACK: f64 = 7.5 / 365.0;
 
-pub(crate) struct LogSpline {
+/// The logarithm of a discount factor by time.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LogSpline {
     times: Vec<f64>,
     logs: Vec<f64>,
     curvatures: Vec<f64>,
@@ -29,15 +31,22 @@ impl LogSpline {
         Self { times, logs, curvatures }
     }
 
+    /// The times of the knots after today.
+    pub fn knots(&self) -> &[f64] {
+        &self.times[1..]
+    }
+
     /// The time of the last knot.
     pub fn end(&self) -> f64 {
         self.times[self.times.len() - 1]
     }
 
+    /// Whether a time is no later than that, give or take a roll.
     pub fn reaches(&self, time: f64) -> bool {
         time <= self.end() + SLACK
     }
 
+    /// The logarithm at a time.
     pub fn log_discount(&self, time: f64) -> f64 {
         let i = self.times.partition_point(|knot| *knot < time).clamp(1, self.times.len() - 1);
         let width = self.times[i] - self.times[i - 1];
@@ -47,6 +56,7 @@ impl LogSpline {
         a * self.logs[i - 1] + b * self.logs[i] + bow * width * width / 6.0
     }
 
+    /// The discount factor at a time.
     pub fn discount(&self, time: f64) -> f64 {
         self.log_discount(time).exp()
     }

@@ -1,0 +1,55 @@
+//! A rate that is a ratio of fixed cash flows, as any swap rate or forward is.
+
+use crate::{Error, ForwardCurve, Result};
+
+/// A time, and the amount that is paid then.
+pub type Flow = (f64, f64);
+
+/// The value of `floating` over that of `annuity`, on any dates.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RateFlows {
+    /// The time over which a constant volatility gives its variance.
+    pub expiry: f64,
+    /// When it is known; later than `expiry` for a rate that compounds.
+    pub fixes: f64,
+    /// Fixed amounts that are worth what its floating leg is.
+    pub floating: Vec<Flow>,
+    /// Its fixed leg at a rate of one.
+    pub annuity: Vec<Flow>,
+}
+
+impl ForwardCurve {
+    /// Today's value of flows at checked times.
+    #[doc(hidden)]
+    pub fn value_of(&self, flows: &[Flow]) -> f64 {
+        flows.iter().map(|(time, amount)| amount * self.discount_to(*time)).sum()
+    }
+
+    /// A quoted swaption's swap, whose start need not be a grid date. Like one on the grid it has no holidays or lags.
+    #[doc(hidden)]
+    pub fn quoted_swap(&self, expiry_months: u32, tenor_months: u32) -> Result<RateFlows> {
+        let (today, end) = (self.today()?, expiry_months.saturating_add(tenor_months));
+        if tenor_months == 0 || f64::from(end) > 12.0 * Self::MAX_YEARS {
+            return Err(Error::invalid(format!("a swap from {expiry_months} to {end} months has no place on a curve")));
+        }
+        let time = |months: u32| self.time_of(today.add_months(months as i32)?);
+        // Periods count back from the end, so only the first may be short.
+        let periods = |length: u32| {
+            let ends = (expiry_months + 1..=end).rev().step_by(length.max(1) as usize);
+            ends.map(move |to| Ok((time(to.saturating_sub(length).max(expiry_months))?, time(to)?)))
+        };
+        let expiry = time(expiry_months)?;
+        let mut swap =
+            RateFlows { expiry, fixes: expiry, floating: vec![(expiry, 1.0), (time(end)?, -1.0)], annuity: Vec::new() };
+        for period in periods(self.period_months().unwrap_or(12)) {
+            let (from, to): (f64, f64) = period?;
+            let basis = self.interest_between(from, to) - (self.discount_to(from) / self.discount_to(to) - 1.0);
+            swap.floating.push((to, basis));
+        }
+        for period in periods((12.0 * self.fixed_period()).round() as u32) {
+            let (from, to): (f64, f64) = period?;
+            swap.annuity.push((to, self.summed_between(self.fixed_accruals(), from, to)));
+        }
+        Ok(swap)
+    }
+}
