@@ -1,6 +1,7 @@
 //! What a user should know of a simulation before trusting its standard errors.
 
-use crate::{Scheme, Settings, steps};
+use crate::market::steps;
+use crate::{Scheme, Settings};
 use lmm_models::Model;
 use vol_functions::StochasticAbcd;
 

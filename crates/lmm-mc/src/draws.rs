@@ -2,8 +2,7 @@
 
 use crate::Draws;
 use crate::lanes::{LANES, Row, VECTORS, inverse_normal};
-use crate::plan::Plan;
-use crate::rotation::principal_components;
+use crate::rotation::{Load, principal_components};
 use fearless_simd::{Level, dispatch, prelude::*};
 use quasi_random::{Bridge, DIMENSIONS, by_importance, mix, reversed_bits, scramble, uniform};
 use rand::{Rng, SeedableRng};
@@ -19,6 +18,13 @@ pub(crate) struct BlockId {
 impl BlockId {
     pub fn generator(self) -> Xoshiro256PlusPlus {
         Xoshiro256PlusPlus::seed_from_u64(mix(!self.seed, self.index.into()))
+    }
+
+    /// Each path's [phase](crate::timeline), which is independent of its normals.
+    pub fn phases(self) -> Row {
+        let mut phases = Row::ZERO;
+        fill_uniform(&mut Self { seed: mix(self.seed, u64::MAX - 1), ..self }.generator(), &mut phases);
+        phases
     }
 }
 
@@ -40,16 +46,15 @@ struct Bridged {
 }
 
 impl Sampler {
-    /// `periods` holds the steps' lengths, and `ranks` says how little each driver matters. `plan` is given if the
-    /// periods are all of its own.
+    /// `periods` holds the steps' lengths, and `ranks` says how little each driver matters.
     ///
     /// The grid dates take the first dimensions, so Sobol paths pass through the same points there whatever the steps.
-    pub fn new(draws: Draws, periods: &[Vec<f64>], ranks: &[f64], plan: Option<&Plan>) -> Self {
+    pub fn new(draws: Draws, periods: &[Vec<f64>], ranks: &[f64], fixings: Option<&[Load]>) -> Self {
         let (steps, drivers) = (periods.iter().map(Vec::len).sum::<usize>(), ranks.len());
         let sobol = (draws == Draws::Sobol).then(|| {
             let mut dimensions = by_importance(ranks, periods.len());
             let lengths: Vec<f64> = periods.iter().map(|steps| steps.iter().sum()).collect();
-            let rotation = principal_components(&lengths, ranks, &dimensions, plan);
+            let rotation = principal_components(&lengths, ranks, &dimensions, fixings);
             for (dimensions, inner) in dimensions.iter_mut().zip(by_importance(ranks, steps - periods.len())) {
                 dimensions.extend(inner.into_iter().map(|dimension| periods.len() * drivers + dimension));
             }

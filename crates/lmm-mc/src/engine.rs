@@ -1,45 +1,53 @@
-//! Runs one block of paths: draws, kernel and script, forwards and then backwards.
+//! Runs one block of paths: the model and the script, forwards and then backwards.
 
 use crate::draws::{BlockId, Sampler};
-use crate::kernel::{Adjoint, JumpScratch, LongJumps, State, Stepper, Trail};
-use crate::lanes::{LANES, Row};
-use crate::plan::Plan;
-use crate::script::{Program, Script};
+use crate::dynamics::{self, Paths, Simulation};
+use crate::lanes::Row;
+use crate::script::{Node, Program, Script, Trade};
 use crate::settings::Purpose;
-use crate::{Product, Scheme, Settings};
+use crate::timeline::Timeline;
+use crate::{Product, Settings};
 use core_types::wording::{all_bad_trades, by_finding};
 use core_types::{Error, ErrorKind, Result};
 use fearless_simd::Level;
 use lmm_models::Model;
+use std::sync::Arc;
 
 /// A book and a model, ready to run.
 pub(crate) struct Engine {
     pub level: Level,
-    pub plan: Plan,
     pub program: Program,
-    sampler: Sampler,
-    long_jumps: Option<LongJumps>,
-    today: State,
+    pub simulation: Arc<dyn Simulation>,
 }
 
 /// A thread's memory. Nothing in it grows with the number of paths.
 pub(crate) struct Block {
-    pub state: State,
+    pub paths: Box<dyn Paths>,
     /// The program's nodes on every path.
     pub rows: Vec<Row>,
-    pub trail: Option<Trail>,
-    draws: Vec<Row>,
-    stepper: Stepper,
-    jump_scratch: JumpScratch,
+}
+
+/// One path of an outer block, at a stop where its state was saved.
+pub(crate) struct Fork<'a> {
+    pub stop: usize,
+    pub state: &'a [Row],
+    pub rows: &'a [Row],
+    pub lane: usize,
 }
 
 impl Engine {
     /// A thread's rows then stay within 256 MB.
     const MAX_ROWS: usize = 500_000;
 
-    /// Records the products. `first` is the place of the first one in the user's book.
-    pub fn record(model: &Model, products: &[&dyn Product], first: usize, settings: &Settings) -> Result<Self> {
-        let script = Script::new(model, settings)?;
+    /// Records a book, or the part of one that starts at a place in it and runs on its timeline.
+    pub fn record(
+        model: &Model,
+        products: &[&dyn Product],
+        part: Option<(usize, &Timeline)>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let (first, book) = part.map_or((0, None), |(first, timeline)| (first, Some(timeline)));
+        let script = Script::new(model.curve(), settings);
         let (mut trades, mut faults) = (Vec::new(), Vec::new());
         for (n, outcome) in script.record_all(products, settings.control_variates)?.into_iter().enumerate() {
             match outcome {
@@ -51,36 +59,27 @@ impl Engine {
             }
         }
         all_bad_trades(faults.len(), &by_finding(faults, usize::MAX))?;
-        let program = script.compile(trades, &mut []);
-        if program.size() > Self::MAX_ROWS {
+        Self::new(model, script, trades, &mut [], book, settings)
+    }
+
+    /// Compiles the script for the trades and for `kept`, whose nodes become the program's.
+    pub fn new(
+        model: &Model,
+        script: Script,
+        trades: Vec<Trade>,
+        kept: &mut [Node],
+        book: Option<&Timeline>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let dynamics = dynamics::of(model, settings)?;
+        let program = script.compile(trades, kept, book, &*dynamics, settings)?;
+        if kept.is_empty() && program.size() > Self::MAX_ROWS {
             let limit = Self::MAX_ROWS;
             return Err(Error::invalid(format!("the book is past the limit of {limit} operations a path; split it")));
         }
-        Self::new(model, program, settings)
-    }
-
-    pub fn new(model: &Model, program: Program, settings: &Settings) -> Result<Self> {
-        let reach: Vec<usize> =
-            program.observations.iter().map(|read| read.iter().map(|it| it.forward + 1).max().unwrap_or(0)).collect();
-        let plan = Plan::new(model, settings, &reach)?;
-        let level = settings.instruction_set.unwrap_or_else(Level::new);
-        let (long_jumps, sampler) = if settings.scheme == Scheme::LongJump {
-            let reads_live = |date: usize| {
-                program.observations[date]
-                    .iter()
-                    .any(|it| it.is_volatility || date < model.curve().fixing_date(it.forward))
-            };
-            let stops: Vec<usize> =
-                (1..reach.len()).filter(|&date| date == plan.last_date() || reads_live(date)).collect();
-            let jumps =
-                LongJumps::new(level, &plan, &stops, settings.measure.bond_date(model.curve())?, settings.draws);
-            let sampler = jumps.sampler();
-            (Some(jumps), sampler)
-        } else {
-            (None, Sampler::new(settings.draws, &plan.periods(0), &plan.driver_ranks(), Some(&plan)))
-        };
-
-        Ok(Self { level, today: State::today(&plan), plan, program, sampler, long_jumps })
+        let readings: Vec<_> = program.readings.iter().flatten().map(|(_, reading)| *reading).collect();
+        let simulation = dynamics.simulation(&readings, &program.timeline, program.last_stop())?;
+        Ok(Self { level: settings.level(), program, simulation })
     }
 
     /// Fits the band over which the Greeks spread each jump, on paths of its own.
@@ -97,20 +96,8 @@ impl Engine {
         }
     }
 
-    /// Whether the paths of a block share a draw, so that they are not independent.
-    pub fn shares_draws(&self) -> bool {
-        self.long_jumps.is_some() && self.plan.coefficient_paths.is_some()
-    }
-
     pub fn block(&self) -> Block {
-        Block {
-            state: self.today.clone(),
-            rows: vec![Row::ZERO; self.program.size()],
-            trail: None,
-            draws: vec![Row::ZERO; self.sampler.rows()],
-            stepper: Stepper::new(&self.plan),
-            jump_scratch: JumpScratch::default(),
-        }
+        Block { paths: self.simulation.clone().paths(), rows: vec![Row::ZERO; self.program.size()] }
     }
 
     /// Simulates a block from today, and evaluates the program on it.
@@ -118,86 +105,53 @@ impl Engine {
         self.run_watched(id, block, |_, _| ());
     }
 
-    /// The same, showing `watch` the state at each grid date that it steps to, today included.
-    pub fn run_watched(&self, id: BlockId, block: &mut Block, mut watch: impl FnMut(usize, &State)) {
-        block.state.reset(&self.today);
-        block.trail.iter_mut().for_each(Trail::clear);
-        self.sampler.fill(self.level, id, &mut block.draws);
+    /// The same, showing `watch` the paths at each stop, today included.
+    pub fn run_watched(&self, id: BlockId, block: &mut Block, mut watch: impl FnMut(usize, &dyn Paths)) {
+        block.paths.start(id);
+        if let Some(node) = self.program.phase {
+            block.rows[node] = id.phases();
+        }
         self.observe(0, block);
-        watch(0, &block.state);
-        match &self.long_jumps {
-            Some(jumps) => {
-                jumps.start(self.level, &self.plan, id, &mut block.jump_scratch);
-                for (n, span) in jumps.spans().enumerate() {
-                    jumps.jump(self.level, &self.plan, n, &block.draws, &mut block.state, &mut block.jump_scratch);
-                    (span.start + 1..=span.end).for_each(|date| self.observe(date, block));
-                }
-            }
-            None => self.step_from(0, block, watch),
+        watch(0, &*block.paths);
+        self.finish_from(0, block, watch);
+    }
+
+    /// Gives every path of `block` the past of one outer path, and a future from `draws`.
+    pub fn run_branch(&self, fork: &Fork, draws: (&Sampler, BlockId), block: &mut Block) {
+        block.paths.branch(fork.state, fork.lane, fork.stop, draws);
+        let past = self.program.readings[..=fork.stop].iter().flatten().map(|(node, _)| *node);
+        for node in past.chain(self.program.phase) {
+            block.rows[node] = Row::splat(fork.rows[node][fork.lane]);
+        }
+        self.finish_from(fork.stop, block, |_, _| ());
+    }
+
+    fn finish_from(&self, start: usize, block: &mut Block, mut watch: impl FnMut(usize, &dyn Paths)) {
+        for stop in start..self.program.last_stop() {
+            block.paths.step(stop);
+            self.observe(stop + 1, block);
+            watch(stop + 1, &*block.paths);
         }
         self.program.evaluate(self.level, &mut block.rows);
     }
 
-    /// Gives every path of `block` the past of one outer path up to `date`, and a future from `sampler`.
-    pub fn run_branch(
-        &self,
-        (sampler, id): (&Sampler, BlockId),
-        date: usize,
-        outer: (&State, &[Row], usize),
-        block: &mut Block,
-    ) {
-        let (state, rows, lane) = outer;
-        block.state.branch_from(state, lane);
-        for past in self.program.observations[..=date].iter().flatten() {
-            block.rows[past.node] = Row::splat(rows[past.node][lane]);
-        }
-        sampler.fill(self.level, id, &mut block.draws);
-        self.step_from(date, block, |_, _| ());
-        self.program.evaluate(self.level, &mut block.rows);
-    }
-
-    fn step_from(&self, start: usize, block: &mut Block, mut watch: impl FnMut(usize, &State)) {
-        let (plan, drivers) = (&self.plan, self.plan.drivers());
-        for date in start + 1..=plan.last_date() {
-            for n in plan.first_step[date - 1]..plan.first_step[date] {
-                let draws = &block.draws[(n - plan.first_step[start]) * drivers..][..drivers];
-                block.stepper.step(self.level, plan, n, draws, &mut block.state, block.trail.as_mut());
-            }
-            self.observe(date, block);
-            watch(date, &block.state);
+    fn observe(&self, stop: usize, block: &mut Block) {
+        for &(node, reading) in &self.program.readings[stop] {
+            block.rows[node] = block.paths.read(reading);
         }
     }
 
-    fn observe(&self, date: usize, block: &mut Block) {
-        for read in &self.program.observations[date] {
-            let row = &mut block.rows[read.node];
-            if read.is_volatility {
-                *row = block.state.volatility(&self.plan, read.forward, date);
-            } else {
-                let x = &block.state.forwards[read.forward].x;
-                (0..LANES).for_each(|lane| row[lane] = x[lane] - self.program.shift);
+    /// Carries the derivatives by the readings back to today.
+    pub fn run_back(&self, block: &mut Block, by_node: &[Row], last_stop: usize) {
+        block.paths.start_adjoint(last_stop);
+        for stop in (0..=last_stop).rev() {
+            for &(node, reading) in &self.program.readings[stop] {
+                block.paths.credit(reading, &block.rows[node], &by_node[node]);
+            }
+            if stop > 0 {
+                block.paths.step_back(stop - 1);
             }
         }
-    }
-
-    /// Carries the derivatives by the observations back to today's state, which `adjoint` then holds.
-    pub fn run_back(&self, block: &Block, by_node: &[Row], last_date: usize, adjoint: &mut Adjoint) {
-        let (plan, Some(trail)) = (&self.plan, &block.trail) else { return };
-        adjoint.start(self.level, plan, last_date, trail, &block.state);
-        for date in (0..=last_date).rev() {
-            for read in &self.program.observations[date] {
-                let (forward, by) = (&mut adjoint.forwards[read.forward], &by_node[read.node]);
-                if read.is_volatility {
-                    (0..LANES).for_each(|lane| forward.ln_k[lane] += by[lane] * block.rows[read.node][lane]);
-                } else {
-                    (0..LANES).for_each(|lane| forward.x[lane] += by[lane]);
-                }
-            }
-            for n in (plan.first_step[date.saturating_sub(1)]..plan.first_step[date]).rev() {
-                adjoint.step(self.level, plan, n, trail, &block.state);
-            }
-        }
-        adjoint.finish(self.level);
     }
 }
 

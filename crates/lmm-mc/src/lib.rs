@@ -34,22 +34,22 @@
 mod caveats;
 mod controls;
 mod draws;
+mod dynamics;
 mod engine;
 mod exercise;
-mod kernel;
 mod lanes;
 mod least_squares;
+mod market;
 mod parallel;
 mod paths;
-mod plan;
 mod pricer;
 #[cfg(test)]
 mod reproducibility;
 mod rotation;
 mod script;
 mod settings;
-mod steps;
 mod tally;
+mod timeline;
 mod valuation;
 
 #[doc(hidden)]

@@ -59,13 +59,13 @@ pub fn simulate(model: &Model, settings: &Settings, mut visit: impl FnMut(&PathB
             "a long jump skips dates, so whole paths need the predictor-corrector or Euler scheme",
         ));
     }
-    let (script, forwards) = (Script::new(model, settings)?, model.curve().count());
+    let (script, forwards) = (Script::new(model.curve(), settings), model.curve().count());
     let mut nodes = Vec::new();
     for date in 0..=forwards {
-        nodes.push((1.0 / script.deflator(date)).node());
+        nodes.push((1.0 / script.deflator(model.curve().times()[date])).node());
         nodes.extend((0..forwards).flat_map(|i| [script.forward(i, date).node(), script.volatility(i, date).node()]));
     }
-    let engine = Engine::new(model, script.compile(Vec::new(), &mut nodes), settings)?;
+    let engine = Engine::new(model, script, Vec::new(), &mut nodes, None, settings)?;
     let split = Split::new(settings.path_count(), settings.seed_for(Purpose::Pricing));
     let (mut block, mut first_path) = (engine.block(), 0);
     for (id, count) in (0..split.parts()).flat_map(|part| split.blocks(part)) {

@@ -2,13 +2,12 @@
 
 use crate::engine::{Block, Engine, trade_name};
 use crate::exercise::{Strategy, duality_gap};
-use crate::kernel::{Adjoint, Trail};
 use crate::lanes::{LANES, Row};
 use crate::parallel::{GROUPS, Split, in_order};
 use crate::script::{Script, Term};
 use crate::settings::Purpose;
 use crate::tally::{Replicates, Tally};
-use crate::{Draws, Exercise, Greeks, Product, Settings, TradeValue, Valuation, controls};
+use crate::{Draws, Exercise, Greeks, Product, Settings, TradeValue, Valuation, controls, dynamics};
 use core_types::{Error, Estimate, Result, ensure};
 use lmm_models::Model;
 use serde::{Deserialize, Serialize};
@@ -20,6 +19,7 @@ use std::ops::Range;
 /// To spread a run over machines, make the same pricer on each, give each some of the [`parts`](Self::parts), and
 /// [`merge`](Self::merge) what they return. On one kind of processor the result equals [`run`](Self::run)'s, bit for bit.
 pub struct Pricer {
+    model: Model,
     engine: Engine,
     settings: Settings,
     split: Split,
@@ -49,7 +49,6 @@ pub struct Partial {
 struct Worker {
     block: Block,
     by_node: Vec<Row>,
-    adjoint: Adjoint,
 }
 
 /// The sums over the parts taken so far.
@@ -74,18 +73,17 @@ impl Pricer {
             let limit = Self::MAX_OUTPUTS;
             return Err(Error::invalid(format!("the book has more than the limit of {limit} Greeks; split it")));
         }
-        let mut engine = Engine::record(model, products, 0, settings)?;
+        let mut engine = Engine::record(model, products, None, settings)?;
         if settings.greeks {
-            Trail::check_size(&engine.plan)?;
+            engine.simulation.check_adjoint()?;
             engine.fit_jumps(settings);
-            if let Some(i) = model.k().iter().position(|k| *k == 0.0) {
-                return Err(Error::invalid(format!("vegas need every k above zero, and k[{i}] is 0")));
-            }
         }
         let (mut strategies, mut entries) = (Vec::new(), Vec::<Entry>::new());
         for (n, (trade, product)) in engine.program.trades.iter().zip(products).enumerate() {
             let rights = trade.rights().count();
-            let alone = (rights > 0).then(|| Engine::record(model, &[*product], n, settings)).transpose()?;
+            let alone = (rights > 0)
+                .then(|| Engine::record(model, &[*product], Some((n, &engine.program.timeline)), settings))
+                .transpose()?;
             strategies.push(alone.as_ref().map_or(Ok(Strategy::default()), |alone| Strategy::train(alone, settings))?);
             let first = entries.last().map_or(0, |entry| entry.outputs.end);
             entries.push(Entry {
@@ -97,13 +95,14 @@ impl Pricer {
         }
         controls::fit(&mut engine, &strategies, settings)?;
         let split = Split::new(settings.path_count(), settings.seed_for(Purpose::Pricing));
-        Ok(Self { engine, settings: settings.clone(), split, strategies, entries })
+        Ok(Self { model: model.clone(), engine, settings: settings.clone(), split, strategies, entries })
     }
 
     /// For each product, why it cannot be priced, if it cannot.
     #[doc(hidden)]
     pub fn faults(model: &Model, products: &[&dyn Product], settings: &Settings) -> Result<Vec<Option<Error>>> {
-        Ok(Script::new(model, settings)?.record_all(products, false)?.into_iter().map(Result::err).collect())
+        dynamics::of(model, settings)?;
+        Ok(Script::new(model.curve(), settings).record_all(products, false)?.into_iter().map(Result::err).collect())
     }
 
     /// Simulates all the paths.
@@ -163,7 +162,7 @@ impl Pricer {
             control_variates,
         );
         let mut hasher = DefaultHasher::new();
-        (env!("CARGO_PKG_VERSION"), format!("{choices:?}"), self.engine.plan.model.to_json()).hash(&mut hasher);
+        (env!("CARGO_PKG_VERSION"), format!("{choices:?}"), self.model.to_json()).hash(&mut hasher);
         self.engine.program.hash_terms(&mut hasher);
         hasher.finish()
     }
@@ -177,9 +176,11 @@ impl Pricer {
         let (engine, greeks) = (&self.engine, self.settings.greeks);
         let worker = || {
             let mut block = engine.block();
-            block.trail = greeks.then(Trail::default);
+            if greeks {
+                block.paths.keep_trail();
+            }
             let by_node = if greeks { block.rows.clone() } else { Vec::new() };
-            Worker { block, by_node, adjoint: Adjoint::new(&engine.plan) }
+            Worker { block, by_node }
         };
         let outputs = self.entries.last().map_or(0, |entry| entry.outputs.end);
         let work = |worker: &mut Worker, part, pulse: &dyn Fn() -> Result<()>| {
@@ -189,7 +190,7 @@ impl Pricer {
                     pulse()?;
                 }
                 engine.run(id, &mut worker.block);
-                tally.capped_paths += worker.block.state.capped_paths(count);
+                tally.capped_paths += worker.block.paths.capped(count);
                 (0..self.entries.len()).for_each(|trade| self.add_trade(trade, count, worker, &mut tally));
             }
             match self.entries.iter().find(|entry| !tally.sums[entry.outputs.clone()].iter().all(|sum| sum.is_finite()))
@@ -202,7 +203,7 @@ impl Pricer {
     }
 
     /// Adds one trade's outputs on the first `count` paths of the worker's block.
-    fn add_trade(&self, n: usize, count: usize, Worker { block, by_node, adjoint }: &mut Worker, tally: &mut Tally) {
+    fn add_trade(&self, n: usize, count: usize, Worker { block, by_node }: &mut Worker, tally: &mut Tally) {
         let (engine, entry, greeks) = (&self.engine, &self.entries[n], self.settings.greeks);
         let (level, trade, rows) = (engine.level, &engine.program.trades[n], &block.rows);
         let sums = &mut tally.sums[entry.outputs.clone()];
@@ -226,33 +227,42 @@ impl Pricer {
         }
         if greeks {
             engine.program.differentiate(level, &entry.upstream, rows, by_node);
-            engine.run_back(block, by_node, engine.program.last_date_of(&entry.upstream), adjoint);
+            engine.run_back(block, by_node, engine.program.last_stop_of(&entry.upstream));
             entry.upstream.iter().for_each(|node| by_node[*node] = Row::ZERO);
-            let model = &engine.plan.model;
-            let (deltas, vegas) = sums[trade.stages.len()..].split_at_mut(model.curve().count());
-            for (i, forward) in adjoint.forwards.iter().enumerate() {
-                deltas[i] += forward.x.sum(count);
-                vegas[i] += forward.ln_k.sum(count) / model.k()[i];
-            }
+            let (deltas, vegas) = sums[trade.stages.len()..].split_at_mut(self.model.curve().count());
+            block.paths.add_greeks(count, deltas, vegas);
         }
     }
 
     /// Independent paths give a sharper error than sixteen groups do, once there are enough to trust it.
     fn uses_path_variance(&self) -> bool {
-        self.settings.draws == Draws::Pseudo && !self.engine.shares_draws() && self.settings.path_count() >= 256
+        self.settings.draws == Draws::Pseudo
+            && !self.engine.simulation.shares_draws()
+            && self.settings.path_count() >= 256
     }
 
     fn value(&self, totals: &Totals) -> Result<Valuation> {
-        let trades = (0..self.entries.len()).map(|n| self.value_trade(n, totals)).collect::<Result<_>>()?;
-        Ok(Valuation { trades, paths: self.settings.path_count(), capped_paths: totals.capped_paths })
+        let trades: Vec<_> = (0..self.entries.len()).map(|n| self.value_trade(n, totals)).collect::<Result<_>>()?;
+        let mut total = Replicates::default();
+        trades.iter().for_each(|trade: &TradeValue| total.add_scaled(1.0, &trade.replicates));
+        Ok(Valuation {
+            trades,
+            total: total.estimate(),
+            paths: self.settings.path_count(),
+            capped_paths: totals.capped_paths,
+        })
     }
 
     fn value_trade(&self, n: usize, totals: &Totals) -> Result<TradeValue> {
         let (entry, trade) = (&self.entries[n], &self.engine.program.trades[n]);
-        let means: Vec<_> =
-            totals.sums[entry.outputs.clone()].iter().map(|sums| Replicates::from_sums(sums, &self.split)).collect();
+        let mean = |sums| {
+            let means = Replicates::from_sums(sums, &self.split);
+            // Groups of unequal sizes round differently, which is no error of sampling.
+            if trade.is_certain { Replicates([means.0[0]; GROUPS]) } else { means }
+        };
+        let means: Vec<_> = totals.sums[entry.outputs.clone()].iter().map(mean).collect();
         let mut price = means[0].estimate();
-        if self.uses_path_variance() {
+        if self.uses_path_variance() && !trade.is_certain {
             let paths = self.settings.path_count() as f64;
             price.std_error = ((totals.squares[n] / paths - price.value.powi(2)).max(0.0) / (paths - 1.0)).sqrt();
         }
@@ -265,7 +275,8 @@ impl Pricer {
         }
         let (exercises, greeks) = means[1..].split_at(trade.rights().count());
         let exercise = (!exercises.is_empty()).then(|| Exercise {
-            dates: trade.rights().map(|right| right.date).collect(),
+            dates: trade.rights().map(|right| self.model.curve().place_of(right.time).date).collect(),
+            times: trade.rights().map(|right| right.time).collect(),
             probabilities: exercises.iter().map(|share| share.estimate().value).collect(),
             gap,
             upper_bound: gap.map(|gap| Estimate::new(price.value + gap.value, price.std_error.hypot(gap.std_error))),

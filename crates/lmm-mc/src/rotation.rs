@@ -3,7 +3,6 @@
 //! Trades read a path at many dates, so its principal components put more of their variance into the first, most
 //! even, dimensions than a Brownian bridge alone does. A rotation leaves the draws independent normals.
 
-use crate::plan::Plan;
 use nalgebra::DMatrix;
 use quasi_random::Bridge;
 
@@ -12,16 +11,24 @@ const MOST: usize = 128;
 /// The fixings' weight against the Brownian paths', where both are known.
 const FIXINGS_WEIGHT: f64 = 10.0;
 
+/// What a period's normal draws add to a fixing, in a model whose volatility is deterministic.
+pub(crate) struct Load<'a> {
+    pub fixing: usize,
+    pub period: usize,
+    pub weight: f64,
+    pub by_driver: &'a [f64],
+}
+
 /// For each of the bridges' leading points, its weights on the leading draws.
 ///
-/// `dimensions` places each `[driver][bridge point]`. With a `plan` whose volatility is deterministic, the components
-/// are mainly those of the fixings. Nothing here depends on the curve, `k`, `h` or the skews, so a model in which
+/// `dimensions` places each `[driver][bridge point]`. If `fixings` are given, the components are mainly
+/// theirs. Nothing here depends on the curve, `k`, `h` or the skews, so a model in which
 /// those are bumped meets the same draws.
 pub(crate) fn principal_components(
     periods: &[f64],
     ranks: &[f64],
     dimensions: &[Vec<usize>],
-    plan: Option<&Plan>,
+    fixings: Option<&[Load]>,
 ) -> Vec<Vec<f64>> {
     // A path has about half the square of its periods in forward-steps, so this adds a few multiply-adds to each.
     let count = (2 * periods.len()).clamp(16, MOST).min(periods.len() * ranks.len());
@@ -36,8 +43,8 @@ pub(crate) fn principal_components(
         }
     }
     let mut covariance = of_paths(periods, ranks, &leading);
-    if let Some(plan) = plan.filter(|plan| !plan.model.kind().is_sabr() && plan.coefficient_paths.is_none()) {
-        let fixings = of_fixings(plan, &leading);
+    if let Some(loads) = fixings {
+        let fixings = of_fixings(loads, &leading);
         covariance += &fixings * (FIXINGS_WEIGHT * covariance.trace() / fixings.trace().max(1e-200));
     }
     let mut eigen = covariance.symmetric_eigen();
@@ -68,17 +75,12 @@ fn of_paths(periods: &[f64], ranks: &[f64], leading: &[Leading]) -> DMatrix<f64>
 }
 
 /// The same for the forwards' last values.
-fn of_fixings(plan: &Plan, leading: &[Leading]) -> DMatrix<f64> {
-    let mut fixings = DMatrix::<f64>::zeros(leading.len(), plan.forwards.len());
-    let times = plan.model.curve().times();
-    for step in &plan.steps {
-        let share = ((step.to - step.from) / (times[step.period + 1] - times[step.period])).sqrt();
-        for visit in plan.latest_first(step) {
-            let (forward, loading) = (visit.forward as usize, plan.rate_loading(visit.row));
-            let weight = share * visit.g * (-0.75 * forward as f64 / plan.forwards.len() as f64).exp();
-            for (entry, (driver, draws)) in fixings.column_mut(forward).iter_mut().zip(leading) {
-                *entry += weight * loading.get(*driver).unwrap_or(&0.0) * draws[step.period];
-            }
+fn of_fixings(loads: &[Load], leading: &[Leading]) -> DMatrix<f64> {
+    let count = loads.iter().map(|load| load.fixing + 1).max().unwrap_or(0);
+    let mut fixings = DMatrix::<f64>::zeros(leading.len(), count);
+    for load in loads {
+        for (entry, (driver, draws)) in fixings.column_mut(load.fixing).iter_mut().zip(leading) {
+            *entry += load.weight * load.by_driver.get(*driver).unwrap_or(&0.0) * draws[load.period];
         }
     }
     &fixings * fixings.transpose()

@@ -225,6 +225,10 @@ impl Settings {
         self.paths.unwrap_or(Self::DEFAULT_PATHS)
     }
 
+    pub(crate) fn level(&self) -> Level {
+        self.instruction_set.unwrap_or_else(Level::new)
+    }
+
     pub(crate) fn seed_for(&self, purpose: Purpose) -> u64 {
         quasi_random::mix(self.seed, purpose as u64)
     }

@@ -37,6 +37,9 @@ impl Replicates {
 
     /// The spread of the groups is an honest error for Sobol draws too, which the paths' own variance is not.
     pub fn estimate(&self) -> Estimate {
+        if self.0.iter().all(|group| *group == self.0[0]) {
+            return Estimate::new(self.0[0], 0.0);
+        }
         let count = GROUPS as f64;
         let mean = self.0.iter().sum::<f64>() / count;
         let variance = self.0.iter().map(|group| (group - mean).powi(2)).sum::<f64>() / (count - 1.0);

@@ -9,6 +9,8 @@ use core_types::{Error, Estimate, Result};
 pub struct Valuation {
     /// The trades, in the order given.
     pub trades: Vec<TradeValue>,
+    /// The sum of their prices, with an error that allows for their sharing the paths.
+    pub total: Estimate,
     /// The number of paths.
     pub paths: u64,
     /// Paths that ever had a rate or a volatility held at the cap of a million, where it would have exploded.
@@ -41,8 +43,10 @@ impl TradeValue {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Exercise {
-    /// The grid date of each right.
+    /// The grid date of each right, or the last one before it.
     pub dates: Vec<usize>,
+    /// The years from today to each right.
+    pub times: Vec<f64>,
     /// The chance that the trade ends at each, under the simulation's measure.
     pub probabilities: Vec<f64>,
     /// The most that a better rule could add, if the settings ask for the upper bound.

@@ -6,16 +6,16 @@
 //! Noise in `Q` can only raise it.
 
 use super::Strategy;
+use crate::Settings;
 use crate::draws::{BlockId, Sampler};
-use crate::engine::{Block, Engine};
-use crate::kernel::State;
-use crate::lanes::LANES;
+use crate::engine::{Block, Engine, Fork};
+use crate::lanes::{LANES, Row};
 use crate::parallel::{GROUPS, in_order};
 use crate::settings::Purpose;
 use crate::tally::Replicates;
-use crate::{Draws, Settings};
 use core_types::{Estimate, Result};
 use quasi_random::mix;
+use std::collections::BTreeMap;
 
 /// Outer paths in each group.
 const OUTER_PATHS: usize = 32;
@@ -25,16 +25,16 @@ const MOST_INNER_BLOCKS: f64 = 32.0;
 /// The gap for the engine's one trade, for a notional of one.
 pub(crate) fn duality_gap(engine: &Engine, strategy: &Strategy, settings: &Settings) -> Result<Estimate> {
     let trade = &engine.program.trades[0];
-    let ranks = engine.plan.driver_ranks();
-    let inner_draws: Vec<Sampler> = trade
-        .rights()
-        .map(|right| Sampler::new(Draws::Sobol, &engine.plan.periods(right.date), &ranks, None))
-        .collect();
+    // A right between two stops is used at one or the other, by the path's phase.
+    let times = trade.rights().map(|right| engine.program.timeline.between(right.time));
+    let stops = times.flat_map(|time| time.stop..=time.latest());
+    let inner_draws: BTreeMap<usize, Sampler> =
+        stops.map(|stop| (stop, engine.simulation.sampler_from(stop))).collect();
     let work = |(outer, inner): &mut (Block, Block), group: usize, pulse: &dyn Fn() -> Result<()>| {
-        let mut states = Vec::new();
+        let mut states = BTreeMap::new();
         let id = BlockId { seed: mix(settings.seed_for(Purpose::Outer), group as u64), index: 0 };
-        engine.run_watched(id, outer, |date, state| {
-            states.extend(trade.rights().find(|right| right.date == date).map(|_| state.clone()));
+        engine.run_watched(id, outer, |stop, paths| {
+            states.extend(inner_draws.contains_key(&stop).then(|| (stop, paths.save())));
         });
         let mut sum = 0.0;
         for lane in 0..OUTER_PATHS {
@@ -60,9 +60,9 @@ pub(crate) fn duality_gap(engine: &Engine, strategy: &Strategy, settings: &Setti
 struct OuterPath<'a> {
     engine: &'a Engine,
     strategy: &'a Strategy,
-    inner_draws: &'a [Sampler],
-    /// The state at each right's date.
-    states: &'a [State],
+    /// These two are by stop.
+    inner_draws: &'a BTreeMap<usize, Sampler>,
+    states: &'a BTreeMap<usize, Vec<Row>>,
     outer: &'a Block,
     lane: usize,
     seed: u64,
@@ -79,7 +79,7 @@ impl OuterPath<'_> {
             let doubt = rule.waiting.residual / (margin.abs() + f64::abs(carried) / deflator);
             let blocks = (2.0 * doubt * doubt).clamp(1.0, MOST_INNER_BLOCKS) as u32;
             let excess = rows[right.payoff as usize][lane] * deflator
-                - self.waiting(n, right.date, blocks.next_power_of_two(), inner);
+                - self.waiting(n, right.time, blocks.next_power_of_two(), inner);
             if margin > 0.0 {
                 largest = largest.max(carried);
                 carried -= excess;
@@ -91,12 +91,15 @@ impl OuterPath<'_> {
     }
 
     /// `Q_n`.
-    fn waiting(&self, n: usize, date: usize, blocks: u32, inner: &mut Block) -> f64 {
+    fn waiting(&self, n: usize, time: f64, blocks: u32, inner: &mut Block) -> f64 {
         let Self { engine, strategy, .. } = self;
+        let phase = engine.program.phase.map_or(0.0, |node| self.outer.rows[node][self.lane]);
+        let stop = engine.program.timeline.between(time).seen_by(phase);
+        let fork = Fork { stop, state: &self.states[&stop], rows: &self.outer.rows, lane: self.lane };
         let mut sum = 0.0;
         for index in 0..blocks {
-            let draws = (&self.inner_draws[n], BlockId { seed: mix(self.seed, n as u64), index });
-            engine.run_branch(draws, date, (&self.states[n], &self.outer.rows, self.lane), inner);
+            let draws = (&self.inner_draws[&stop], BlockId { seed: mix(self.seed, n as u64), index });
+            engine.run_branch(&fork, draws, inner);
             sum += strategy.value(engine.level, &engine.program.trades[0], n + 1, &inner.rows, |_, _, _| ()).sum(LANES);
         }
         sum / f64::from(blocks) / LANES as f64

@@ -1,5 +1,6 @@
 //! The recorded form of a book: operations on rows of paths, and each trade's terms.
 
+use super::query::{Number, Query, Reading};
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 
@@ -14,27 +15,38 @@ pub(crate) struct Linear {
     pub offset: f64,
 }
 
+impl Linear {
+    pub fn constant(number: f64) -> Self {
+        Self { node: Graph::ONE, scale: 0.0, offset: number }
+    }
+}
+
 impl Eq for Linear {}
 
 impl Hash for Linear {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        // Adding zero turns −0 into 0, which compares equal to it.
-        (self.node, (self.scale + 0.0).to_bits(), (self.offset + 0.0).to_bits()).hash(state);
+        (self.node, Number(self.scale), Number(self.offset)).hash(state);
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     /// The constant 1, which is always node [`Graph::ONE`].
     One,
-    Forward {
-        forward: u32,
-        date: u32,
+    /// A script's question. A program has the model's answer, made of the next four, in its place.
+    Asked(Query),
+    Read(Reading),
+    /// The path's [phase](crate::timeline).
+    Phase,
+    /// `after` where the phase is below `share`, else `before`.
+    Either {
+        phase: Node,
+        share: Number,
+        before: Linear,
+        after: Linear,
     },
-    Volatility {
-        forward: u32,
-        date: u32,
-    },
+    /// A sum of terms that have no offsets.
+    Combination(Vec<Linear>),
     Copy(Linear),
     PositivePart(Linear),
     /// 1 where the operand is positive, else 0.
@@ -48,15 +60,25 @@ pub(crate) enum Op {
 }
 
 impl Op {
-    pub fn operands(&mut self) -> impl Iterator<Item = &mut Node> {
-        let (first, second) = match self {
-            Self::One | Self::Forward { .. } | Self::Volatility { .. } => (None, None),
+    pub fn operands(&mut self) -> Vec<&mut Node> {
+        match self {
+            Self::One | Self::Asked(_) | Self::Read(_) | Self::Phase => Vec::new(),
             Self::Copy(a) | Self::PositivePart(a) | Self::Step(a) | Self::Sqrt(a) | Self::Exp(a) | Self::Ln(a) => {
-                (Some(a), None)
+                vec![&mut a.node]
             }
-            Self::Sum(a, b) | Self::Product(a, b) | Self::Quotient(a, b) => (Some(a), Some(b)),
-        };
-        first.into_iter().chain(second).map(|operand| &mut operand.node)
+            Self::Sum(a, b) | Self::Product(a, b) | Self::Quotient(a, b) => vec![&mut a.node, &mut b.node],
+            Self::Either { phase, before, after, .. } => vec![phase, &mut before.node, &mut after.node],
+            Self::Combination(terms) => terms.iter_mut().map(|term| &mut term.node).collect(),
+        }
+    }
+
+    /// The nodes that it reads.
+    pub fn inputs(&self) -> Vec<Node> {
+        self.clone().operands().into_iter().map(|node| *node).collect()
+    }
+
+    pub fn query(&self) -> Option<&Query> {
+        if let Self::Asked(query) = self { Some(query) } else { None }
     }
 }
 
@@ -74,11 +96,11 @@ impl Default for Graph {
 
 impl Graph {
     pub const ONE: Node = 0;
-    pub const MAX_NODES: usize = 1_000_000;
+    pub const MAX_NODES: usize = 4_000_000;
 
     pub fn add(&mut self, op: Op) -> Node {
-        *self.known.entry(op).or_insert_with(|| {
-            self.ops.push(op);
+        *self.known.entry(op).or_insert_with_key(|op| {
+            self.ops.push(op.clone());
             self.ops.len() as Node - 1
         })
     }
@@ -92,14 +114,42 @@ impl Graph {
         let (mut needed, mut waiting) = (vec![false; self.ops.len()], Vec::from_iter(roots));
         while let Some(node) = waiting.pop() {
             if !std::mem::replace(&mut needed[node as usize], true) {
-                waiting.extend(self.ops[node as usize].clone().operands().map(|operand| *operand));
+                waiting.extend(self.ops[node as usize].inputs());
             }
         }
         needed
     }
 
-    pub fn needed_by(&self, roots: impl IntoIterator<Item = Node>) -> impl Iterator<Item = Op> {
-        self.ops.iter().zip(self.mark(roots)).filter_map(|(op, needed)| needed.then_some(*op))
+    /// For each node, whether it differs from path to path.
+    pub fn random_nodes(&self) -> Vec<bool> {
+        let mut is_random = Vec::<bool>::new();
+        for op in &self.ops {
+            is_random.push(match op {
+                Op::Read(reading) => reading.stop > 0,
+                Op::Phase => true,
+                _ => op.inputs().iter().any(|node| is_random[*node as usize]),
+            });
+        }
+        is_random
+    }
+
+    /// Only what the roots need, with the roots renumbered.
+    pub fn pruned(self, mut roots: Vec<&mut Node>) -> Self {
+        let needed = self.mark(roots.iter().map(|node| **node).chain([Self::ONE]));
+        let (mut ops, mut renumbered) = (Vec::new(), Vec::new());
+        for (mut op, needed) in self.ops.into_iter().zip(needed) {
+            renumbered.push(ops.len() as Node);
+            if needed {
+                op.operands().into_iter().for_each(|node| *node = renumbered[*node as usize]);
+                ops.push(op);
+            }
+        }
+        roots.iter_mut().for_each(|node| **node = renumbered[**node as usize]);
+        Self { ops, known: HashMap::new() }
+    }
+
+    pub fn needed_by(&self, roots: impl IntoIterator<Item = Node>) -> impl Iterator<Item = &Op> {
+        self.ops.iter().zip(self.mark(roots)).filter_map(|(op, needed)| needed.then_some(op))
     }
 }
 
@@ -116,13 +166,17 @@ pub(crate) struct Term {
 /// A right to take `payoff` and give up all later stages.
 #[derive(Clone, Debug)]
 pub(crate) struct Right {
-    pub date: usize,
+    pub time: f64,
     pub payoff: Node,
     pub deflator: Node,
     pub features: Vec<Node>,
 }
 
 impl Right {
+    fn nodes(&mut self) -> impl Iterator<Item = &mut Node> {
+        [&mut self.payoff, &mut self.deflator].into_iter().chain(&mut self.features)
+    }
+
     /// The deflated payoff.
     pub fn term(&self) -> Term {
         let rate = Linear { node: self.payoff, scale: 1.0, offset: 0.0 };
@@ -150,11 +204,13 @@ pub(crate) struct Trade {
     pub stages: Vec<Stage>,
     pub controls: Vec<Control>,
     pub notional: f64,
+    /// Whether it is worth the same on every path. Set by the program.
+    pub is_certain: bool,
 }
 
 impl Default for Trade {
     fn default() -> Self {
-        Self { stages: vec![Stage::default()], controls: Vec::new(), notional: 1.0 }
+        Self { stages: vec![Stage::default()], controls: Vec::new(), notional: 1.0, is_certain: false }
     }
 }
 
@@ -174,8 +230,20 @@ impl Trade {
         self.stages.iter().filter_map(|stage| stage.right.as_ref())
     }
 
-    pub fn last_right_date(&self) -> Option<usize> {
-        self.stages.iter().rev().find_map(|stage| stage.right.as_ref()).map(|right| right.date)
+    pub fn last_right_time(&self) -> Option<f64> {
+        self.stages.iter().rev().find_map(|stage| stage.right.as_ref()).map(|right| right.time)
+    }
+
+    /// Points the trade at another graph.
+    pub fn rename(&mut self, node: impl Fn(Node) -> Node, rate: impl Fn(Linear) -> Linear) {
+        let rename = |terms: &mut [Term]| {
+            terms.iter_mut().for_each(|term| *term = Term { weight: node(term.weight), rate: rate(term.rate), ..*term })
+        };
+        for stage in &mut self.stages {
+            rename(&mut stage.terms);
+            stage.right.iter_mut().flat_map(Right::nodes).for_each(|old| *old = node(*old));
+        }
+        self.controls.iter_mut().for_each(|control| rename(&mut control.terms));
     }
 
     /// Every node that the trade reads.
@@ -183,11 +251,10 @@ impl Trade {
         fn of_terms(terms: &mut [Term]) -> impl Iterator<Item = &mut Node> {
             terms.iter_mut().flat_map(|term| [&mut term.weight, &mut term.rate.node])
         }
-        let stages = self.stages.iter_mut().flat_map(|Stage { terms, right }| {
-            let right =
-                right.iter_mut().flat_map(|it| [&mut it.payoff, &mut it.deflator].into_iter().chain(&mut it.features));
-            of_terms(terms).chain(right)
-        });
+        let stages = self
+            .stages
+            .iter_mut()
+            .flat_map(|Stage { terms, right }| of_terms(terms).chain(right.iter_mut().flat_map(Right::nodes)));
         stages.chain(self.controls.iter_mut().flat_map(|control| of_terms(&mut control.terms)))
     }
 }

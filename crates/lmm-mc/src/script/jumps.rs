@@ -65,8 +65,8 @@ pub(super) fn find(ops: &[Op]) -> BTreeMap<usize, Jump> {
         });
         is_discrete.push(match op {
             Op::Step(_) => true,
-            Op::Forward { .. } | Op::Volatility { .. } => false,
-            _ => op.clone().operands().all(|operand| is_discrete[*operand as usize]),
+            Op::Read(_) | Op::Phase => false,
+            _ => op.inputs().iter().all(|operand| is_discrete[*operand as usize]),
         });
         if let Op::Step(compared) = *op {
             jumps.insert(node, Jump::new(compared, ops, &sizes, &is_discrete));
@@ -82,9 +82,9 @@ impl Jump {
         let mut waiting = BTreeMap::<Node, f64>::from([(compared.node, compared.scale)]);
         while let Some((node, weight)) = waiting.pop_last() {
             let mut open = |term: Linear| *waiting.entry(term.node).or_default() += weight * term.scale;
-            match (ops[node as usize], sizes[node as usize]) {
-                (Op::Sum(a, b), _) => [a, b].into_iter().for_each(open),
-                (Op::Copy(a), _) => open(a),
+            match (&ops[node as usize], sizes[node as usize]) {
+                (&Op::Sum(a, b), _) => [a, b].into_iter().for_each(open),
+                (&Op::Copy(a), _) => open(a),
                 (_, Some(size)) => switches.push(Switch { node: node as usize, size, weight }),
                 _ => others.push(Linear { node, scale: weight, offset: 0.0 }),
             }

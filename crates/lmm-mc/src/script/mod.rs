@@ -1,25 +1,30 @@
 //! How a product states its cash flows.
 //!
 //! A product runs once, not once per path. Its arithmetic on [`Value`]s records a graph, in which trades share what
-//! they have in common; [`Program`] then evaluates the graph on each block, and differentiates it.
+//! they have in common, and whose leaves are questions that any model can answer. Compiling puts one model's answers in
+//! their place; [`Program`] then evaluates the graph on each block, and differentiates it.
 
-mod accountant;
+mod bond_controls;
+mod compile;
 mod graph;
+mod grid;
 mod jumps;
+mod observations;
 mod program;
+mod query;
+mod recorder;
 mod value;
 
-pub(crate) use graph::{Control, Node, Op, Right, Term, Trade};
+pub(crate) use graph::{Control, Node, Right, Term, Trade};
 pub(crate) use program::Program;
+pub(crate) use query::{Query, Reading, Variable};
+pub(crate) use recorder::Recorder;
 pub use value::Value;
 
 use crate::{Scheme, Settings};
-use core_types::{Error, ForwardCurve, Result, Swap, ensure};
+use core_types::{Error, ForwardCurve, Result, ensure};
 use graph::Graph;
-use lmm_models::Model;
 use std::cell::RefCell;
-use std::collections::HashMap;
-use value::Form;
 
 /// A trade that can be priced. Written once, it gets prices, Greeks and both exercise bounds under every model.
 pub trait Product {
@@ -32,50 +37,35 @@ pub trait Product {
     }
 }
 
-/// What a [`Product`] reads rates from and pays into. Dates and forwards are indices into [`Script::curve`].
+/// What a [`Product`] reads rates from and pays into.
+///
+/// The methods that end in `_at` take any time up to the horizon, in years from today; [`ForwardCurve::time_of`] gives a
+/// date's. The others take indices into the grid of [`Script::curve`].
 ///
 /// A mistake, such as a date past the horizon or a payment that looks ahead, is kept and returned when the
 /// [`Pricer`](crate::Pricer) is made.
 pub struct Script {
-    model: Model,
-    bond_date: usize,
-    /// Whether deflators may read fixings only, as a long jump wants.
-    from_fixings: bool,
-    graph: RefCell<Graph>,
+    curve: ForwardCurve,
+    /// A long jump lands on grid dates only.
+    is_long_jump: bool,
+    recorder: Recorder,
     trade: RefCell<Trade>,
     /// The control instrument that payments go to, while one is being written.
     control: RefCell<Option<Vec<Term>>>,
-    /// `P(date, date + n)` for each date, as far as anyone has asked.
-    bonds: RefCell<Vec<Vec<Form>>>,
-    deflators: RefCell<HashMap<usize, Form>>,
-    /// The annuity and the floating leg of each swap at each date.
-    legs: RefCell<HashMap<(Swap, usize), (Form, Form)>>,
-    mistake: RefCell<Option<Error>>,
 }
 
 impl Script {
     /// The most regressors for one exercise right.
     pub const MAX_REGRESSORS: usize = 7;
 
-    pub(crate) fn new(model: &Model, settings: &Settings) -> Result<Self> {
-        if settings.scheme == Scheme::LongJump && !model.kind().is_lognormal() {
-            let kind = model.kind();
-            return Err(Error::invalid(format!(
-                "the long jump serves displaced and joshi-rebonato models, not {kind}"
-            )));
-        }
-        Ok(Self {
-            model: model.clone(),
-            bond_date: settings.measure.bond_date(model.curve())?,
-            from_fixings: settings.scheme == Scheme::LongJump,
-            graph: RefCell::default(),
+    pub(crate) fn new(curve: &ForwardCurve, settings: &Settings) -> Self {
+        Self {
+            curve: curve.clone(),
+            is_long_jump: settings.scheme == Scheme::LongJump,
+            recorder: Recorder::default(),
             trade: RefCell::default(),
             control: RefCell::default(),
-            bonds: RefCell::new(vec![Vec::new(); model.curve().count() + 1]),
-            deflators: RefCell::default(),
-            legs: RefCell::default(),
-            mistake: RefCell::default(),
-        })
+        }
     }
 
     /// Runs each product, and takes what it wrote or its mistake.
@@ -85,91 +75,42 @@ impl Script {
             if bond_controls && written.is_ok() {
                 self.add_bond_controls();
             }
-            if self.graph.borrow().is_full() {
+            if self.recorder.graph.borrow().is_full() {
                 let limit = Graph::MAX_NODES;
                 return Err(Error::invalid(format!(
                     "the book is past the limit of {limit} operations a path; split it"
                 )));
             }
             self.control.take();
-            let (trade, mistake) = (self.trade.take(), self.mistake.take());
+            let (trade, mistake) = (self.trade.take(), self.recorder.mistake.take());
             Ok(written.and(mistake.map_or(Ok(trade), Err)))
         };
         products.iter().map(record).collect()
     }
 
-    /// Keeps what the trades and `kept` need, and renumbers them.
-    pub(crate) fn compile(self, trades: Vec<Trade>, kept: &mut [Node]) -> Program {
-        Program::new(self.graph.into_inner(), trades, kept, self.model.shift())
-    }
-
     /// The grid and today's rates.
     pub fn curve(&self) -> &ForwardCurve {
-        self.model.curve()
+        &self.curve
     }
 
     /// A number that is the same on every path.
     pub fn constant(&self, number: f64) -> Value<'_> {
-        Value::new(self, Form::constant(number))
+        self.recorder.constant(number)
     }
 
-    /// A forward as seen at a date; its fixing, if that has passed.
-    pub fn forward(&self, forward: usize, date: usize) -> Value<'_> {
-        self.observe(forward, date, |forward, date| Op::Forward { forward, date })
-    }
-
-    /// The rate that a period pays: known at the period's start or, if rates fix in arrears, at its end.
-    pub fn fixing(&self, forward: usize) -> Value<'_> {
-        self.forward(forward, self.curve().fixing_date(forward))
-    }
-
-    /// The random part of a forward's volatility at a date: its `k`, times the abcd function in Joshi and
-    /// Rebonato's model.
-    pub fn volatility(&self, forward: usize, date: usize) -> Value<'_> {
-        self.observe(forward, date, |forward, date| Op::Volatility { forward, date })
-    }
-
-    /// The price at `date` of one unit paid at `maturity`.
-    pub fn bond(&self, date: usize, maturity: usize) -> Value<'_> {
-        if !self.in_order("a bond", date, maturity) {
-            return self.constant(1.0);
-        }
-        let mut bonds = self.bonds.take();
-        let chain = &mut bonds[date];
-        while chain.len() <= maturity - date {
-            let next = match chain.last() {
-                Some(last) => self.discounted(Value::new(self, *last), date + chain.len() - 1, date).form(),
-                None => Form::constant(1.0),
-            };
-            chain.push(next);
-        }
-        let bond = Value::new(self, chain[maturity - date]);
-        self.bonds.replace(bonds);
-        bond
-    }
-
-    /// The value of a swap's fixed leg at a rate of one, at a date no later than its start.
-    pub fn annuity(&self, swap: Swap, date: usize) -> Value<'_> {
-        Value::new(self, self.legs(swap, date).0)
-    }
-
-    /// A swap's par rate at a date no later than its start.
-    pub fn swap_rate(&self, swap: Swap, date: usize) -> Value<'_> {
-        let (annuity, floating) = self.legs(swap, date);
-        Value::new(self, floating) / Value::new(self, annuity)
-    }
-
-    /// Pays the holder `amount` at `date`. The amount must be known by then, and the date must not be before that
-    /// of an [exercise right](Self::exercise_right) that is already written.
-    pub fn pay(&self, date: usize, amount: Value<'_>) {
-        let last_right = self.trade.borrow().last_right_date().filter(|_| self.control.borrow().is_none());
-        if let Some(right) = last_right.filter(|right| *right > date) {
+    /// Pays the holder `amount` at `time`. The amount must be known by then, and the time must not be before that
+    /// of an [exercise right](Self::exercise_right_at) that is already written.
+    pub fn pay_at(&self, time: f64, amount: Value<'_>) {
+        let Some(time) = self.stop_time("a payment", time) else { return };
+        let last_right = self.trade.borrow().last_right_time().filter(|_| self.control.borrow().is_none());
+        if let Some(right) = last_right.filter(|right| *right > time) {
+            let (paid, right) = (self.name_of(time), self.name_of(right));
             self.fail(Error::invalid(format!(
-                "a payment at grid date {date} is written after the exercise right at grid date {right}, which would \
-                 cancel it once it has been paid; write it before that right"
+                "a payment at {paid} is written after the exercise right at {right}, which would cancel it once it \
+                 has been paid; write it before that right"
             )));
-        } else if self.is_known("a payment", amount, date) {
-            let term = amount.weighted_by(self.deflator(date));
+        } else if self.is_in_order("a payment", amount.known_at(), time) {
+            let term = amount.weighted_by(self.deflator(time));
             match &mut *self.control.borrow_mut() {
                 Some(control) => control.push(term),
                 None => self.trade.borrow_mut().add(term),
@@ -177,21 +118,23 @@ impl Script {
         }
     }
 
-    /// Gives the holder the right, at `date`, to take `payoff` there and then in place of every payment and right
+    /// Gives the holder the right, at `time`, to take `payoff` there and then in place of every payment and right
     /// that is written after this call.
     ///
-    /// `regressors` are up to [`Self::MAX_REGRESSORS`] values, known at `date`, that say what waiting is worth.
+    /// `regressors` are up to [`Self::MAX_REGRESSORS`] values, known at `time`, that say what waiting is worth.
     /// The engine adds the payoff, the squares and the products.
-    pub fn exercise_right(&self, date: usize, payoff: Value<'_>, regressors: &[Value<'_>]) {
-        let previous = self.trade.borrow().last_right_date();
-        if previous.is_some_and(|previous| previous >= date) || self.control.borrow().is_some() {
+    pub fn exercise_right_at(&self, time: f64, payoff: Value<'_>, regressors: &[Value<'_>]) {
+        let Some(time) = self.stop_time("an exercise right", time) else { return };
+        let previous = self.trade.borrow().last_right_time();
+        let features = || [payoff].into_iter().chain(regressors.iter().copied());
+        if previous.is_some_and(|previous| previous >= time) || self.control.borrow().is_some() {
             self.fail(Error::invalid("exercise rights must come in order of date, and a control can have none"));
         } else if regressors.len() > Self::MAX_REGRESSORS {
             let (count, limit) = (regressors.len(), Self::MAX_REGRESSORS);
             self.fail(Error::invalid(format!("an exercise right has {count} regressors; the limit is {limit}")));
-        } else if [payoff].iter().chain(regressors).all(|value| self.is_known("an exercise right", *value, date)) {
-            let features = [payoff].iter().chain(regressors).map(|value| value.node()).collect();
-            let right = Right { date, payoff: payoff.node(), deflator: self.deflator(date).node(), features };
+        } else if features().all(|value| self.is_in_order("an exercise right", value.known_at(), time)) {
+            let features = features().map(Value::node).collect();
+            let right = Right { time, payoff: payoff.node(), deflator: self.deflator(time).node(), features };
             self.trade.borrow_mut().add_right(right);
         }
     }
@@ -221,61 +164,38 @@ impl Script {
     }
 
     fn fail(&self, error: Error) {
-        self.mistake.borrow_mut().get_or_insert(error);
+        self.recorder.fail(error);
     }
 
-    fn in_order(&self, what: &str, earlier: usize, later: usize) -> bool {
-        let last = self.curve().count();
-        if later > last {
-            self.fail(Error::invalid(format!(
-                "{what} reaches grid date {later}, past the horizon at grid date {last}"
-            )));
-        } else if earlier > later {
-            self.fail(Error::invalid(format!(
-                "{what} at grid date {later} needs what is known only at grid date {earlier}"
-            )));
+    /// A time from today to the horizon.
+    fn checked(&self, what: &str, time: f64) -> Option<f64> {
+        self.curve.checked_time(time).map_err(|error| self.fail(error.at(what))).ok()
+    }
+
+    /// The same, for a time at which the simulation must be observed.
+    fn stop_time(&self, what: &str, time: f64) -> Option<f64> {
+        let time = self.checked(what, time)?;
+        if self.is_long_jump && !self.curve.place_of(time).is_on_the_grid() {
+            let cause = "is between grid dates, which a long jump skips; use the predictor-corrector scheme";
+            self.fail(Error::invalid(format!("{what} at {} {cause}", self.name_of(time))));
+            return None;
         }
-        earlier <= later && later <= last
+        Some(time)
     }
 
-    fn is_known(&self, what: &str, value: Value<'_>, date: usize) -> bool {
-        self.in_order(what, value.form().known_at, date)
-    }
-
-    fn observe(&self, forward: usize, date: usize, op: fn(u32, u32) -> Op) -> Value<'_> {
-        if !self.in_order("a forward", 0, forward.saturating_add(1)) {
-            return self.constant(0.0);
+    fn is_in_order(&self, what: &str, earlier: f64, later: f64) -> bool {
+        if earlier > later {
+            let (earlier, later) = (self.name_of(earlier), self.name_of(later));
+            self.fail(Error::invalid(format!("{what} at {later} needs what is known only at {earlier}")));
         }
-        let date = date.min(self.curve().fixing_date(forward));
-        Value::of(self, op(forward as u32, date as u32), date)
+        earlier <= later
     }
 
-    /// `amount / (1 + δ F)`, with the discounting forward of a period as seen at `date`.
-    fn discounted<'s>(&'s self, amount: Value<'s>, period: usize, date: usize) -> Value<'s> {
-        amount / self.growth(period, date)
-    }
-
-    fn growth(&self, period: usize, date: usize) -> Value<'_> {
-        (self.forward(period, date) - self.curve().basis()[period]) * self.curve().accruals()[period] + 1.0
-    }
-
-    fn legs(&self, swap: Swap, date: usize) -> (Form, Form) {
-        if let Some(legs) = self.legs.borrow().get(&(swap, date)) {
-            return *legs;
+    fn name_of(&self, time: f64) -> String {
+        match (self.curve.place_of(time), self.curve.day_at(time)) {
+            (place, _) if place.is_on_the_grid() => format!("grid date {}", place.date),
+            (_, Some(day)) => day.to_string(),
+            _ => format!("{time:.4} years"),
         }
-        if !(self.in_order("a swap", 0, swap.end()) && self.in_order("a swap that starts", date, swap.start())) {
-            return (Form::constant(1.0), Form::constant(0.0));
-        }
-        let curve = self.curve();
-        let coupon =
-            |(from, to): (usize, usize)| self.bond(date, to) * curve.fixed_accruals()[from..to].iter().sum::<f64>();
-        let annuity = swap.fixed_periods().map(coupon).fold(self.constant(0.0), |sum, coupon| sum + coupon);
-        // The discounting forwards telescope, which leaves only the basis to add up.
-        let basis = |i: usize| self.bond(date, i + 1) * (curve.accruals()[i] * curve.basis()[i]);
-        let basis =
-            (swap.start()..swap.end()).map(basis).fold(self.bond(date, swap.start()), |sum, coupon| sum + coupon);
-        let legs = (annuity.form(), (basis - self.bond(date, swap.end())).form());
-        self.legs.borrow_mut().insert((swap, date), legs);
-        legs
     }
 }

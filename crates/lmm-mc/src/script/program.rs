@@ -2,26 +2,22 @@
 
 use super::graph::{Graph, Linear, Node, Op, Term, Trade};
 use super::jumps::{self, Jump};
+use super::query::Reading;
 use crate::lanes::{LANES, Row, VECTORS, Vector};
+use crate::timeline::Timeline;
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
-
-/// A node that the kernel fills.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Observation {
-    pub node: usize,
-    pub forward: usize,
-    pub is_volatility: bool,
-}
 
 /// A graph cut down to what its trades need.
 pub(crate) struct Program {
     graph: Graph,
     pub trades: Vec<Trade>,
-    /// What is read at each grid date, up to the last at which anything is.
-    pub observations: Vec<Vec<Observation>>,
-    pub shift: f64,
+    pub timeline: Timeline,
+    /// The nodes that the model fills at each stop, up to the last that matters.
+    pub readings: Vec<Vec<(usize, Reading)>>,
+    /// The node of the paths' phases, if any time lies between two stops.
+    pub phase: Option<usize>,
     /// By node. Found only for the Greeks.
     pub jumps: BTreeMap<usize, Jump>,
 }
@@ -40,34 +36,33 @@ impl Linear {
 }
 
 impl Program {
-    pub(super) fn new(mut graph: Graph, mut trades: Vec<Trade>, kept: &mut [Node], shift: f64) -> Self {
-        let mut roots: Vec<&mut Node> = trades.iter_mut().flat_map(Trade::nodes).chain(kept).collect();
-        let needed = graph.mark(roots.iter().map(|node| **node).chain([Graph::ONE]));
-        let (mut ops, mut renumbered, mut observations) = (Vec::new(), Vec::new(), vec![Vec::new()]);
-        for (mut op, needed) in std::mem::take(&mut graph.ops).into_iter().zip(needed) {
-            renumbered.push(ops.len() as Node);
-            if !needed {
-                continue;
+    pub(super) fn new(graph: Graph, mut trades: Vec<Trade>, kept: &mut [Node], timeline: Timeline) -> Self {
+        let is_random = graph.random_nodes();
+        for trade in &mut trades {
+            let controls = std::mem::take(&mut trade.controls);
+            let is_certain = trade.nodes().all(|node| !is_random[*node as usize]);
+            trade.is_certain = is_certain;
+            if !trade.is_certain {
+                trade.controls = controls;
             }
-            op.operands().for_each(|node| *node = renumbered[*node as usize]);
-            if let Op::Forward { forward, date } | Op::Volatility { forward, date } = op {
-                observations.resize(observations.len().max(date as usize + 1), Vec::new());
-                let is_volatility = matches!(op, Op::Volatility { .. });
-                observations[date as usize].push(Observation {
-                    node: ops.len(),
-                    forward: forward as usize,
-                    is_volatility,
-                });
-            }
-            ops.push(op);
         }
-        roots.iter_mut().for_each(|node| **node = renumbered[**node as usize]);
-        // An exercise right is a date to stop at, even if it reads nothing there.
-        let last_right = trades.iter().flat_map(Trade::rights).map(|right| right.date + 1).max().unwrap_or(0);
-        observations.resize(observations.len().max(last_right), Vec::new());
-        graph = Graph::default();
-        graph.ops = ops;
-        Self { graph, trades, observations, shift, jumps: BTreeMap::new() }
+        let graph = graph.pruned(trades.iter_mut().flat_map(Trade::nodes).chain(kept).collect());
+
+        // An exercise right is a stop to reach, even if it reads nothing there.
+        let rights = trades.iter().flat_map(Trade::rights).map(|right| timeline.between(right.time).latest());
+        let mut readings = vec![Vec::new(); rights.max().unwrap_or(0) + 1];
+        for (node, op) in graph.ops.iter().enumerate() {
+            if let Op::Read(reading) = *op {
+                readings.resize(readings.len().max(reading.stop + 1), Vec::new());
+                readings[reading.stop].push((node, reading));
+            }
+        }
+        let phase = graph.ops.iter().position(|op| *op == Op::Phase);
+        Self { graph, trades, timeline, readings, phase, jumps: BTreeMap::new() }
+    }
+
+    pub fn last_stop(&self) -> usize {
+        self.readings.len() - 1
     }
 
     /// Readies the jumps for [`Self::differentiate`]. Each should then see some pilot paths.
@@ -87,13 +82,10 @@ impl Program {
         (0..needed.len()).rev().filter(|node| needed[*node]).collect()
     }
 
-    /// The last grid date that any of these nodes reads.
-    pub fn last_date_of(&self, nodes: &[usize]) -> usize {
-        let date = |node: &usize| match self.graph.ops[*node] {
-            Op::Forward { date, .. } | Op::Volatility { date, .. } => date as usize,
-            _ => 0,
-        };
-        nodes.iter().map(date).max().unwrap_or(0)
+    /// The last stop that any of these nodes reads.
+    pub fn last_stop_of(&self, nodes: &[usize]) -> usize {
+        let stop = |node: &usize| if let Op::Read(reading) = self.graph.ops[*node] { reading.stop } else { 0 };
+        nodes.iter().map(stop).max().unwrap_or(0)
     }
 
     /// Hashes what the trades pay.
@@ -125,7 +117,12 @@ impl Program {
                     };
                 }
                 match *op {
-                    Op::Forward { .. } | Op::Volatility { .. } => {}
+                    Op::Asked(_) | Op::Read(_) | Op::Phase => {}
+                    Op::Either { phase, share, before, after } => {
+                        let phase = Linear { node: phase, scale: 1.0, offset: 0.0 };
+                        fill!(|phase, before, after| phase.simd_lt(share.0).select(after, before));
+                    }
+                    Op::Combination(ref terms) => *out = combination(simd, terms, earlier),
                     Op::One => *out = Row::splat(1.0),
                     Op::Copy(a) => fill!(|a| a),
                     Op::PositivePart(a) => fill!(|a| a.simd_lt(0.0).select(zero, a)),
@@ -156,7 +153,17 @@ impl Program {
                     };
                 }
                 match self.graph.ops[node] {
-                    Op::One | Op::Forward { .. } | Op::Volatility { .. } => {}
+                    Op::One | Op::Asked(_) | Op::Read(_) | Op::Phase => {}
+                    Op::Either { phase, share, before, after } => {
+                        let phase = &rows[phase as usize];
+                        credit!(before, |by, _, v| phase.get(simd, v).simd_lt(share.0).select(zero, by));
+                        credit!(after, |by, _, v| phase.get(simd, v).simd_lt(share.0).select(by, zero));
+                    }
+                    Op::Combination(ref terms) => {
+                        for term in terms {
+                            credit!(term, |by, _, _| by);
+                        }
+                    }
                     Op::Copy(a) => credit!(a, |by, _, _| by),
                     Op::PositivePart(a) => credit!(a, |by, out, _| out.simd_gt(0.0).select(by, zero)),
                     Op::Step(_) => self.jumps[&node].differentiate(simd, &rest[0], rows, earlier),
@@ -179,6 +186,25 @@ impl Program {
             }
         });
     }
+}
+
+/// Half a row at a time, so that the sums stay in registers.
+#[inline(always)]
+fn combination<S: Simd>(simd: S, terms: &[Linear], rows: &[Row]) -> Row {
+    let mut total = Row::ZERO;
+    for first in [0, VECTORS / 2] {
+        let mut sums = [Vector::splat(simd, 0.0); VECTORS / 2];
+        for term in terms {
+            let row = &rows[term.node as usize];
+            for v in 0..VECTORS / 2 {
+                sums[v] = row.get(simd, first + v).mul_add(term.scale, sums[v]);
+            }
+        }
+        for v in 0..VECTORS / 2 {
+            total.set(first + v, sums[v]);
+        }
+    }
+    total
 }
 
 impl Term {

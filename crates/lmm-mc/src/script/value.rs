@@ -1,21 +1,29 @@
 //! Arithmetic on quantities that differ from path to path.
 
-use super::Script;
-use super::graph::{Graph, Linear, Node, Op, Term};
+use super::Recorder;
+use super::graph::{Linear, Node, Op, Term};
+use super::query::Number;
 use core_types::Error;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-/// A [`Value`] without its script.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Form {
-    linear: Linear,
-    /// The first grid date at which it is known.
-    pub known_at: usize,
+/// The last two times at which a value looks at the market.
+#[derive(Clone, Copy)]
+pub(super) struct Known {
+    at: f64,
+    before: f64,
 }
 
-impl Form {
-    pub fn constant(number: f64) -> Self {
-        Self { linear: Linear { node: Graph::ONE, scale: 0.0, offset: number }, known_at: 0 }
+impl Known {
+    pub const TODAY: Self = Self::at(0.0);
+
+    pub const fn at(time: f64) -> Self {
+        Self { at: time, before: 0.0 }
+    }
+
+    fn with(self, other: Self) -> Self {
+        let at = self.at.max(other.at);
+        let earlier = [self.at, other.at, self.before, other.before].into_iter().filter(|time| *time < at);
+        Self { at, before: earlier.fold(0.0, f64::max) }
     }
 }
 
@@ -23,27 +31,28 @@ impl Form {
 #[derive(Clone, Copy)]
 #[must_use]
 pub struct Value<'s> {
-    script: &'s Script,
-    form: Form,
+    recorder: &'s Recorder,
+    linear: Linear,
+    known: Known,
 }
 
 impl<'s> Value<'s> {
-    pub(super) fn new(script: &'s Script, form: Form) -> Self {
-        if !(form.linear.scale.is_finite() && form.linear.offset.is_finite()) {
-            script.fail(Error::invalid("a constant in the payoff is NaN or infinite"));
-            return script.constant(0.0);
+    pub(super) fn new(recorder: &'s Recorder, linear: Linear, known: Known) -> Self {
+        if !(linear.scale.is_finite() && linear.offset.is_finite()) {
+            recorder.fail(Error::invalid("a constant in the payoff is NaN or infinite"));
+            return recorder.constant(0.0);
         }
-        Self { script, form }
+        Self { recorder, linear, known }
     }
 
-    pub(super) fn of(script: &'s Script, op: Op, known_at: usize) -> Self {
-        let node = script.graph.borrow_mut().add(op);
-        Self { script, form: Form { linear: Linear { node, scale: 1.0, offset: 0.0 }, known_at } }
+    pub(super) fn of(recorder: &'s Recorder, op: Op, known: Known) -> Self {
+        let node = recorder.graph.borrow_mut().add(op);
+        Self { recorder, linear: Linear { node, scale: 1.0, offset: 0.0 }, known }
     }
 
     /// `max(self, 0)`.
     pub fn positive_part(self) -> Self {
-        self.unary(Op::PositivePart, |number| number.max(0.0))
+        self.compared().unary(Op::PositivePart, |number| number.max(0.0))
     }
 
     /// The greater of the two.
@@ -59,7 +68,7 @@ impl<'s> Value<'s> {
     /// 1 where this is above zero, else 0. The price sees the exact jump. The Greeks spread it over a twentieth of
     /// this value's standard deviation on each side, so a rate, an amount and a count are all served.
     pub fn is_positive(self) -> Self {
-        self.unary(Op::Step, |number| f64::from(number > 0.0))
+        self.compared().unary(Op::Step, |number| f64::from(number > 0.0))
     }
 
     /// The square root.
@@ -77,22 +86,33 @@ impl<'s> Value<'s> {
         self.unary(Op::Ln, f64::ln)
     }
 
-    pub(super) fn form(self) -> Form {
-        self.form
+    /// The number, if it is the same on every path whatever the model.
+    #[doc(hidden)]
+    pub fn as_constant(self) -> Option<f64> {
+        (self.linear.scale == 0.0).then_some(self.linear.offset)
+    }
+
+    pub(super) fn linear(self) -> Linear {
+        self.linear
+    }
+
+    /// The first time at which it is known.
+    pub(super) fn known_at(self) -> f64 {
+        self.known.at
     }
 
     /// A node that holds exactly this value.
     pub(crate) fn node(self) -> Node {
-        match self.form.linear {
+        match self.linear {
             Linear { node, scale: 1.0, offset: 0.0 } => node,
-            linear => self.script.graph.borrow_mut().add(Op::Copy(linear)),
+            linear => self.recorder.graph.borrow_mut().add(Op::Copy(linear)),
         }
     }
 
     /// The term `self · deflator`, with a last positive part or change of strike folded in.
     pub(super) fn weighted_by(self, deflator: Self) -> Term {
-        let Linear { node, scale, offset } = self.form.linear;
-        let op = |node: Node| self.script.graph.borrow().ops[node as usize];
+        let Linear { node, scale, offset } = self.linear;
+        let op = |node: Node| self.recorder.graph.borrow().ops[node as usize].clone();
         let hinge = |it: Linear| match op(it.node) {
             Op::PositivePart(rate) if it.offset == 0.0 => Some((it.scale, rate, 0.0)),
             _ => None,
@@ -101,36 +121,41 @@ impl<'s> Value<'s> {
         let (weight, outer, (inner, rate, floor)) = match op(node) {
             Op::Product(a, b) if offset == 0.0 => {
                 let (factor, rest) = if hinge(a).is_some() { (b, a) } else { (a, b) };
-                let factor = Self { form: Form { linear: factor, ..self.form }, ..self };
+                let factor = Self { linear: factor, ..self };
                 (factor * deflator, scale, hinge(rest).unwrap_or(plain(rest)))
             }
-            _ => (deflator, 1.0, hinge(self.form.linear).unwrap_or(plain(self.form.linear))),
+            _ => (deflator, 1.0, hinge(self.linear).unwrap_or(plain(self.linear))),
         };
         Term { coefficient: outer * inner, weight: weight.node(), rate, floor }
     }
 
-    fn as_constant(self) -> Option<f64> {
-        (self.form.linear.scale == 0.0).then_some(self.form.linear.offset)
+    /// Notes that the payoff turns on how rates change between two times, which the steps must then tell apart.
+    fn compared(self) -> Self {
+        if self.known.before > 0.0 {
+            self.recorder.compared.borrow_mut().insert((Number(self.known.before), Number(self.known.at)));
+        }
+        self
     }
 
     fn affine(self, scale: f64, offset: f64) -> Self {
-        let it = self.form.linear;
+        let it = self.linear;
         let linear = Linear { node: it.node, scale: it.scale * scale, offset: it.offset * scale + offset };
-        Self::new(
-            self.script,
-            if linear.scale == 0.0 { Form::constant(linear.offset) } else { Form { linear, ..self.form } },
-        )
+        if linear.scale == 0.0 {
+            self.recorder.constant(linear.offset)
+        } else {
+            Self::new(self.recorder, linear, self.known)
+        }
     }
 
     fn unary(self, op: fn(Linear) -> Op, on_constant: fn(f64) -> f64) -> Self {
         match self.as_constant() {
-            Some(number) => self.script.constant(on_constant(number)),
-            None => Self::of(self.script, op(self.form.linear), self.form.known_at),
+            Some(number) => self.recorder.constant(on_constant(number)),
+            None => Self::of(self.recorder, op(self.linear), self.known),
         }
     }
 
     fn binary(self, op: fn(Linear, Linear) -> Op, other: Self) -> Self {
-        Self::of(self.script, op(self.form.linear, other.form.linear), self.form.known_at.max(other.form.known_at))
+        Self::of(self.recorder, op(self.linear, other.linear), self.known.with(other.known))
     }
 }
 
@@ -191,7 +216,7 @@ macro_rules! with_numbers {
             type Output = Self;
 
             fn $method(self, number: f64) -> Self {
-                self.$method(self.script.constant(number))
+                self.$method(self.recorder.constant(number))
             }
         }
 
@@ -199,7 +224,7 @@ macro_rules! with_numbers {
             type Output = Value<'s>;
 
             fn $method(self, value: Value<'s>) -> Value<'s> {
-                value.script.constant(self).$method(value)
+                value.recorder.constant(self).$method(value)
             }
         }
     )*};

@@ -17,7 +17,7 @@ pub(crate) use adjoint::{Adjoint, Trail};
 pub(crate) use long_jump::{JumpScratch, LongJumps};
 
 use crate::lanes::{Row, VECTORS, Vector};
-use crate::plan::{Plan, Step, Visit};
+use crate::market::plan::{Plan, Step, Visit};
 use fearless_simd::{Level, dispatch, prelude::*};
 use moving_loadings::MovingLoadings;
 use vol_functions::StochasticAbcd;
@@ -92,24 +92,30 @@ impl State {
         self.capped = other.capped;
     }
 
-    /// Puts every path where one path of `other` is.
-    pub fn branch_from(&mut self, other: &Self, lane: usize) {
-        for (mine, theirs) in self.forwards.iter_mut().zip(&other.forwards) {
-            let [x, k, local_vol, pull] =
-                [&theirs.x, &theirs.k, &theirs.local_vol, &theirs.pull].map(|row| Row::splat(row[lane]));
-            *mine = ForwardState { x, k, local_vol, pull };
+    pub fn save(&self) -> Vec<Row> {
+        let forwards = self.forwards.iter().flat_map(|it| [it.x, it.k, it.local_vol, it.pull]);
+        self.coefficients.into_iter().chain(forwards).collect()
+    }
+
+    /// Puts every path where one path of a saved state is.
+    pub fn branch_from(&mut self, saved: &[Row], lane: usize) {
+        let spread = |rows: &[Row; 4]| rows.each_ref().map(|row| Row::splat(row[lane]));
+        let fours = saved.as_chunks::<4>().0;
+        self.coefficients = spread(&fours[0]);
+        for (forward, rows) in self.forwards.iter_mut().zip(&fours[1..]) {
+            let [x, k, local_vol, pull] = spread(rows);
+            *forward = ForwardState { x, k, local_vol, pull };
         }
-        self.coefficients = other.coefficients.each_ref().map(|row| Row::splat(row[lane]));
     }
 
     /// `k`, times the abcd function where that is stochastic.
-    pub fn volatility(&self, plan: &Plan, forward: usize, date: usize) -> Row {
+    pub fn volatility(&self, plan: &Plan, forward: usize, time: f64) -> Row {
         let mut level = self.forwards[forward].k;
         if plan.model.stochastic_abcd().is_some() {
             let times = plan.model.curve().times();
             for (lane, level) in level.iter_mut().enumerate() {
                 let shape = StochasticAbcd::shape(self.coefficients.each_ref().map(|row| row[lane]));
-                *level *= shape((times[forward] - times[date]).max(0.0));
+                *level *= shape((times[forward] - time).max(0.0));
             }
         }
         level
@@ -323,7 +329,7 @@ impl Stepper {
 #[inline(always)]
 fn common_vol_shock<S: Simd>(simd: S, plan: &Plan, step: &Step, draws: &[Row], state: &State) -> Row {
     let mut shock = Row::combination(simd, plan.vol_loading(0), draws);
-    for visit in &plan.visits[step.falling.clone()] {
+    for visit in &plan.visits[step.before_the_bond()] {
         let i = visit.forward as usize;
         shock.add_scaled(simd, -plan.forwards[i].skew * visit.g, &state.forwards[i].pull);
     }

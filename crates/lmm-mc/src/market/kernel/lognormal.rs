@@ -8,7 +8,7 @@
 use super::adjoint::{Footprint, ForwardAdjoint};
 use super::{ForwardState, Pass, Shocks, hold_at_cap};
 use crate::lanes::{Row, VECTORS, Vector, exp, exp_series, horner};
-use crate::plan::{Forward, Plan, Visit};
+use crate::market::plan::{Forward, Plan, Visit};
 use fearless_simd::prelude::*;
 
 /// `x' / x` as a function of the shock.

@@ -16,7 +16,7 @@
 use super::adjoint::{Footprint, ForwardAdjoint, ShockAdjoints};
 use super::{CAP, ForwardState, Pass, Shocks, hold_at_cap};
 use crate::lanes::{Row, VECTORS, Vector, exp, exp_near_zero, ln};
-use crate::plan::{Forward, Plan, Step, Visit};
+use crate::market::plan::{Forward, Plan, Step, Visit};
 use fearless_simd::prelude::*;
 
 /// Added to `x` where it divides, so that an absorbed one can.

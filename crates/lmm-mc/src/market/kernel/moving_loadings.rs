@@ -1,7 +1,7 @@
 //! Loadings that differ from path to path: Joshi and Rebonato's stochastic abcd, and their co-terminal mixing.
 
 use crate::lanes::{Row, VECTORS, exp};
-use crate::plan::{Plan, Step, Visit};
+use crate::market::plan::{Plan, Step, Visit};
 use fearless_simd::prelude::*;
 
 /// Takes `[a, b, ln c, ln d]` to the middle of step `n`, exactly.

@@ -3,7 +3,7 @@
 use super::moving_loadings::MovingLoadings;
 use super::{ForwardState, Pass, Shocks, State, lognormal, sabr};
 use crate::lanes::{Row, VECTORS};
-use crate::plan::{Plan, Visit};
+use crate::market::plan::{Plan, Visit};
 use core_types::{Error, Result};
 use fearless_simd::{Level, dispatch, prelude::*};
 
@@ -117,12 +117,12 @@ impl Adjoint {
         }
     }
 
-    /// Starts at the last grid date that a trade reads, where nothing matters yet.
-    pub fn start(&mut self, level: Level, plan: &Plan, date: usize, trail: &Trail, last: &State) {
+    /// Starts at the last stop that a trade reads, where nothing matters yet.
+    pub fn start(&mut self, level: Level, plan: &Plan, stop: usize, trail: &Trail, last: &State) {
         self.forwards.fill(ForwardAdjoint::ZERO);
-        // The state at that date is the last one, but for the forwards that went on to another step.
+        // The state at that stop is the last one, but for the forwards that went on to another step.
         let mut states: Vec<_> = last.forwards.iter().map(|state| (&state.x, &state.k)).collect();
-        for visit in plan.steps.get(plan.first_step[date]).map_or(0..0, |step| step.falling.start..step.rising.end) {
+        for visit in plan.steps.get(stop).map_or(0..0, |step| step.falling.start..step.rising.end) {
             let i = plan.visits[visit].forward as usize;
             let Footprint { x, k, .. } = trail.footprint(plan.model.kind().is_lognormal(), visit, &last.forwards[i]);
             states[i] = (x, k);
@@ -218,7 +218,7 @@ impl Adjoint {
             }
         }
         if common_vol {
-            for visit in &plan.visits[step.falling.clone()] {
+            for visit in &plan.visits[step.before_the_bond()] {
                 let i = visit.forward as usize;
                 self.forwards[i].pull.add_scaled(simd, -plan.forwards[i].skew * visit.g, &by_common_vol);
             }

@@ -9,7 +9,7 @@ use super::{CAP, State, hold_at_cap};
 use crate::Draws;
 use crate::draws::{BlockId, Sampler};
 use crate::lanes::{LANES, Row, VECTORS, Vector, exp, inverse_normal};
-use crate::plan::Plan;
+use crate::market::plan::Plan;
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use quasi_random::{mix, reversed_bits, scramble, uniform};
@@ -52,7 +52,7 @@ impl LongJumps {
         for (from, &to) in std::iter::once(0).chain(stops.iter().copied()).zip(stops) {
             let first = plan.model.first_live(from);
             let end = plan
-                .latest_first(&plan.steps[plan.first_step[from]])
+                .latest_first(&plan.steps[plan.timeline.grid_stops[from]])
                 .next()
                 .map_or(first, |it| it.forward as usize + 1);
             let (dates, forwards) = (from..to, first..end);
@@ -83,9 +83,9 @@ impl LongJumps {
         self.jumps.iter().map(|jump| jump.forwards.len()).max().unwrap_or(0)
     }
 
-    /// The grid dates that each jump spans.
-    pub fn spans(&self) -> impl Iterator<Item = Range<usize>> {
-        self.jumps.iter().map(|jump| jump.dates.clone())
+    /// The jump that leaves from a stop, if one does.
+    pub fn leaving(&self, plan: &Plan, stop: usize) -> Option<usize> {
+        self.jumps.binary_search_by_key(&stop, |jump| plan.timeline.grid_stops[jump.dates.start]).ok()
     }
 
     /// Draws the block's volatility path.
@@ -119,7 +119,7 @@ impl LongJumps {
         dispatch!(level, simd => {
             if jump.fixed.is_none() {
                 jump.integrand.integrate(simd, plan, &scratch.coefficients, &mut scratch.covariance);
-                state.coefficients = scratch.coefficients[plan.first_step[jump.dates.end] - 1].map(Row::splat);
+                state.coefficients = scratch.coefficients[plan.timeline.grid_stops[jump.dates.end] - 1].map(Row::splat);
             }
             self.predict_and_correct(simd, plan, jump, &draws[n * self.stride()..], state, scratch);
         });

@@ -2,7 +2,10 @@
 //!
 //! Volatilities here are per step (times `√dt`), so the kernels never see a step's length.
 
-use crate::{Scheme, Settings, steps};
+use crate::rotation::Load;
+use crate::script::Reading;
+use crate::timeline::Timeline;
+use crate::{Scheme, Settings};
 use core_types::{Error, Result};
 use lmm_models::{Kind, Model};
 use std::ops::Range;
@@ -34,11 +37,20 @@ pub(crate) struct Step {
     pub to: f64,
     /// The forwards before the numeraire's bond, latest first: each feels the drift of those after it.
     pub falling: Range<usize>,
+    /// Whether the last of those is the period's own forward, which has fixed and moves only for the stub's sake.
+    pub has_stub: bool,
     /// The others, earliest first: each feels the drift of those before it, and its own.
     pub rising: Range<usize>,
     /// `ln k` moves by `reversion · ln k + push` under mean reversion.
     pub reversion: f64,
     pub push: f64,
+}
+
+impl Step {
+    /// The visits to the forwards between the bank account and the numeraire's bond.
+    pub fn before_the_bond(&self) -> Range<usize> {
+        self.falling.start..self.falling.end - usize::from(self.has_stub)
+    }
 }
 
 /// What stays the same for a forward at every step.
@@ -58,8 +70,8 @@ pub(crate) struct Plan {
     pub forwards: Vec<Forward>,
     pub steps: Vec<Step>,
     pub visits: Vec<Visit>,
-    /// The first step after each grid date, up to the last one that is read.
-    pub first_step: Vec<usize>,
+    pub timeline: Timeline,
+    last_date: usize,
     pub rate_factors: usize,
     pub factors: usize,
     rate_loadings: Vec<f64>,
@@ -72,9 +84,23 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    /// `reach[date]` is one more than the last forward that is read at that grid date.
-    pub fn new(model: &Model, settings: &Settings, reach: &[usize]) -> Result<Self> {
+    /// The steps up to `last_stop` that `readings` need.
+    pub fn new(
+        model: &Model,
+        settings: &Settings,
+        readings: &[Reading],
+        timeline: &Timeline,
+        last_stop: usize,
+    ) -> Result<Self> {
+        let last_date = timeline.date_from(last_stop);
         let (curve, loadings) = (model.curve(), model.loadings());
+        // One more than the last forward that is read by each grid date, and the periods whose stubs are read.
+        let (mut reach, mut has_stub) = (vec![0; last_date + 1], vec![false; curve.count()]);
+        for reading in readings {
+            let date = timeline.date_from(reading.stop);
+            reach[date] = reach[date].max(reading.forward + 1);
+            has_stub[reading.forward] |= date > curve.fixing_date(reading.forward);
+        }
         let bond_date = settings.measure.bond_date(curve)?;
         // A forward that nobody reads later, and that drives no other, is not evolved.
         let driving = bond_date.max(model.mixing().map_or(0, |mixing| mixing.scales().len()));
@@ -84,7 +110,8 @@ impl Plan {
             forwards: (0..needed_from(0)).map(|i| Forward::new(model, i)).collect(),
             steps: Vec::new(),
             visits: Vec::new(),
-            first_step: vec![0],
+            timeline: timeline.clone(),
+            last_date,
             rate_factors: loadings.rates().ncols(),
             factors: loadings.factors(),
             rate_loadings: loadings.rates().iter().copied().collect(),
@@ -93,20 +120,13 @@ impl Plan {
             second_order: settings.scheme != Scheme::Euler,
             is_plain: false,
         };
-        let pace = settings.steps_like.as_ref().filter(|like| like.curve().times() == curve.times()).unwrap_or(model);
-        for period in 0..reach.len().saturating_sub(1) {
-            let end = needed_from(period + 1);
-            let (from, to) = (curve.times()[period], curve.times()[period + 1]);
-            let even = settings.steps_per_year.map(|steps| 1.0 / f64::from(steps));
-            // The slack keeps a quarter of 92 days to one step of a quarter.
-            let count = ((to - from) / even.unwrap_or_else(|| steps::default(pace, period)) * 0.97).ceil() as usize;
-            let count = count * settings.refinement.unwrap_or(1) as usize;
-            for n in 0..count {
-                let at = |n: usize| from + (to - from) * n as f64 / count as f64;
-                plan.add_step(period, at(n)..at(n + 1), bond_date, end);
+        for period in 0..last_date {
+            let first = if has_stub[period] { period } else { model.first_live(period) };
+            let moving = first..needed_from(period + 1);
+            for stop in timeline.grid_stops[period]..timeline.grid_stops[period + 1].min(last_stop) {
+                plan.add_step(period, timeline.times[stop]..timeline.times[stop + 1], bond_date, moving.clone());
                 plan.check_size()?;
             }
-            plan.first_step.push(plan.steps.len());
         }
         plan.coefficient_paths =
             model.stochastic_abcd().map(|process| CoefficientPaths::new(process, &plan.periods(0).concat()));
@@ -121,13 +141,20 @@ impl Plan {
         Ok(plan)
     }
 
-    fn add_step(&mut self, period: usize, Range { start: from, end: to }: Range<f64>, bond_date: usize, end: usize) {
+    fn add_step(
+        &mut self,
+        period: usize,
+        Range { start: from, end: to }: Range<f64>,
+        bond_date: usize,
+        moving: Range<usize>,
+    ) {
         let model = &self.model;
-        let (dt, first) = (to - from, model.first_live(period));
+        let (dt, Range { start: first, end }) = (to - from, moving);
         let (speed, drift) = model.mean_reversion().map_or((0.0, 0.0), |it| (it.speed, it.drift));
         let faded = |rate: f64| if rate * dt < 1e-12 { dt } else { -(-rate * dt).exp_m1() / rate };
         let [g_factor, h_factor] = model.calendars_between(from, to);
-        let (split, start) = (bond_date.max(first), self.visits.len());
+        // Cash is rolled to the period's end, so a stub's forward is always before the numeraire's bond.
+        let (split, start) = (bond_date.max(model.first_live(period)), self.visits.len());
         for i in (first..split).rev().chain(split..end) {
             let h = model.h_between(i, from, to) * h_factor * faded(2.0 * speed).sqrt();
             let (skew_share, variance_share) =
@@ -148,6 +175,7 @@ impl Plan {
             from,
             to,
             falling: start..turn,
+            has_stub: first < self.model.first_live(period),
             rising: turn..self.visits.len(),
             reversion,
             push,
@@ -167,13 +195,30 @@ impl Plan {
 
     /// The last grid date that is simulated.
     pub fn last_date(&self) -> usize {
-        self.first_step.len() - 1
+        self.last_date
     }
 
-    /// The lengths of the steps in each period after a grid date.
-    pub fn periods(&self, date: usize) -> Vec<Vec<f64>> {
-        let lengths = |ends: &[usize]| self.steps[ends[0]..ends[1]].iter().map(|step| step.to - step.from).collect();
-        self.first_step[date..].windows(2).map(lengths).collect()
+    /// The lengths of the steps after a stop, period by period.
+    pub fn periods(&self, stop: usize) -> Vec<Vec<f64>> {
+        self.timeline.periods(stop, self.last_date)
+    }
+
+    /// What moves each forward's last value, if its volatility is deterministic.
+    pub fn fixing_loads(&self) -> Option<Vec<Load<'_>>> {
+        if self.model.kind().is_sabr() || self.coefficient_paths.is_some() {
+            return None;
+        }
+        let times = self.model.curve().times();
+        let mut loads = Vec::new();
+        for step in &self.steps {
+            let share = ((step.to - step.from) / (times[step.period + 1] - times[step.period])).sqrt();
+            for visit in self.latest_first(step) {
+                let fixing = visit.forward as usize;
+                let weight = share * visit.g * (-0.75 * fixing as f64 / self.forwards.len() as f64).exp();
+                loads.push(Load { fixing, period: step.period, weight, by_driver: self.rate_loading(visit.row) });
+            }
+        }
+        Some(loads)
     }
 
     /// The Brownian motions of a step: the factors, then Joshi and Rebonato's four coefficients.

@@ -1,7 +1,7 @@
 //! The log-forwards' covariance over a long jump, given the volatility's path (Joshi and Rebonato, 2003, eq. 17).
 
 use crate::lanes::{Vector, exp};
-use crate::plan::Plan;
+use crate::market::plan::Plan;
 use fearless_simd::prelude::*;
 use lmm_models::Mixing;
 use std::ops::Range;
@@ -33,8 +33,10 @@ fn in_eights(values: &[f64]) -> Vec<[f64; 8]> {
 
 impl Integrand {
     pub fn new(plan: &Plan, dates: &Range<usize>, forwards: &Range<usize>, correlation: Arc<[Vec<f64>]>) -> Self {
-        let (steps, mut g) =
-            (plan.first_step[dates.start]..plan.first_step[dates.end], vec![Vec::new(); forwards.len()]);
+        let (steps, mut g) = (
+            plan.timeline.grid_stops[dates.start]..plan.timeline.grid_stops[dates.end],
+            vec![Vec::new(); forwards.len()],
+        );
         for visit in plan.steps[steps.clone()].iter().flat_map(|step| plan.latest_first(step)) {
             g[visit.forward as usize - forwards.start].push(visit.g);
         }

@@ -1,0 +1,78 @@
+//! What the engine needs of a model. No product, exercise rule or Greek looks behind these traits.
+
+use crate::Settings;
+use crate::draws::{BlockId, Sampler};
+use crate::lanes::Row;
+use crate::market::MarketModel;
+use crate::script::{Query, Reading, Recorder, Value};
+use crate::timeline::Timeline;
+use core_types::Result;
+use lmm_models::Model;
+use std::sync::Arc;
+
+/// The dynamics of a model, if it can run with these settings.
+pub(crate) fn of(model: &Model, settings: &Settings) -> Result<Box<dyn Dynamics>> {
+    Ok(Box::new(MarketModel::new(model, settings)?))
+}
+
+/// A model, before it has met a book.
+pub(crate) trait Dynamics {
+    /// The longest step that is accurate in a grid period.
+    fn default_step(&self, period: usize) -> f64;
+
+    /// Writes each query as arithmetic on readings of the model's state.
+    fn answer<'r>(&self, queries: &[&Query], timeline: &Timeline, recorder: &'r Recorder) -> Vec<Value<'r>>;
+
+    /// Plans to simulate as far as `last_stop`, and no more of the state than `readings` need.
+    fn simulation(&self, readings: &[Reading], timeline: &Timeline, last_stop: usize) -> Result<Arc<dyn Simulation>>;
+}
+
+/// All of a simulation that does not depend on the path.
+pub(crate) trait Simulation: Send + Sync {
+    /// A thread's memory for one block of paths.
+    fn paths(self: Arc<Self>) -> Box<dyn Paths>;
+
+    /// Sobol draws for the steps after a stop.
+    fn sampler_from(&self, stop: usize) -> Sampler;
+
+    /// Whether the paths of a block share a draw, so that they are not independent.
+    fn shares_draws(&self) -> bool;
+
+    /// Fails if the steps cannot be run backwards.
+    fn check_adjoint(&self) -> Result<()>;
+}
+
+/// The model's state on a block of paths.
+pub(crate) trait Paths {
+    /// Returns to today, with a block's draws.
+    fn start(&mut self, id: BlockId);
+
+    /// The whole state, for [`Self::branch`].
+    fn save(&self) -> Vec<Row>;
+
+    /// Puts every path where one path of a saved state was at `stop`, with new draws from there.
+    fn branch(&mut self, saved: &[Row], lane: usize, stop: usize, draws: (&Sampler, BlockId));
+
+    /// Takes the step from a stop to the next.
+    fn step(&mut self, stop: usize);
+
+    fn read(&self, reading: Reading) -> Row;
+
+    /// How many of the first `count` paths were ever held at the cap.
+    fn capped(&self, count: usize) -> u64;
+
+    /// From now on, keeps what the adjoint needs of each step.
+    fn keep_trail(&mut self);
+
+    /// Starts the adjoint at a stop after which nothing is read.
+    fn start_adjoint(&mut self, stop: usize);
+
+    /// Adds the derivative `by` a reading, whose value was `value`, at the stop that the adjoint has come back to.
+    fn credit(&mut self, reading: Reading, value: &Row, by: &Row);
+
+    /// The adjoint of [`Self::step`].
+    fn step_back(&mut self, stop: usize);
+
+    /// Ends the adjoint today, and adds the first `count` paths' derivatives by each forward and each `k`.
+    fn add_greeks(&mut self, count: usize, deltas: &mut [f64], vegas: &mut [f64]);
+}

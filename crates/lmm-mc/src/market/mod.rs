@@ -1,0 +1,53 @@
+//! The market models' dynamics.
+
+mod answers;
+mod kernel;
+mod plan;
+mod simulation;
+pub(crate) mod steps;
+
+use crate::dynamics::{Dynamics, Simulation};
+use crate::script::{Query, Reading, Recorder, Value};
+use crate::timeline::Timeline;
+use crate::{Scheme, Settings};
+use answers::Answers;
+use core_types::{Error, Result};
+use lmm_models::Model;
+use simulation::MarketSimulation;
+use std::sync::Arc;
+
+pub(crate) struct MarketModel {
+    model: Model,
+    settings: Settings,
+    /// The grid date at which the numeraire's bond pays.
+    bond_date: usize,
+}
+
+impl MarketModel {
+    pub fn new(model: &Model, settings: &Settings) -> Result<Self> {
+        if settings.scheme == Scheme::LongJump && !model.kind().is_lognormal() {
+            let kind = model.kind();
+            return Err(Error::invalid(format!(
+                "the long jump serves displaced and joshi-rebonato models, not {kind}"
+            )));
+        }
+        let bond_date = settings.measure.bond_date(model.curve())?;
+        Ok(Self { model: model.clone(), settings: settings.clone(), bond_date })
+    }
+}
+
+impl Dynamics for MarketModel {
+    fn default_step(&self, period: usize) -> f64 {
+        let has_this_grid = |like: &&Model| like.curve().times() == self.model.curve().times();
+        steps::default(self.settings.steps_like.as_ref().filter(has_this_grid).unwrap_or(&self.model), period)
+    }
+
+    fn answer<'r>(&self, queries: &[&Query], timeline: &Timeline, recorder: &'r Recorder) -> Vec<Value<'r>> {
+        let mut answers = Answers::new(self, timeline, recorder);
+        queries.iter().map(|query| answers.to(query)).collect()
+    }
+
+    fn simulation(&self, readings: &[Reading], timeline: &Timeline, last_stop: usize) -> Result<Arc<dyn Simulation>> {
+        Ok(Arc::new(MarketSimulation::new(self, readings, timeline, last_stop)?))
+    }
+}

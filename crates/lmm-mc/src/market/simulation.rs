@@ -1,0 +1,172 @@
+//! Moves a market model's paths from stop to stop, and their derivatives back.
+
+use super::MarketModel;
+use super::kernel::{Adjoint, JumpScratch, LongJumps, State, Stepper, Trail};
+use super::plan::Plan;
+use crate::draws::{BlockId, Sampler};
+use crate::dynamics::{Paths, Simulation};
+use crate::lanes::{LANES, Row};
+use crate::script::{Reading, Variable};
+use crate::timeline::Timeline;
+use crate::{Draws, Scheme};
+use core_types::{Error, Result};
+use fearless_simd::Level;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub(super) struct MarketSimulation {
+    level: Level,
+    plan: Plan,
+    sampler: Sampler,
+    long_jumps: Option<LongJumps>,
+    today: State,
+}
+
+impl MarketSimulation {
+    pub fn new(market: &MarketModel, readings: &[Reading], timeline: &Timeline, last_stop: usize) -> Result<Self> {
+        let MarketModel { model, settings, bond_date } = market;
+        let plan = Plan::new(model, settings, readings, timeline, last_stop)?;
+        let level = settings.level();
+        let long_jumps = (settings.scheme == Scheme::LongJump)
+            .then(|| LongJumps::new(level, &plan, &landings(&plan, readings), *bond_date, settings.draws));
+        let sampler = match &long_jumps {
+            Some(jumps) => jumps.sampler(),
+            None => {
+                let fixings = plan.fixing_loads();
+                Sampler::new(settings.draws, &plan.periods(0), &plan.driver_ranks(), fixings.as_deref())
+            }
+        };
+        Ok(Self { level, today: State::today(&plan), plan, sampler, long_jumps })
+    }
+}
+
+/// The grid dates that long jumps land on: those at which a rate is read before it fixes, and the last.
+fn landings(plan: &Plan, readings: &[Reading]) -> Vec<usize> {
+    let date = |reading: &Reading| plan.timeline.date_from(reading.stop);
+    let is_live = |reading: &&Reading| {
+        reading.variable == Variable::Volatility || date(reading) < plan.model.curve().fixing_date(reading.forward)
+    };
+    let dates: BTreeSet<usize> = readings.iter().filter(is_live).map(date).chain([plan.last_date()]).collect();
+    dates.into_iter().filter(|date| *date > 0).collect()
+}
+
+impl Simulation for MarketSimulation {
+    fn paths(self: Arc<Self>) -> Box<dyn Paths> {
+        Box::new(MarketPaths {
+            state: self.today.clone(),
+            draws: vec![Row::ZERO; self.sampler.rows()],
+            first_stop: 0,
+            stepper: Stepper::new(&self.plan),
+            jump_scratch: JumpScratch::default(),
+            trail: None,
+            adjoint: Adjoint::new(&self.plan),
+            simulation: self,
+        })
+    }
+
+    fn sampler_from(&self, stop: usize) -> Sampler {
+        Sampler::new(Draws::Sobol, &self.plan.periods(stop), &self.plan.driver_ranks(), None)
+    }
+
+    fn shares_draws(&self) -> bool {
+        self.long_jumps.is_some() && self.plan.coefficient_paths.is_some()
+    }
+
+    fn check_adjoint(&self) -> Result<()> {
+        Trail::check_size(&self.plan)?;
+        match self.plan.model.k().iter().position(|k| *k == 0.0) {
+            Some(i) => Err(Error::invalid(format!("vegas need every k above zero, and k[{i}] is 0"))),
+            None => Ok(()),
+        }
+    }
+}
+
+struct MarketPaths {
+    simulation: Arc<MarketSimulation>,
+    state: State,
+    draws: Vec<Row>,
+    /// The stop that the draws start from.
+    first_stop: usize,
+    stepper: Stepper,
+    jump_scratch: JumpScratch,
+    trail: Option<Trail>,
+    adjoint: Adjoint,
+}
+
+impl Paths for MarketPaths {
+    fn start(&mut self, id: BlockId) {
+        let MarketSimulation { level, plan, sampler, long_jumps, today } = &*self.simulation;
+        self.state.reset(today);
+        self.trail.iter_mut().for_each(Trail::clear);
+        self.first_stop = 0;
+        sampler.fill(*level, id, &mut self.draws);
+        if let Some(jumps) = long_jumps {
+            jumps.start(*level, plan, id, &mut self.jump_scratch);
+        }
+    }
+
+    fn save(&self) -> Vec<Row> {
+        self.state.save()
+    }
+
+    fn branch(&mut self, saved: &[Row], lane: usize, stop: usize, (sampler, id): (&Sampler, BlockId)) {
+        self.state.branch_from(saved, lane);
+        self.first_stop = stop;
+        self.draws.resize(self.draws.len().max(sampler.rows()), Row::ZERO);
+        sampler.fill(self.simulation.level, id, &mut self.draws);
+    }
+
+    fn step(&mut self, stop: usize) {
+        let MarketSimulation { level, plan, long_jumps, .. } = &*self.simulation;
+        if let Some(jumps) = long_jumps {
+            if let Some(n) = jumps.leaving(plan, stop) {
+                jumps.jump(*level, plan, n, &self.draws, &mut self.state, &mut self.jump_scratch);
+            }
+            return;
+        }
+        let draws = &self.draws[(stop - self.first_stop) * plan.drivers()..][..plan.drivers()];
+        self.stepper.step(*level, plan, stop, draws, &mut self.state, self.trail.as_mut());
+    }
+
+    fn read(&self, Reading { variable, forward, stop }: Reading) -> Row {
+        let plan = &self.simulation.plan;
+        match variable {
+            Variable::Rate => Row(self.state.forwards[forward].x.map(|x| x - plan.model.shift())),
+            Variable::Volatility => self.state.volatility(plan, forward, plan.timeline.times[stop]),
+        }
+    }
+
+    fn capped(&self, count: usize) -> u64 {
+        self.state.capped_paths(count)
+    }
+
+    fn keep_trail(&mut self) {
+        self.trail = Some(Trail::default());
+    }
+
+    fn start_adjoint(&mut self, stop: usize) {
+        let (MarketSimulation { level, plan, .. }, Some(trail)) = (&*self.simulation, &self.trail) else { return };
+        self.adjoint.start(*level, plan, stop, trail, &self.state);
+    }
+
+    fn credit(&mut self, reading: Reading, value: &Row, by: &Row) {
+        let forward = &mut self.adjoint.forwards[reading.forward];
+        match reading.variable {
+            Variable::Rate => (0..LANES).for_each(|lane| forward.x[lane] += by[lane]),
+            Variable::Volatility => (0..LANES).for_each(|lane| forward.ln_k[lane] += by[lane] * value[lane]),
+        }
+    }
+
+    fn step_back(&mut self, stop: usize) {
+        let (MarketSimulation { level, plan, .. }, Some(trail)) = (&*self.simulation, &self.trail) else { return };
+        self.adjoint.step(*level, plan, stop, trail, &self.state);
+    }
+
+    fn add_greeks(&mut self, count: usize, deltas: &mut [f64], vegas: &mut [f64]) {
+        self.adjoint.finish(self.simulation.level);
+        for (i, forward) in self.adjoint.forwards.iter().enumerate() {
+            deltas[i] += forward.x.sum(count);
+            vegas[i] += forward.ln_k.sum(count) / self.simulation.plan.model.k()[i];
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Bonds as control variates.
+
+use super::{Control, Script};
+
+impl Script {
+    /// Makes controls of a few bonds that span the dates that the trade reads. Each is sold when it matures, or
+    /// when the trade stops looking, so they need no further steps.
+    pub(super) fn add_bond_controls(&self) {
+        let curve = self.curve();
+        let (mut last_date, mut end) = (0, 0);
+        let roots = self.trade.borrow_mut().nodes().map(|node| *node).collect::<Vec<_>>();
+        for query in self.recorder.graph.borrow().needed_by(roots).filter_map(|op| op.query()) {
+            last_date = last_date.max(curve.place_of(query.seen()).date);
+            end = end.max(curve.place_of(query.reach(curve)).next_date());
+        }
+        let mut maturities = vec![last_date / 3, 2 * last_date / 3, last_date, (last_date + end) / 2, end];
+        maturities.dedup();
+        for maturity in maturities.into_iter().filter(|maturity| *maturity > 0) {
+            let sold = if self.is_long_jump { maturity } else { maturity.min(last_date) };
+            let terms = vec![self.bond(sold, maturity).weighted_by(self.deflator(curve.times()[sold]))];
+            self.trade.borrow_mut().controls.push(Control { terms, price: curve.discounts()[maturity], share: 0.0 });
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Turns a script, which asks questions, into a program that reads one model's state.
+
+use super::graph::{Graph, Linear, Node, Op, Trade};
+use super::{Program, Query, Recorder, Script, Value};
+use crate::Settings;
+use crate::dynamics::Dynamics;
+use crate::timeline::{Demand, Timeline};
+use core_types::{Error, Result};
+
+/// An option on the change between two fixings is then within 0.1%, however they lie among the stops.
+const STEPS_BETWEEN_COMPARED_RATES: f64 = 3.0;
+
+impl Script {
+    /// Keeps what the trades and `kept` need, and renumbers them. A trade that is part of a `book` follows its timeline.
+    pub(crate) fn compile(
+        self,
+        mut trades: Vec<Trade>,
+        kept: &mut [Node],
+        book: Option<&Timeline>,
+        dynamics: &dyn Dynamics,
+        settings: &Settings,
+    ) -> Result<Program> {
+        let graph = self.recorder.graph.take();
+        let roots: Vec<Node> = trades.iter_mut().flat_map(Trade::nodes).chain(&mut *kept).map(|node| *node).collect();
+        let needed = graph.mark(roots);
+        let asked = graph.ops.iter().zip(&needed).filter(|(_, needed)| **needed).filter_map(|(op, _)| op.query());
+        let queries: Vec<&Query> = asked.collect();
+
+        let demands = self.demands(&queries, &trades);
+        let timeline = match book {
+            Some(book) => book.thinned(&demands),
+            None => {
+                let end = self.last_date(&queries, settings)?;
+                Timeline::new(self.curve(), end, |period| dynamics.default_step(period), &demands, settings)?
+            }
+        };
+        let recorder = Recorder::default();
+        let values = replay(&graph, &needed, dynamics.answer(&queries, &timeline, &recorder), &recorder);
+
+        let renamed = |node: Node| values[node as usize].node();
+        for trade in &mut trades {
+            trade.rename(renamed, |rate| substituted(rate, &values).linear());
+        }
+        kept.iter_mut().for_each(|node| *node = renamed(*node));
+        if let Some(mistake) = recorder.mistake.take() {
+            return Err(Error::numerical(format!("the model cannot value the book: {mistake}")));
+        }
+        Ok(Program::new(recorder.graph.take(), trades, kept, timeline))
+    }
+
+    fn demands(&self, queries: &[&Query], trades: &[Trade]) -> Vec<Demand> {
+        let curve = self.curve();
+        let mut demands: Vec<Demand> = queries.iter().filter_map(|query| query.demand(curve)).collect();
+        // Sorted, since a set's order changes from run to run, and the cuts must not.
+        let mut compared = Vec::from_iter(self.recorder.compared.take());
+        compared.sort_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.1.0.total_cmp(&b.1.0)));
+        for (earlier, later) in compared {
+            demands.extend(Demand::for_a_gap(earlier.0, later.0, STEPS_BETWEEN_COMPARED_RATES));
+        }
+        for trade in trades {
+            // Two rights in one step would be used on the same rates.
+            for (earlier, later) in trade.rights().zip(trade.rights().skip(1)) {
+                demands.extend(Demand::for_a_gap(earlier.time, later.time, 0.9));
+            }
+        }
+        demands
+    }
+
+    /// The grid date that the timeline must reach.
+    fn last_date(&self, queries: &[&Query], settings: &Settings) -> Result<usize> {
+        let last_seen = queries.iter().fold(0.0, |last, query| query.seen().max(last));
+        // A long jump's deflators read the fixings up to the numeraire's bond.
+        let bond_date = if self.is_long_jump { settings.measure.bond_date(self.curve())? } else { 0 };
+        Ok(self.curve().place_of(last_seen).next_date().max(bond_date))
+    }
+}
+
+/// Each needed node's value, with the answers, in order, in place of the questions.
+fn replay<'r>(graph: &Graph, needed: &[bool], answers: Vec<Value<'r>>, recorder: &'r Recorder) -> Vec<Value<'r>> {
+    let (mut answers, mut values) = (answers.into_iter(), Vec::new());
+    let one = recorder.constant(1.0);
+    for (op, needed) in graph.ops.iter().zip(needed) {
+        let of = |operand: &Linear| substituted(*operand, &values);
+        values.push(match op {
+            _ if !needed => one,
+            Op::Asked(_) => answers.next().unwrap_or(one),
+            Op::Copy(a) => of(a),
+            Op::PositivePart(a) => of(a).positive_part(),
+            Op::Step(a) => of(a).is_positive(),
+            Op::Sqrt(a) => of(a).sqrt(),
+            Op::Exp(a) => of(a).exp(),
+            Op::Ln(a) => of(a).ln(),
+            Op::Sum(a, b) => of(a) + of(b),
+            Op::Product(a, b) => of(a) * of(b),
+            Op::Quotient(a, b) => of(a) / of(b),
+            // Only answers hold the others.
+            Op::One | Op::Read(_) | Op::Phase | Op::Either { .. } | Op::Combination(_) => one,
+        });
+    }
+    values
+}
+
+fn substituted<'r>(operand: Linear, values: &[Value<'r>]) -> Value<'r> {
+    values[operand.node as usize] * operand.scale + operand.offset
+}
