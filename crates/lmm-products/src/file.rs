@@ -1,15 +1,18 @@
 //! Reads one trade from its table in a trade file.
 
-use crate::{Index, Leg, OptionStrip, Side, Trade, Trigger};
-use core_types::document::{self, Given, Table};
+use crate::{Index, Leg, OptionStrip, Settlement, Side, Trade, Trigger};
+use core_types::document::{self, Given, Read, Table};
 use core_types::{OptionType, Result, Strike, Time};
+use schedules::Conventions;
 
 /// A type's reader, and its keys after `id`, `type` and `notional`.
 #[derive(Clone, Copy)]
 struct Reader(fn(&Table, &str) -> Result<Trade>, &'static [&'static [&'static str]]);
 
-const DATES: &[&str] = &["start", "end"];
-const SWAP: &[&str] = &["side", "strike", "fixed_period"];
+const DATES: &[&str] = &["start", "end", "effective", "maturity"];
+const STRIKES: &[&str] = &["strike", "strikes"];
+const SWAP: &[&str] = &["side", "strike", "strikes", "notionals", "fixed_period"];
+const CALLS: &[&str] = &["non_call", "exercise_dates"];
 const CMS: &[&str] = &["swap_tenor", "fixed_period"];
 const LEG: &[&str] = &[
     "side",
@@ -22,26 +25,29 @@ const LEG: &[&str] = &[
     "funding_spread",
     "callable",
     "non_call",
+    "exercise_dates",
     "target",
 ];
 const INDEX: &[&str] = &["index", "swap_tenor", "short_tenor", "fixed_period"];
 
 const OPTION: Reader = Reader(options, &[DATES, &["strike"]]);
+const STRIP: Reader = Reader(options, &[DATES, STRIKES, &["notionals", "period"]]);
 const CMS_OPTION: Reader = Reader(options, &[DATES, CMS, &["strike"]]);
-const CMS_STRIP: Reader = Reader(options, &[DATES, CMS, &["strike", "period"]]);
+const CMS_STRIP: Reader = Reader(options, &[DATES, CMS, STRIKES, &["notionals", "period"]]);
 const SPREAD_OPTION: Reader = Reader(options, &[DATES, CMS, &["short_tenor", "strike"]]);
-const SPREAD_STRIP: Reader = Reader(options, &[DATES, CMS, &["short_tenor", "strike", "period"]]);
+const SPREAD_STRIP: Reader = Reader(options, &[DATES, CMS, STRIKES, &["short_tenor", "notionals", "period"]]);
 
 const TYPES: &[(&str, Reader)] = &[
-    ("zero-bond", Reader(|table, _| Ok(Trade::zero_bond(table.required::<Time>("end")?)), &[&["end"]])),
+    ("zero-bond", Reader(|table, _| Ok(Trade::zero_bond(end(table)?)), &[&["end", "maturity"]])),
+    ("zero-coupon-callable", Reader(callable_zero, &[DATES, STRIKES, CALLS, &["fixed_period"]])),
     ("caplet", OPTION),
     ("floorlet", OPTION),
-    ("cap", OPTION),
-    ("floor", OPTION),
+    ("cap", STRIP),
+    ("floor", STRIP),
     ("digital-caplet", OPTION),
     ("digital-floorlet", OPTION),
-    ("digital-cap", OPTION),
-    ("digital-floor", OPTION),
+    ("digital-cap", STRIP),
+    ("digital-floor", STRIP),
     ("cms-caplet", CMS_OPTION),
     ("cms-floorlet", CMS_OPTION),
     ("cms-cap", CMS_STRIP),
@@ -51,19 +57,23 @@ const TYPES: &[(&str, Reader)] = &[
     ("cms-spread-cap", SPREAD_STRIP),
     ("cms-spread-floor", SPREAD_STRIP),
     ("swap", Reader(swap, &[DATES, SWAP])),
-    ("swaption", Reader(swap, &[DATES, SWAP])),
-    ("bermudan-swaption", Reader(swap, &[DATES, SWAP, &["non_call"]])),
+    ("swaption", Reader(swap, &[DATES, SWAP, &["expiry", "exercise_dates", "settlement"]])),
+    ("bermudan-swaption", Reader(swap, &[DATES, SWAP, CALLS, &["settlement"]])),
     ("trigger-swap", Reader(swap, &[DATES, SWAP, &["trigger", "barrier"]])),
     ("ratchet-cap", Reader(path_dependent_cap, &[DATES, &["spread"]])),
     ("sticky-cap", Reader(path_dependent_cap, &[DATES, &["spread"]])),
     ("flexi-cap", Reader(path_dependent_cap, &[DATES, &["strike", "max_exercises"]])),
     ("leg", Reader(leg, &[DATES, LEG, INDEX, &["spread"]])),
     ("cms-swap", Reader(leg, &[DATES, LEG, CMS, &["spread"]])),
-    ("inverse-floater", Reader(leg, &[DATES, LEG, INDEX, &["strike"]])),
-    ("tarn", Reader(leg, &[DATES, LEG, INDEX, &["strike"]])),
+    ("inverse-floater", Reader(leg, &[DATES, LEG, INDEX, STRIKES])),
+    ("tarn", Reader(leg, &[DATES, LEG, INDEX, STRIKES])),
+    ("snowball", Reader(leg, &[DATES, LEG, INDEX, STRIKES, &["previous_coupon"]])),
+    ("range-accrual", Reader(leg, &[DATES, LEG, INDEX, STRIKES, &["lower", "upper"]])),
 ];
 
 const SIDES: [(&str, Side); 2] = [("payer", Side::Payer), ("receiver", Side::Receiver)];
+const SETTLEMENTS: [(&str, Settlement); 3] =
+    [("physical", Settlement::Physical), ("cash", Settlement::Cash), ("cash-par-yield", Settlement::CashParYield)];
 const TRIGGERS: [(&str, Trigger); 4] = [
     ("up-and-in", Trigger::UpAndIn),
     ("up-and-out", Trigger::UpAndOut),
@@ -74,15 +84,88 @@ const TRIGGERS: [(&str, Trigger); 4] = [
 pub(crate) fn trade(table: &Table) -> Result<Trade> {
     let name = table.required::<&str>("type")?.trim().to_lowercase().replace([' ', '_'], "-");
     let Reader(read, keys) = document::named("type", &name, TYPES)?;
-    table.allow(&[&["id", "type", "notional"], &keys.concat()[..]].concat())?;
+    let conventions = conventions(table)?;
+    let of_dates: Vec<&str> = convention_keys().map(|(key, _)| key).filter(|_| conventions.is_some()).collect();
+    table.allow(&[&["id", "type", "notional"], &keys.concat()[..], &of_dates].concat())?;
+    let settlement = table.optional("settlement")?.map(|word| document::named("settlement", word, &SETTLEMENTS));
+    let (mut expiry, mut exercise_dates) =
+        (table.optional::<Time>("expiry")?, table.optional::<Vec<Time>>("exercise_dates")?);
+    if let Some(dates) = exercise_dates.take_if(|_| name == "swaption") {
+        let ([only], None) = (&dates[..], expiry) else {
+            return Err(table.error("exercise_dates: a swaption has one expiry; for more use a bermudan-swaption"));
+        };
+        expiry = Some(*only);
+    }
     Ok(read(table, &name)?
+        .given(conventions, Trade::with_conventions)
         .given(table.optional("notional")?, Trade::with_notional)
+        .given(table.optional::<Vec<f64>>("notionals")?, Trade::with_notionals)
+        .given(table.optional::<Vec<f64>>("strikes")?, Trade::with_strikes)
         .given(table.optional::<Time>("fixed_period")?, Trade::with_fixed_period)
-        .given(table.optional::<Time>("non_call")?, Trade::with_non_call))
+        .given(table.optional::<Time>("non_call")?, Trade::with_non_call)
+        .given(expiry, Trade::with_expiry)
+        .given(exercise_dates, Trade::with_exercise_dates)
+        .given(settlement.transpose()?, Trade::with_settlement))
+}
+
+/// Each convention's key in a file, where `index` means a leg's, and its own.
+fn convention_keys() -> impl Iterator<Item = (&'static str, &'static str)> {
+    Conventions::KEYS.iter().map(|key| (if *key == "index" { "conventions" } else { key }, *key))
+}
+
+/// A dated trade's conventions; none for a trade on the grid.
+fn conventions(table: &Table) -> Result<Option<Conventions>> {
+    let first_of = |keys: [&'static str; 2]| keys.into_iter().find(|key| table.has(key));
+    let stated = convention_keys().filter(|(key, _)| table.has(key));
+    match (first_of(["start", "end"]), first_of(["effective", "maturity"])) {
+        (Some(on_grid), Some(dated)) => Err(table.error(format!(
+            "{on_grid} and {dated} do not mix; give start and end on the model's grid, or effective and maturity"
+        ))),
+        (Some(_), None) => match stated.into_iter().next() {
+            Some((key, _)) => Err(table.error(format!("{key} is for a dated trade; give effective and maturity"))),
+            None => Ok(None),
+        },
+        (None, None) if stated.count() == 0 => Ok(None),
+        (None, _) => {
+            let mut conventions = Conventions::default();
+            for (key, own_key) in convention_keys() {
+                if let Some(text) = table.spelled(key)? {
+                    conventions = conventions.set(own_key, &text)?;
+                }
+            }
+            Ok(Some(conventions))
+        }
+    }
+}
+
+fn is_dated(table: &Table) -> bool {
+    table.has("effective") || table.has("maturity")
+}
+
+fn end(table: &Table) -> Result<Time> {
+    table.required(if is_dated(table) { "maturity" } else { "end" })
 }
 
 fn dates(table: &Table) -> Result<(Time, Time)> {
-    Ok((table.required("start")?, table.required("end")?))
+    let start = match table.optional::<&str>("effective") {
+        Ok(Some(word)) if word.trim().eq_ignore_ascii_case("spot") => Time::Months(0),
+        _ => table.required(if is_dated(table) { "effective" } else { "start" })?,
+    };
+    Ok((start, end(table)?))
+}
+
+/// The `strike`, or a stand-in where `strikes` take its place.
+fn strike<'a, T: Read<'a> + From<f64>>(table: &Table<'a>) -> Result<T> {
+    match (table.has("strikes"), table.has("strike")) {
+        (true, true) => Err(table.error("give strike or strikes, not both")),
+        (true, false) => Ok(0.0.into()),
+        _ => table.required("strike"),
+    }
+}
+
+fn callable_zero(table: &Table, _: &str) -> Result<Trade> {
+    let (start, end) = dates(table)?;
+    Ok(Trade::zero_coupon_callable(start, end, strike(table)?))
 }
 
 /// The index that a type's name, or its `index` key, begins with.
@@ -106,7 +189,7 @@ fn index(table: &Table, name: &str) -> Result<Index> {
 fn options(table: &Table, name: &str) -> Result<Trade> {
     let (start, end) = dates(table)?;
     let option_type = if name.contains("floor") { OptionType::Put } else { OptionType::Call };
-    let mut strip = OptionStrip::new(option_type, start, end, table.required::<Strike>("strike")?)
+    let mut strip = OptionStrip::new(option_type, start, end, strike::<Strike>(table)?)
         .on(index(table, name)?)
         .given(table.optional::<Time>("period")?, OptionStrip::period);
     if name.starts_with("digital") {
@@ -116,7 +199,7 @@ fn options(table: &Table, name: &str) -> Result<Trade> {
 }
 
 fn swap(table: &Table, name: &str) -> Result<Trade> {
-    let ((start, end), strike) = (dates(table)?, table.required::<Strike>("strike")?);
+    let ((start, end), strike) = (dates(table)?, strike::<Strike>(table)?);
     let side = document::named("side", table.required("side")?, &SIDES)?;
     Ok(match name {
         "swap" => Trade::swap(side, start, end, strike),
@@ -145,11 +228,21 @@ fn leg(table: &Table, name: &str) -> Result<Trade> {
     let gearing = match (index_name, table.optional::<f64>("gearing")?) {
         ("fixed", Some(_)) => return Err(table.error("a fixed leg takes no gearing; its rate is its spread")),
         ("fixed", None) => 0.0,
+        (_, None) if name == "range-accrual" => 0.0,
         (_, gearing) => gearing.unwrap_or(1.0),
     };
     let leg = Leg::new(index(table, index_name)?, start, end);
     let mut leg = match name {
-        "inverse-floater" | "tarn" => leg.gearing(-gearing).spread(table.required("strike")?).floor(0.0),
+        "inverse-floater" | "tarn" => leg.gearing(-gearing).spread(strike(table)?).floor(0.0),
+        "snowball" => {
+            leg.gearing(-gearing).spread(strike(table)?).floor(0.0).previous_coupon(table.required("previous_coupon")?)
+        }
+        "range-accrual" if !table.has("lower") && !table.has("upper") => {
+            return Err(table.error("a range accrual needs lower or upper, or both"));
+        }
+        "range-accrual" => (leg.gearing(gearing).spread(strike(table)?))
+            .given(table.optional("lower")?, Leg::lower)
+            .given(table.optional("upper")?, Leg::upper),
         _ => leg.gearing(gearing).given(table.optional("spread")?, Leg::spread),
     };
     match (
@@ -169,7 +262,6 @@ fn leg(table: &Table, name: &str) -> Result<Trade> {
         .given(table.optional::<Time>("period")?, Leg::period)
         .given(table.optional("floor")?, Leg::floor)
         .given(table.optional("cap")?, Leg::cap)
-        .given(table.optional::<Vec<f64>>("notionals")?, Leg::notionals)
         .given(target, Leg::target)
         .into())
 }

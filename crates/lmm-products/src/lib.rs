@@ -15,20 +15,30 @@
 //! # Ok::<(), core_types::Error>(())
 //! ```
 
+mod features;
 mod file;
+mod floating;
 mod index;
 mod leg;
 mod options;
+mod path_caps;
 mod plausibility;
+mod range;
+mod schedule;
+mod statement;
+mod swap_legs;
 mod swaps;
 mod tables;
 mod trade;
 mod vanilla;
+mod zero_coupon;
 
 pub use index::Index;
 pub use leg::Leg;
 pub use options::OptionStrip;
-pub use swaps::{Side, Trigger};
+#[doc(hidden)]
+pub use statement::Coupon;
+pub use swaps::{Settlement, Side, Trigger};
 #[doc(hidden)]
 pub use tables::{TradeTables, UNREADABLE};
 pub use tables::{trades_from_json, trades_from_toml};

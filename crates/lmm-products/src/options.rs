@@ -1,10 +1,21 @@
-//! Strips of options, one in each period: caps and their path-dependent kin.
+//! Strips of options, one in each period: caps and floors.
 
-use crate::index::{Period, Schedule};
+use crate::features::Features;
+use crate::index::IndexRate;
 use crate::plausibility::Level;
+use crate::schedule::{Period, Schedule, Timetable};
+use crate::statement::{Coupon, unpaid};
 use crate::{Index, Payoff, Piece};
-use core_types::{Error, ForwardCurve, OptionType, Result, Strike, Time, ensure};
-use lmm_mc::{Script, Value};
+use core_types::{Error, OptionType, Result, Strike, Time, ensure};
+use lmm_mc::Script;
+
+/// An option that is still to be paid.
+pub(crate) struct Caplet {
+    period: Period,
+    rate: IndexRate,
+    notional: f64,
+    pub strike: f64,
+}
 
 /// Calls or puts on an index, one for each period and paid at its end: a cap or a floor. Becomes a
 /// [`Trade`](crate::Trade) by `into()`.
@@ -21,7 +32,7 @@ pub struct OptionStrip {
 }
 
 impl OptionStrip {
-    /// Options on the floating rate in every grid period from `start` to `end`. At the money means the
+    /// Options on the floating rate in every period from `start` to `end`. At the money means the
     /// discounted average of the index's forwards.
     pub fn new(
         option_type: OptionType,
@@ -43,35 +54,63 @@ impl OptionStrip {
         Self { digital: true, ..self }
     }
 
-    /// The length of each period. Default: the grid's.
+    /// The length of each period. Default: the index's.
     pub fn period(self, length: impl Into<Time>) -> Self {
         Self { period: Some(length.into()), ..self }
     }
 
-    /// One option from `start` to `end`: a caplet or a floorlet. On the floating rate that must be one grid period.
+    /// One option from `start` to `end`: a caplet or a floorlet. On the floating rate that must be one of the
+    /// index's periods.
     pub fn single(self) -> Self {
         Self { single: true, ..self }
     }
 
-    fn resolve(&self, curve: &ForwardCurve) -> Result<(Vec<Period>, f64)> {
-        let mut periods = self.schedule.periods(curve, self.period)?;
-        if self.single {
-            let span = curve.span(self.schedule.start, self.schedule.end)?;
-            let count = span.end() - span.start();
-            if self.index == Index::Floating && count > 1 {
-                return Err(Error::invalid(format!(
-                    "start and end span {count} of the model's periods, not one; use a cap or a floor"
-                )));
+    pub(crate) fn periods(&self, timetable: &Timetable) -> Result<Vec<Period>> {
+        if !self.single {
+            return timetable.coupon_periods(self.period);
+        }
+        let (whole, curve) = (timetable.whole()?, timetable.curve);
+        let (keys, count) = match &timetable.dated {
+            // Any period of an overnight rate is one rate.
+            Some(_) if curve.fixing() == core_types::Fixing::InArrears => ("", 1.0),
+            Some(dated) => {
+                ("effective and maturity", 12.0 * (whole.end - whole.start) / f64::from(dated.rules.index.months))
             }
-            periods = vec![Period::new(curve, span.start(), span.end())];
+            None => ("start and end", (curve.place_of(whole.end).date - curve.place_of(whole.start).date) as f64),
+        };
+        if self.index == Index::Floating && count.round() > 1.0 {
+            return Err(Error::invalid(format!(
+                "{keys} span {count:.0} of the model's periods, not one; use a cap or a floor"
+            )));
         }
-        let (mut floating, mut annuity) = (0.0, 0.0);
-        for &period in &periods {
-            let weight = period.accrual * curve.discounts()[period.end];
-            floating += weight * self.index.today(curve, &self.schedule, period)?;
+        Ok(vec![whole])
+    }
+
+    pub(crate) fn caplets(&self, timetable: &Timetable, features: &Features) -> Result<Vec<Caplet>> {
+        let periods = self.periods(timetable)?;
+        let notionals = features.notionals(periods.len())?;
+        let (mut rates, mut floating, mut annuity) = (Vec::new(), 0.0, 0.0);
+        for (n, period) in unpaid(timetable, &periods) {
+            let rate = self.index.in_period(timetable, period)?;
+            let weight = notionals[n] * period.accrual * timetable.curve.discount_to(period.paid);
+            floating += weight * rate.forecast();
             annuity += weight;
+            rates.push((n, rate));
         }
-        Ok((periods, checked_strike(self.strike, floating / annuity)?))
+        let at_the_money = if annuity > 0.0 { floating / annuity } else { 0.0 };
+        let strikes = features.strikes(checked_strike(self.strike, at_the_money)?, periods.len())?;
+        let caplet =
+            |(n, rate): (usize, _)| Caplet { period: periods[n], rate, notional: notionals[n], strike: strikes[n] };
+        Ok(rates.into_iter().map(caplet).collect())
+    }
+
+    /// Whether a flat volatility can stand for its price.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.index == Index::Floating && !self.digital
+    }
+
+    pub(crate) fn is_single(&self) -> bool {
+        self.single
     }
 
     pub(crate) fn doubt(&self, level: Level) -> Option<String> {
@@ -82,26 +121,45 @@ impl OptionStrip {
         }
     }
 
-    pub(crate) fn cash_flows(&self, script: &Script) -> Result<()> {
-        let (periods, strike) = self.resolve(script.curve())?;
-        for period in periods {
-            let moneyness = (self.index.fixing(script, &self.schedule, period)? - strike) * self.option_type.sign();
+    pub(crate) fn cash_flows(&self, script: &Script, timetable: &Timetable, features: &Features) -> Result<()> {
+        for Caplet { period, rate, notional, strike } in self.caplets(timetable, features)? {
+            let moneyness = (rate.fixing(script) - strike) * self.option_type.sign();
             let payoff = if self.digital { moneyness.is_positive() } else { moneyness.positive_part() };
-            script.pay(period.end, payoff * period.accrual);
+            timetable.pay(script, period.paid, payoff * (notional * period.accrual));
         }
         Ok(())
     }
 
-    pub(crate) fn pieces(&self, curve: &ForwardCurve) -> Result<Option<Vec<Piece>>> {
-        let (periods, strike) = self.resolve(curve)?;
-        let payoff = if self.digital { Payoff::Digital } else { Payoff::Option }(self.option_type, strike);
-        let piece = |period: Period| {
-            Ok(self
-                .index
-                .underlying(curve, &self.schedule, period)?
-                .map(|rate| Piece::new(period.accrual, rate, payoff)))
+    fn payoff(&self, fixing: f64, strike: f64) -> f64 {
+        let moneyness = (fixing - strike) * self.option_type.sign();
+        if self.digital { f64::from(moneyness > 0.0) } else { moneyness.max(0.0) }
+    }
+
+    pub(crate) fn pieces(&self, timetable: &Timetable, features: &Features) -> Result<Option<Vec<Piece>>> {
+        let piece = |Caplet { period, rate, notional, strike }: Caplet| {
+            let amount = notional * period.accrual;
+            if rate.is_known() {
+                return Ok(Some(Piece::cash(amount * self.payoff(rate.forecast(), strike), period.paid)));
+            }
+            let payoff = if self.digital { Payoff::Digital } else { Payoff::Option }(self.option_type, strike);
+            Ok(self.index.underlying(timetable, &period)?.map(|rate| Piece::new(amount, rate, payoff)))
         };
-        periods.into_iter().map(piece).collect()
+        self.caplets(timetable, features)?.into_iter().map(piece).collect()
+    }
+
+    pub(crate) fn coupons(&self, timetable: &Timetable, features: &Features) -> Result<Vec<Coupon>> {
+        let periods = self.periods(timetable)?;
+        let notionals = features.notionals(periods.len())?;
+        let strike = match self.strike {
+            Strike::Rate(strike) => strike,
+            _ => self.caplets(timetable, features)?.first().map_or(0.0, |caplet| caplet.strike),
+        };
+        let strikes = features.strikes(strike, periods.len())?;
+        let coupon = |(n, period): (usize, &Period)| {
+            let coupon = Coupon { strike: Some(strikes[n]), ..Coupon::new(timetable, "option", period, notionals[n]) };
+            coupon.on(self.index.in_period(timetable, period), |fixing| Some(self.payoff(fixing, strikes[n])))
+        };
+        Ok(unpaid(timetable, &periods).map(coupon).collect())
     }
 }
 
@@ -112,37 +170,4 @@ pub(crate) fn checked_strike(strike: Strike, at_the_money: f64) -> Result<f64> {
 /// A rate of 100% or more is nearly always a percentage typed as a decimal.
 pub(crate) fn checked_rate(name: &str, rate: f64) -> Result<f64> {
     ensure::within(format_args!("{name}, in decimals,"), rate, -1.0, 1.0)
-}
-
-/// A cap whose strike is the previous fixing plus `spread`. A `sticky` one takes the lesser of that fixing and the
-/// previous strike. A cap that starts today has today's forward as its previous fixing.
-pub(crate) fn ratchet_cap(script: &Script, schedule: &Schedule, spread: f64, sticky: bool) -> Result<()> {
-    let (periods, spread) = (schedule.periods(script.curve(), None)?, checked_rate("spread", spread)?);
-    let mut strike =
-        periods[0].start.checked_sub(1).map_or(script.forward(0, 0), |before| script.fixing(before)) + spread;
-    for period in periods {
-        let fixing = script.fixing(period.start);
-        script.pay(period.end, (fixing - strike).positive_part() * period.accrual);
-        strike = if sticky { fixing.min(strike) } else { fixing } + spread;
-    }
-    Ok(())
-}
-
-/// A cap that pays only its first `limit` caplets that end in the money.
-pub(crate) fn flexi_cap(script: &Script, schedule: &Schedule, strike: Strike, limit: usize) -> Result<()> {
-    let (periods, strike) =
-        OptionStrip::new(OptionType::Call, schedule.start, schedule.end, strike).resolve(script.curve())?;
-    ensure::within("max_exercises", limit as f64, 1.0, periods.len() as f64)?;
-    // `at_most[n]` is 1 while no more than n caplets have paid. A count would hide each jump from the Greeks.
-    let mut at_most: Vec<Value> = vec![script.constant(1.0); limit];
-    for period in periods {
-        let moneyness = script.fixing(period.start) - strike;
-        script.pay(period.end, at_most[limit - 1] * moneyness.positive_part() * period.accrual);
-        let pays = moneyness.is_positive();
-        for n in (0..limit).rev() {
-            let exactly = if n == 0 { at_most[0] } else { at_most[n] - at_most[n - 1] };
-            at_most[n] = at_most[n] - pays * exactly;
-        }
-    }
-    Ok(())
 }

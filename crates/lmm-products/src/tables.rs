@@ -5,6 +5,7 @@ use core_types::document::{self, Read, Table};
 use core_types::wording::all_bad_trades;
 use core_types::{Error, Result, ensure};
 use lmm_mc::Pricer;
+use schedules::Fixings;
 use serde_json::Value;
 use std::collections::HashSet;
 use std::fmt::Display;
@@ -23,7 +24,13 @@ pub fn trades_from_json(text: &str) -> Result<Vec<Trade>> {
 }
 
 /// Each trade's table, with the place that errors name.
-pub struct TradeTables(Vec<(String, Value)>);
+pub struct TradeTables {
+    tables: Vec<(String, Value)>,
+    /// What every trade is given.
+    pub fixings: Fixings,
+    /// The file that the document names for them, which is for the caller to read.
+    pub fixings_file: Option<String>,
+}
 
 /// A trade that cannot be read.
 struct Fault<'a> {
@@ -37,26 +44,32 @@ impl TradeTables {
     /// Checks their number.
     pub fn new(tables: Vec<(String, Value)>) -> Result<Self> {
         ensure::within("the number of trades", tables.len() as f64, 1.0, Pricer::MAX_TRADES as f64)?;
-        Ok(Self(tables))
+        Ok(Self { tables, fixings: Fixings::default(), fixings_file: None })
     }
 
     /// Those of a TOML or JSON file.
     pub fn of_document(document: &Value) -> Result<Self> {
         let top = Table::top(document)?;
-        top.allow(&["format", "trade"])?;
+        top.allow(&["format", "fixings", "trade"])?;
         let tables = (1..).zip(top.required::<Vec<&Value>>("trade")?);
-        Self::new(tables.map(|(n, table)| (format!("trade {n}"), table.clone())).collect())
+        let mut book = Self::new(tables.map(|(n, table)| (format!("trade {n}"), table.clone())).collect())?;
+        match top.optional::<&str>("fixings") {
+            Ok(file) => book.fixings_file = file.map(str::to_owned),
+            Err(_) => book.fixings = listed_fixings(&top.required::<Vec<Table>>("fixings")?)?,
+        }
+        Ok(book)
     }
 
     /// Puts a file's name in front of each place.
     #[must_use]
     pub fn at(self, file: impl Display) -> Self {
-        Self(self.0.into_iter().map(|(place, table)| (format!("{file}: {place}"), table)).collect())
+        let tables = self.tables.into_iter().map(|(place, table)| (format!("{file}: {place}"), table)).collect();
+        Self { tables, ..self }
     }
 
     /// The tables alone.
     pub fn into_values(self) -> Vec<Value> {
-        self.0.into_iter().map(|(_, table)| table).collect()
+        self.tables.into_iter().map(|(_, table)| table).collect()
     }
 
     /// The trades, if every one can be read.
@@ -87,7 +100,7 @@ impl TradeTables {
 
     fn read(&self) -> impl Iterator<Item = Result<Trade, Fault<'_>>> {
         let mut ids = HashSet::new();
-        self.0.iter().map(move |(place, value)| {
+        self.tables.iter().map(move |(place, value)| {
             let unplaced = |id, error| Fault { id, place: None, error };
             let table = Table::read(value, place).map_err(|error| unplaced(None, error))?.unplaced();
             let id = table.required::<&str>("id");
@@ -99,8 +112,22 @@ impl TradeTables {
                 Err(error) => Err(fault(None, error)),
                 Ok("") => Err(fault(None, Error::invalid("id is empty; give the trade a name"))),
                 Ok(id) if !ids.insert(id) => Err(fault(Some(id), Error::invalid("an earlier trade has the same id"))),
-                Ok(id) => Ok(crate::file::trade(&table).map_err(|error| fault(Some(id), error))?.with_id(id)),
+                Ok(id) => Ok(crate::file::trade(&table)
+                    .map_err(|error| fault(Some(id), error))?
+                    .with_id(id)
+                    .with_fixings(&self.fixings)),
             }
         })
     }
+}
+
+fn listed_fixings(rows: &[Table]) -> Result<Fixings> {
+    let mut fixings = Fixings::default();
+    for row in rows {
+        row.allow(&["date", "rate", "tenor", "index"])?;
+        let series = row.optional("index")?.unwrap_or_default();
+        let (tenor, date, rate) = (row.optional("tenor")?, row.required("date")?, row.required("rate")?);
+        fixings.insert(series, tenor, date, rate).map_err(|error| row.locate(error))?;
+    }
+    Ok(fixings)
 }

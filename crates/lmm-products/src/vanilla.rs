@@ -1,12 +1,14 @@
 //! A trade as a sum of pieces that formulas can price.
 
-use core_types::{OptionType, Swap};
+use core_types::{OptionType, RateFlows, Swap};
 
 /// What a [`Piece`] is written on.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Underlying {
-    /// One unit, paid at a grid date.
-    Cash(usize),
+    /// One unit, paid at a time.
+    Cash(f64),
+    /// A rate on any dates, paid on its annuity.
+    Flows(RateFlows),
     /// A forward's fixing, paid at the end of its period.
     Forward(usize),
     /// A swap's rate at its start, paid on its annuity.
@@ -32,7 +34,7 @@ pub enum Payoff {
 }
 
 /// `amount` times a payoff on an underlying.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Piece {
     /// How many.
     pub amount: f64,
@@ -47,7 +49,7 @@ impl Piece {
         Self { amount, underlying, payoff }
     }
 
-    pub(crate) fn cash(amount: f64, date: usize) -> Self {
-        Self::new(amount, Underlying::Cash(date), Payoff::Linear)
+    pub(crate) fn cash(amount: f64, time: f64) -> Self {
+        Self::new(amount, Underlying::Cash(time), Payoff::Linear)
     }
 }

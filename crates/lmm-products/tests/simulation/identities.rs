@@ -19,8 +19,18 @@ fn short(trade: impl Into<Trade>) -> Trade {
     trade.into().with_notional(-1.0)
 }
 
+/// A target that is never met keeps a linear leg from being valued exactly, and so on the same paths as the rest.
+fn simulated_until(end: f64) -> Leg {
+    Leg::new(Index::Floating, 1.0, end).target(10.0)
+}
+
 fn floater() -> Leg {
-    Leg::new(Index::Floating, 1.0, 5.0)
+    simulated_until(5.0)
+}
+
+/// Likewise a barrier that is met at once.
+fn swap(strike: f64) -> Trade {
+    Trade::trigger_swap(Side::Payer, 1.0, 5.0, strike, Trigger::UpAndIn, -0.5)
 }
 
 fn fixed(rate: f64) -> Leg {
@@ -28,8 +38,22 @@ fn fixed(rate: f64) -> Leg {
 }
 
 #[test]
+fn linear_trades_have_no_error_and_the_simulated_value() {
+    let leg = |leg: Leg| leg.period(1.0).gearing(2.0).spread(0.01).funded(0.002).notionals([1.0, 2.0, 3.0, 4.0]).into();
+    let pairs = [
+        [Trade::swap(Side::Payer, 1.0, 5.0, 0.03), swap(0.03)],
+        [Leg::new(Index::Floating, 1.0, 5.0), floater()].map(leg),
+    ];
+    for (pair, fixing) in pairs.iter().flat_map(|pair| models::FIXINGS.map(|fixing| (pair, fixing))) {
+        let found = price(&models::of_kind(Kind::Rebonato, fixing), pair, &paths(10_001));
+        assert!(found[0].std_error == 0.0 && found[1].std_error > 0.0);
+        crate::assert_near(found[1], found[0].value, 0.0, fixing);
+    }
+}
+
+#[test]
 fn a_cap_less_a_floor_is_a_swap() {
-    let swap = Trade::swap(Side::Payer, 1.0, 5.0, 0.035).with_fixed_period(0.5);
+    let swap = swap(0.035).with_fixed_period(0.5);
     assert_same(swap, &[Trade::cap(1.0, 5.0, 0.035), short(Trade::floor(1.0, 5.0, 0.035))]);
 }
 
@@ -47,7 +71,7 @@ fn an_inverse_floater_is_a_floor_less_its_funding() {
 #[test]
 fn a_notional_schedule_adds_up() {
     let amortising = floater().gearing(2.0).notionals([1.0, 1.0, 1.0, 1.0, 0.5, 0.5, 0.5, 0.5]);
-    assert_same(amortising, &[floater().into(), Leg::new(Index::Floating, 1.0, 3.0).into()]);
+    assert_same(amortising, &[floater().into(), simulated_until(3.0).into()]);
 }
 
 #[test]
@@ -73,19 +97,15 @@ fn a_flexi_cap_with_every_right_is_a_cap_and_with_one_pays_the_first() {
 #[test]
 fn trigger_swaps_in_and_out_make_a_swap() {
     let triggered = |trigger| Trade::trigger_swap(Side::Payer, 1.0, 5.0, 0.03, trigger, 0.04);
-    let swap = Trade::swap(Side::Payer, 1.0, 5.0, 0.03);
+    let swap = swap(0.03);
     assert_same(swap.clone(), &[Trigger::UpAndIn, Trigger::UpAndOut].map(triggered));
-    assert_same(swap.clone(), &[Trigger::DownAndIn, Trigger::DownAndOut].map(triggered));
-    assert_same(swap, &[Trade::trigger_swap(Side::Payer, 1.0, 5.0, 0.03, Trigger::UpAndIn, -0.5)]);
+    assert_same(swap, &[Trigger::DownAndIn, Trigger::DownAndOut].map(triggered));
 }
 
 #[test]
 fn a_target_ends_the_note_and_cuts_its_last_coupon() {
-    let first_three = Leg::new(Index::Floating, 1.0, 2.5).gearing(0.0).spread(0.04).notionals([1.0, 1.0, 0.5]);
-    assert_same(
-        fixed(0.04).funded(0.0).target(0.05),
-        &[first_three.into(), short(Leg::new(Index::Floating, 1.0, 2.5))],
-    );
+    let first_three = simulated_until(2.5).gearing(0.0).spread(0.04).notionals([1.0, 1.0, 0.5]);
+    assert_same(fixed(0.04).funded(0.0).target(0.05), &[first_three.into(), short(simulated_until(2.5))]);
 }
 
 #[test]

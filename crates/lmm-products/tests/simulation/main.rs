@@ -1,7 +1,9 @@
 //! The products on the engine, against closed forms, martingales, identities and an independent implementation.
 
+mod between_dates;
 mod cases;
 mod closed_forms;
+mod dated;
 mod errors;
 mod exercise;
 mod greeks;

@@ -6,7 +6,7 @@ use core_types::{Fixing, ForwardCurve, Result, Strike, Time};
 use correlation::Form;
 use lmm_mc::{Measure, Pricer, Product, Scheme, Script};
 use lmm_models::{Kind, Model};
-use lmm_products::{Side, Trade};
+use lmm_products::{Side, Trade, Trigger};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -84,8 +84,23 @@ fn a_forward_at_its_barrier_stays_a_martingale() {
     let curve = ForwardCurve::flat(0.005, 0.5, 10).unwrap();
     let rates = Form::Exponential { long_run: 0.5, decay: 0.1 };
     let model = Model::builder(Kind::Cev, curve).beta(0.5).g(0.1).rate_correlation(rates).build().unwrap();
-    let swap = Trade::swap(Side::Payer, 4.0, 5.0, Strike::ATM);
+    // A plain swap would not be simulated.
+    let swap = Trade::trigger_swap(Side::Payer, 4.0, 5.0, Strike::ATM, Trigger::UpAndIn, -0.5);
     assert_near(price(&model, &[swap], &paths(65_536))[0], 0.0, 0.0, "most paths are absorbed");
+}
+
+#[test]
+fn the_default_step_keeps_a_bond_in_a_very_volatile_model() {
+    let text = std::fs::read_to_string("../../fixtures/field/high-volatility/model.toml").unwrap();
+    let model = Model::from_toml(&text).unwrap();
+    let last = model.curve().count();
+    let found = Pricer::new(&model, &[&SoldBond { sold: last, matures: last }], &paths(16_384)).unwrap().run().unwrap();
+    assert_near(
+        found.trades[0].price,
+        model.curve().discounts()[last],
+        0.002 * model.curve().discounts()[last],
+        "a bond",
+    );
 }
 
 proptest! {

@@ -1,19 +1,24 @@
 //! Any trade, with its name and notional.
 
-use crate::index::Schedule;
-use crate::plausibility::Level;
+use crate::features::Features;
+use crate::schedule::Schedule;
 use crate::swaps::{Holding, SwapTerms};
-use crate::{Leg, OptionStrip, Piece, Side, Trigger, options};
-use core_types::{Error, ForwardCurve, OptionType, Result, Strike, Time, ensure};
-use lmm_mc::{Product, Script};
+use crate::zero_coupon::CallableZero;
+use crate::{Leg, OptionStrip, Settlement, Side, Trigger};
+use core_types::{Error, OptionType, Strike, Time};
+use schedules::{Conventions, Fixings};
 
-/// A trade's terms. They meet a model's grid, and are checked, when the trade is priced.
+mod resolution;
+
+/// A trade's terms. They meet a model's curve, and are checked, when the trade is priced.
+///
+/// Its start and end are dates of the model's grid, unless [`Self::with_conventions`] makes it a dated trade.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Trade {
     id: Option<String>,
     notional: Notional,
-    non_call: Option<Time>,
+    features: Features,
     terms: Terms,
 }
 
@@ -31,7 +36,8 @@ impl PartialEq for Notional {
 enum Terms {
     /// A row of a file that could not be read.
     Unreadable(Error),
-    ZeroBond(Time),
+    ZeroBond(Schedule),
+    CallableZero(CallableZero),
     Options(OptionStrip),
     Swap(SwapTerms),
     Leg(Leg),
@@ -54,14 +60,15 @@ impl From<OptionStrip> for Trade {
 }
 
 impl From<Leg> for Trade {
-    fn from(leg: Leg) -> Self {
-        Self::of(Terms::Leg(leg))
+    fn from(mut leg: Leg) -> Self {
+        let features = Features { notionals: leg.notionals.take(), ..Features::default() };
+        Self { features, ..Self::of(Terms::Leg(leg)) }
     }
 }
 
 impl Trade {
     fn of(terms: Terms) -> Self {
-        Self { id: None, notional: Notional(None), non_call: None, terms }
+        Self { id: None, notional: Notional(None), features: Features::default(), terms }
     }
 
     pub(crate) fn unreadable(error: Error) -> Self {
@@ -74,15 +81,21 @@ impl Trade {
 
     /// One unit, paid at `end`.
     pub fn zero_bond(end: impl Into<Time>) -> Self {
-        Self::of(Terms::ZeroBond(end.into()))
+        Self::of(Terms::ZeroBond(Schedule::new(Time::Months(0), end)))
     }
 
-    /// A caplet in every grid period from `start` to `end`. [`OptionStrip`] has the variants.
+    /// One unit that accretes at `rate` from `start`, compounded in each fixed period, and is paid at `end`. Its issuer
+    /// may pay what it has accreted to at the start of any period but the first. The holder is the investor.
+    pub fn zero_coupon_callable(start: impl Into<Time>, end: impl Into<Time>, rate: f64) -> Self {
+        Self::of(Terms::CallableZero(CallableZero { schedule: Schedule::new(start, end), rate }))
+    }
+
+    /// A caplet in every period from `start` to `end`. [`OptionStrip`] has the variants.
     pub fn cap(start: impl Into<Time>, end: impl Into<Time>, strike: impl Into<Strike>) -> Self {
         OptionStrip::new(OptionType::Call, start, end, strike).into()
     }
 
-    /// A floorlet in every grid period from `start` to `end`.
+    /// A floorlet in every period from `start` to `end`.
     pub fn floor(start: impl Into<Time>, end: impl Into<Time>, strike: impl Into<Strike>) -> Self {
         OptionStrip::new(OptionType::Put, start, end, strike).into()
     }
@@ -152,18 +165,74 @@ impl Trade {
 
     /// Sets the fixed leg's period in any swap that the trade holds or reads. Default: the curve's.
     pub fn with_fixed_period(mut self, length: impl Into<Time>) -> Self {
-        if let Terms::Options(OptionStrip { schedule, .. })
-        | Terms::Swap(SwapTerms { schedule, .. })
-        | Terms::Leg(Leg { schedule, .. }) = &mut self.terms
-        {
+        if let Some(schedule) = self.schedule_mut() {
             schedule.fixed_period = Some(length.into());
         }
         self
     }
 
+    /// Makes it a dated trade. Its start is then the unadjusted effective date, or a label that counts from the spot
+    /// date; its end is the unadjusted maturity, or a label that counts from the effective date.
+    ///
+    /// ```
+    /// use lmm_products::{Side, Trade};
+    /// use schedules::{Conventions, Stub};
+    /// use core_types::Date;
+    ///
+    /// let conventions = Conventions::default().index("USD-SOFR").stub(Stub::ShortLast);
+    /// let swap = Trade::swap(Side::Payer, Date::new(2024, 8, 7)?, Date::new(2030, 12, 25)?, 0.041);
+    /// assert_ne!(swap.clone().with_conventions(conventions), swap);
+    /// # Ok::<(), core_types::Error>(())
+    /// ```
+    pub fn with_conventions(mut self, conventions: Conventions) -> Self {
+        if let Some(schedule) = self.schedule_mut() {
+            schedule.conventions = Some(conventions.into());
+        }
+        self
+    }
+
+    /// Gives a dated trade the past fixings of its index.
+    pub fn with_fixings(mut self, fixings: &Fixings) -> Self {
+        if let Some(schedule) = self.schedule_mut() {
+            schedule.fixings = fixings.clone();
+        }
+        self
+    }
+
+    /// Sets a factor on the notional for each fixed or coupon period, those that are gone included.
+    pub fn with_notionals(mut self, factors: impl Into<Vec<f64>>) -> Self {
+        self.features.notionals = Some(factors.into());
+        self
+    }
+
+    /// Sets a strike for each such period, in place of the trade's own. A leg takes them as its spreads.
+    pub fn with_strikes(mut self, strikes: impl Into<Vec<f64>>) -> Self {
+        self.features.strikes = Some(strikes.into());
+        self
+    }
+
+    /// Sets a European swaption's expiry. One well before the swap's start makes a mid-curve.
+    pub fn with_expiry(mut self, expiry: impl Into<Time>) -> Self {
+        self.features.expiry = Some(expiry.into());
+        self
+    }
+
+    /// Sets the dates of a Bermudan's or a callable's rights. Each is to the periods that start then or later.
+    pub fn with_exercise_dates(mut self, dates: impl IntoIterator<Item = impl Into<Time>>) -> Self {
+        self.features.exercise_dates = Some(dates.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Sets how a swaption is settled.
+    pub fn with_settlement(mut self, settlement: Settlement) -> Self {
+        self.features.settlement = Some(settlement);
+        self
+    }
+
     /// Allows no exercise of a Bermudan or a callable leg before this time from today.
-    pub fn with_non_call(self, until: impl Into<Time>) -> Self {
-        Self { non_call: Some(until.into()), ..self }
+    pub fn with_non_call(mut self, until: impl Into<Time>) -> Self {
+        self.features.non_call = Some(until.into());
+        self
     }
 
     /// The trade's name; empty if it has none.
@@ -182,84 +251,16 @@ impl Trade {
         self.notional.0.is_some()
     }
 
-    /// The terms that are implausible on this curve, each in a sentence.
-    #[doc(hidden)]
-    pub fn doubts(&self, curve: &ForwardCurve) -> Vec<String> {
-        let level = Level::of(curve);
-        let doubts = match &self.terms {
-            Terms::Unreadable(_) | Terms::ZeroBond(_) => Vec::new(),
-            Terms::Options(options) => vec![options.doubt(level)],
-            Terms::Swap(SwapTerms { strike, holding: Holding::Triggered(_, barrier), .. }) => {
-                vec![level.odd_strike(*strike), level.odd_level("barrier", *barrier)]
-            }
-            Terms::Swap(SwapTerms { strike, .. }) | Terms::Flexi { strike, .. } => vec![level.odd_strike(*strike)],
-            Terms::Leg(leg) => leg.doubts(curve, level),
-            Terms::Ratchet { spread, .. } => vec![level.too_large("spread", *spread, 1.0)],
-        };
-        doubts.into_iter().flatten().collect()
-    }
-
-    /// The trade, for a notional of one, as a sum that formulas can price; none if it depends on the path.
-    #[doc(hidden)]
-    pub fn pieces(&self, curve: &ForwardCurve) -> Result<Option<Vec<Piece>>> {
-        self.check()?;
-        match &self.terms {
-            Terms::Unreadable(error) => Err(error.clone()),
-            Terms::ZeroBond(end) => {
-                Ok(Some(vec![Piece::cash(1.0, curve.index_of(*end).map_err(|error| error.at("end"))?)]))
-            }
-            Terms::Options(options) => options.pieces(curve),
-            Terms::Swap(swap) => swap.pieces(curve),
-            Terms::Leg(leg) => leg.pieces(curve),
-            Terms::Ratchet { .. } | Terms::Flexi { .. } => Ok(None),
-        }
-    }
-
-    /// The trade's start and end; none for a bond.
-    #[doc(hidden)]
-    pub fn span(&self) -> Option<(Time, Time)> {
-        match &self.terms {
-            Terms::Unreadable(_) | Terms::ZeroBond(_) => None,
-            Terms::Options(OptionStrip { schedule, .. })
+    fn schedule_mut(&mut self) -> Option<&mut Schedule> {
+        match &mut self.terms {
+            Terms::Unreadable(_) => None,
+            Terms::ZeroBond(schedule)
+            | Terms::CallableZero(CallableZero { schedule, .. })
+            | Terms::Options(OptionStrip { schedule, .. })
             | Terms::Swap(SwapTerms { schedule, .. })
             | Terms::Leg(Leg { schedule, .. })
             | Terms::Ratchet { schedule, .. }
-            | Terms::Flexi { schedule, .. } => Some((schedule.start, schedule.end)),
+            | Terms::Flexi { schedule, .. } => Some(schedule),
         }
-    }
-
-    fn check(&self) -> Result<()> {
-        ensure::within("notional", self.notional(), -1e18, 1e18)?;
-        let callable = matches!(
-            self.terms,
-            Terms::Swap(SwapTerms { holding: Holding::Bermudan, .. }) | Terms::Leg(Leg { callable: true, .. })
-        );
-        if self.non_call.is_some() && !callable {
-            return Err(Error::invalid("non_call is for a Bermudan swaption or a callable leg"));
-        }
-        Ok(())
-    }
-}
-
-impl Product for Trade {
-    fn cash_flows(&self, script: &Script) -> Result<()> {
-        self.check()?;
-        script.set_notional(self.notional());
-        match &self.terms {
-            Terms::Unreadable(error) => Err(error.clone()),
-            Terms::ZeroBond(end) => {
-                script.pay(script.curve().index_of(*end).map_err(|error| error.at("end"))?, script.constant(1.0));
-                Ok(())
-            }
-            Terms::Options(options) => options.cash_flows(script),
-            Terms::Swap(swap) => swap.cash_flows(script, self.non_call),
-            Terms::Leg(leg) => leg.cash_flows(script, self.non_call),
-            Terms::Ratchet { schedule, spread, sticky } => options::ratchet_cap(script, schedule, *spread, *sticky),
-            Terms::Flexi { schedule, strike, limit } => options::flexi_cap(script, schedule, *strike, *limit),
-        }
-    }
-
-    fn name(&self) -> Option<&str> {
-        self.id.as_deref()
     }
 }

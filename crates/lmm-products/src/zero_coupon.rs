@@ -1,0 +1,74 @@
+//! Bonds that pay once: the plain one, and the one that accretes and that its issuer may call.
+
+use crate::features::Features;
+use crate::options::checked_rate;
+use crate::schedule::{Period, Schedule, Timetable};
+use crate::statement::{Coupon, unpaid};
+use crate::swap_legs::SwapLegs;
+use core_types::{Error, Result, Time};
+use lmm_mc::Script;
+use schedules::Roll;
+
+/// The one payment of a plain bond, as a period with no length.
+pub(crate) fn redemption(timetable: &Timetable) -> Result<Period> {
+    let Some(dated) = &timetable.dated else {
+        let paid = timetable.time_of("end", timetable.schedule.end)?;
+        return Ok(Period { start: paid, end: paid, paid, accrual: 0.0, dates: None });
+    };
+    let payment = dated.rules.calendar.roll(dated.rules.rolled(dated.maturity)?, Roll::Following)?;
+    let dates = schedules::Period { start: payment, end: payment, payment, accrual: 0.0, months: None };
+    dated.timed(timetable.curve, dates).map_err(|error| error.at("maturity"))
+}
+
+/// One unit that accretes at a fixed rate, compounded in each period.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct CallableZero {
+    pub schedule: Schedule,
+    pub rate: f64,
+}
+
+impl CallableZero {
+    /// The periods, and what the bond has accreted to at each one's start and at the last one's end.
+    fn resolve(&self, timetable: &Timetable, features: &Features) -> Result<(Vec<Period>, Vec<f64>)> {
+        let periods = timetable.fixed_periods(None::<Time>)?;
+        let rates = features.strikes(checked_rate("strike", self.rate)?, periods.len())?;
+        let mut accreted = vec![1.0];
+        for (n, (period, rate)) in periods.iter().zip(rates).enumerate() {
+            accreted.push(accreted[n] * (1.0 + rate * period.accrual));
+        }
+        if periods.len() == 1 && features.exercise_dates.is_none() {
+            return Err(Error::invalid("a bond of one period has no date to be called at"));
+        }
+        Ok((periods, accreted))
+    }
+
+    /// Written for the issuer, who decides: the bond's debt, which is valued exactly, and the right to buy it back.
+    pub fn issuers_cash_flows(&self, script: &Script, timetable: &Timetable, features: &Features) -> Result<()> {
+        let (periods, accreted) = self.resolve(timetable, features)?;
+        let (maturity, redemption) = (periods[periods.len() - 1].paid, accreted[periods.len()]);
+        script.pay_at(0.0, script.value_at(0.0, [(maturity, -redemption)]));
+        let rights = features.rights(timetable, &periods, 1)?;
+        let Some(earliest) = rights.first() else { return Ok(()) };
+        let legs = SwapLegs::new(timetable, periods.clone(), accreted[..periods.len()].to_vec(), earliest.first)?;
+        for right in rights {
+            let call = (periods[right.first].start, -accreted[right.first]);
+            let gain = script.value_at(right.time, [call, (maturity, redemption)]);
+            script.exercise_right_at(right.time, gain, &legs.state(script, right.first, right.time));
+        }
+        Ok(())
+    }
+
+    pub fn coupons(&self, timetable: &Timetable, features: &Features) -> Result<Vec<Coupon>> {
+        let (periods, accreted) = self.resolve(timetable, features)?;
+        let is_callable = !features.rights(timetable, &periods, 1)?.is_empty();
+        let last = unpaid(timetable, &periods).last();
+        Ok(last
+            .map(|(n, period)| principal(timetable, period, accreted[n + 1]).contingent(is_callable))
+            .into_iter()
+            .collect())
+    }
+}
+
+pub(crate) fn principal(timetable: &Timetable, period: &Period, amount: f64) -> Coupon {
+    Coupon { amount: Some(amount), ..Coupon::new(timetable, "principal", period, 1.0) }
+}
