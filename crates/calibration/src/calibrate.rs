@@ -284,7 +284,7 @@ fn fit_coterminals(
     options: &CalibrationOptions,
 ) -> Result<Fitted> {
     let last = guess.curve().index_of(end).map_err(|error| error.at("coterminal"))?;
-    let is_coterminal = |target: &Target| target.end == last && target.is_at_the_money();
+    let is_coterminal = |target: &Target| target.end == last && target.is_on_the_grid() && target.is_at_the_money();
     let mut coterminals: Vec<Target> =
         objective.targets.iter().filter(|target| is_coterminal(target)).cloned().collect();
     coterminals.sort_by_key(|target| target.start);

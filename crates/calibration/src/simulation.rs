@@ -43,17 +43,23 @@ struct Hedged<'a> {
 
 impl Product for Hedged<'_> {
     fn cash_flows(&self, script: &Script) -> Result<()> {
-        let strike = self.target.strike;
+        let (strike, curve) = (self.target.strike, script.curve());
         for (part, delta) in self.target.optionlets.iter().zip(&self.deltas) {
-            let (date, rate, annuity) = match part.rate {
+            let (paid, rate, annuity) = match part.rate {
                 Rate::Swap(swap) => {
-                    (swap.start(), script.swap_rate(swap, swap.start()), script.annuity(swap, swap.start()))
+                    let start = swap.start();
+                    (curve.times()[start], script.swap_rate(swap, start), script.annuity(swap, start))
                 }
-                Rate::Forward(i) => (i + 1, script.fixing(i), script.constant(script.curve().accruals()[i])),
+                Rate::OffGrid { expiry_months, tenor_months } => {
+                    let swap = curve.quoted_swap(expiry_months, tenor_months)?;
+                    let annuity = script.value_at(swap.expiry, swap.annuity);
+                    (swap.expiry, script.value_at(swap.expiry, swap.floating) / annuity, annuity)
+                }
+                Rate::Forward(i) => (curve.times()[i + 1], script.fixing(i), script.constant(curve.accruals()[i])),
                 _ => continue,
             };
-            script.pay(date, annuity * ((rate - strike) * part.option.option_type().sign()).positive_part());
-            script.pay(date, annuity * ((rate - part.option.forward()) * -delta));
+            script.pay_at(paid, annuity * ((rate - strike) * part.option.option_type().sign()).positive_part());
+            script.pay_at(paid, annuity * ((rate - part.option.forward()) * -delta));
         }
         Ok(())
     }

@@ -1,11 +1,11 @@
-//! Puts each quote on the grid, in one unit: the time value of its options, and the normal volatility that gives it.
+//! Puts each quote on the curve, in one unit: the time value of its options, and the normal volatility that gives it.
 
 use crate::{QuoteFit, QuoteKind, SkipCause, Skipped, outliers};
 use core_types::{
     BP, CapConvention, Error, Fixing, ForwardCurve, Instrument, Market, OptionType, Quote, Result, Strike, Time,
     VolType,
 };
-use sabr_formulas::{Sabr, Vanilla};
+use sabr_formulas::{Sabr, Strip, Vanilla};
 use std::ops::Range;
 use swaption_approx::Rate;
 
@@ -28,7 +28,7 @@ pub(crate) struct Target {
     /// Nominal years to the start, and from there to the end.
     pub expiry: f64,
     pub tenor: f64,
-    /// The grid dates at which it starts and ends.
+    /// The grid dates at which it starts and ends, or those around it.
     pub start: usize,
     pub end: usize,
     pub optionlets: Vec<Optionlet>,
@@ -37,7 +37,7 @@ pub(crate) struct Target {
     pub vega: f64,
 }
 
-/// The market's quotes that lie on the grid up to `horizon` and pass the rules for bad quotes, and the others.
+/// The market's quotes that end by grid date `horizon` and pass the rules for bad quotes, and the others.
 pub(crate) fn targets(market: &Market, horizon: usize) -> (Vec<Target>, Vec<Skipped>) {
     let (mut kept, mut skipped, mut quotes) = (Vec::new(), Vec::new(), market.quotes().to_vec());
     for smile in market.sabr_quotes() {
@@ -103,7 +103,7 @@ impl Target {
         if is_past_the_end(quote.instrument, market.curve()) {
             return Err(Skipped::new(quote, SkipCause::Horizon, PAST_THE_HORIZON));
         }
-        let mut target = Self::on_grid(market.curve(), market.cap_convention(), quote)
+        let mut target = Self::on_curve(market.curve(), market.cap_convention(), quote)
             .map_err(|cause| Skipped::new(quote, SkipCause::Unpriceable, cause))?;
         if target.end > horizon {
             return Err(Skipped::new(quote, SkipCause::Horizon, PAST_THE_HORIZON));
@@ -119,17 +119,26 @@ impl Target {
 
     /// The same strike and normal volatility on a curve with the same periods.
     pub fn moved_to(&self, convention: CapConvention, curve: &ForwardCurve) -> Result<Self> {
-        let mut moved = Self::between(curve, convention, &self.quote, self.start..self.end)?;
+        let mut moved = match self.optionlets[0].rate {
+            Rate::OffGrid { expiry_months, tenor_months } => {
+                Self::off_grid(curve, &self.quote, expiry_months, tenor_months)?
+            }
+            _ => Self::between(curve, convention, &self.quote, self.start..self.end)?,
+        };
         moved.time_value = moved.total(|option| option.bachelier(self.normal_vol))?;
         Ok(Self { normal_vol: self.normal_vol, vega: moved.vega_at(self.normal_vol)?, ..moved })
     }
 
-    fn on_grid(curve: &ForwardCurve, convention: CapConvention, quote: &Quote) -> Result<Self> {
+    fn on_curve(curve: &ForwardCurve, convention: CapConvention, quote: &Quote) -> Result<Self> {
         let date = |months: u32| curve.index_of(Time::Months(months));
         let (start, end) = match quote.instrument {
             Instrument::Cap { term } => (usize::from(!convention.includes_first_period), date(term)?),
             Instrument::Caplet { expiry } => (date(expiry)?, date(expiry)? + 1),
-            Instrument::Swaption { expiry, tenor } => (date(expiry)?, date(expiry.saturating_add(tenor))?),
+            Instrument::Swaption { expiry, tenor } => match (date(expiry), date(expiry.saturating_add(tenor))) {
+                (Ok(start), Ok(end)) => (start, end),
+                _ if expiry > 0 && curve.date().is_some() => return Self::off_grid(curve, quote, expiry, tenor),
+                (start, end) => (start?, end?),
+            },
             other => return Err(Error::invalid(format!("{other} is not an instrument that can be fitted"))),
         };
         if start >= end
@@ -139,6 +148,20 @@ impl Target {
             return Err(Error::invalid("it holds no rate that has yet to fix"));
         }
         Self::between(curve, convention, quote, start..end)
+    }
+
+    fn off_grid(curve: &ForwardCurve, quote: &Quote, expiry_months: u32, tenor_months: u32) -> Result<Self> {
+        let swap = curve.quoted_swap(expiry_months, tenor_months)?;
+        let annuity = curve.value_of(&swap.annuity);
+        let forward = curve.value_of(&swap.floating) / annuity;
+        let part = (Rate::OffGrid { expiry_months, tenor_months }, annuity, forward, swap.expiry);
+        let end = swap.annuity.iter().map(|(paid, _)| curve.place_of(*paid).next_date()).max().unwrap_or(0);
+        let years = [expiry_months, tenor_months].map(|months| f64::from(months) / 12.0);
+        Self::of_parts(quote, forward, vec![part], years, curve.place_of(swap.expiry).date..end)
+    }
+
+    pub fn is_on_the_grid(&self) -> bool {
+        !matches!(self.optionlets[0].rate, Rate::OffGrid { .. })
     }
 
     fn between(
@@ -167,6 +190,18 @@ impl Target {
             (curve.cap_rate(start, end)?, (start..end).map(caplet).collect())
         };
         parts.retain(|(.., time)| *time > 0.0);
+        let tenor = (12.0 * (nominal(end) - expiry)).round() / 12.0;
+        Self::of_parts(quote, at_the_money, parts, [expiry, tenor], start..end)
+    }
+
+    /// Each part is a rate with its annuity, its forward and its time to expiry.
+    fn of_parts(
+        quote: &Quote,
+        at_the_money: f64,
+        parts: Vec<(Rate, f64, f64, f64)>,
+        [expiry, tenor]: [f64; 2],
+        Range { start, end }: Range<usize>,
+    ) -> Result<Self> {
         let strike = quote.strike.rate(at_the_money);
         let optionlet = |(rate, annuity, forward, time)| {
             Ok(Optionlet {
@@ -180,7 +215,7 @@ impl Target {
             strike,
             offset: if let Strike::Offset(offset) = quote.strike { offset } else { strike - at_the_money },
             expiry,
-            tenor: (12.0 * (nominal(end) - expiry)).round() / 12.0,
+            tenor,
             start,
             end,
             optionlets: parts.into_iter().map(optionlet).collect::<Result<_>>()?,
@@ -213,19 +248,7 @@ impl Target {
 
     /// The one normal volatility at which the options are worth `time_value`.
     pub fn flat_normal_vol(&self, time_value: f64) -> Result<f64> {
-        // Any one option reaches the whole value at a higher volatility than all do together.
-        let alone = self.optionlets.iter().map(|part| part.option.implied_normal_vol(time_value / part.annuity));
-        let mut vol = alone.collect::<Result<Vec<f64>>>()?.into_iter().fold(f64::INFINITY, f64::min);
-        // The logarithm of the value is nearly linear in that of the volatility, so Newton's steps are sure there.
-        for _ in 0..if vol > 0.0 && self.optionlets.len() > 1 { 60 } else { 0 } {
-            let value = self.total(|option| option.bachelier(vol))?;
-            let step = ((time_value / value).ln() * value / (vol * self.vega_at(vol)?)).clamp(-0.5, 0.5);
-            vol *= if step.is_nan() { 1.5 } else { step.exp() };
-            if step.abs() < 1e-13 {
-                break;
-            }
-        }
-        Ok(vol)
+        Strip(self.optionlets.iter().map(|part| (part.annuity, part.option)).collect()).flat_normal_vol(time_value)
     }
 
     /// The error in bp of normal volatility that a ratio of time values stands for, to first order.

@@ -34,6 +34,7 @@ mod fit;
 mod normal;
 mod pde;
 mod sabr;
+mod strip;
 mod validity;
 mod vanilla;
 
@@ -42,5 +43,7 @@ pub use fit::{DroppedQuote, FitStop, SmileFit, SmileFitter};
 #[doc(hidden)]
 pub use normal::{inverse_normal_cdf, normal_cdf};
 pub use sabr::Sabr;
+#[doc(hidden)]
+pub use strip::Strip;
 pub use validity::{Caveat, Expansion};
 pub use vanilla::Vanilla;

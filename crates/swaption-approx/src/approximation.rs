@@ -1,10 +1,10 @@
 //! From a model to each rate's smile.
 
 use crate::exposure::Exposure;
-use crate::integrals::{Cube, Moments, Slice};
+use crate::integrals::{Cube, Moments};
 use crate::smile::Law;
 use crate::{Cms, Rate, Smile, Weights, first_route};
-use core_types::{Error, Result, Swap, ensure};
+use core_types::{Error, RateFlows, Result, Swap, ensure};
 use lmm_models::{Kind, Model};
 use sabr_formulas::{Cev, Sabr};
 use vol_functions::{CoefficientPaths, StochasticAbcd};
@@ -93,15 +93,32 @@ impl<'m> Approximation<'m> {
     /// Many rates' smiles, for little more than the longest one costs.
     pub fn smiles(&self, rates: &[Rate]) -> Result<Vec<Smile>> {
         let (model, caplet_times) = (self.model, self.model.curve().caplet_times());
-        let exposures = rates
-            .iter()
-            .map(|rate| Exposure::new(model, *rate, self.weights, &caplet_times))
-            .collect::<Result<Vec<_>>>()?;
-        let cube = Cube::new(model, &exposures);
+        let is_off_grid = |rate: &Rate| matches!(rate, Rate::OffGrid { .. });
+        let smiles = |off_grid: bool| {
+            let rates = rates.iter().filter(|rate| is_off_grid(rate) == off_grid);
+            let exposures = rates.map(|rate| Exposure::new(model, *rate, self.weights, &caplet_times));
+            self.smiles_of(&exposures.collect::<Result<Vec<_>>>()?, off_grid).map(Vec::into_iter)
+        };
+        let (mut on_grid, mut off_grid) = (smiles(false)?, smiles(true)?);
+        Ok(rates.iter().filter_map(|rate| if is_off_grid(rate) { off_grid.next() } else { on_grid.next() }).collect())
+    }
+
+    /// The smiles of rates on any dates.
+    #[doc(hidden)]
+    pub fn smiles_of_flows(&self, rates: &[&RateFlows]) -> Result<Vec<Smile>> {
+        let exposures = rates.iter().map(|rate| Exposure::of_flows(self.model, rate));
+        self.smiles_of(&exposures.collect::<Result<Vec<_>>>()?, true)
+    }
+
+    fn smiles_of(&self, exposures: &[Exposure], has_stubs: bool) -> Result<Vec<Smile>> {
+        if exposures.is_empty() && has_stubs {
+            return Ok(Vec::new());
+        }
+        let (model, cube) = (self.model, Cube::new(self.model, exposures, has_stubs));
         let laws = match model.stochastic_abcd() {
-            Some(process) => self.mixtures(&cube, process, &exposures)?,
+            Some(process) => self.mixtures(&cube, process, exposures)?,
             None => {
-                let slices = Slice::up_to(model, cube.last_date(), |_| 0.5);
+                let slices = cube.slices(|_| 0.5);
                 let moments = if self.coarse { cube.sweep::<2>(&slices, None) } else { cube.sweep::<6>(&slices, None) };
                 exposures
                     .iter()
@@ -154,7 +171,7 @@ impl<'m> Approximation<'m> {
         // A slice takes one value of the path, so a short step needs slices as short.
         let limit = step.map_or(0.25, |step| step.min(0.25));
         let longest = |end: f64| if self.coarse { end / 3.0 } else { (end / 8.0).min(limit) };
-        let slices = Slice::up_to(self.model, cube.last_date(), longest);
+        let slices = cube.slices(longest);
         let (steps, held): (Vec<f64>, Vec<usize>) = match step {
             Some(step) => {
                 let held: Vec<usize> =

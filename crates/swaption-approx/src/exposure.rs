@@ -1,6 +1,6 @@
 //! A rate as a frozen combination of forwards.
 
-use core_types::{Error, Result, Swap};
+use core_types::{Error, RateFlows, Result, Swap};
 use lmm_models::Model;
 use std::ops::Range;
 
@@ -12,6 +12,9 @@ pub enum Rate {
     Forward(usize),
     /// A swap's rate at its start: the option is a swaption.
     Swap(Swap),
+    /// The same for a quoted swap whose dates are not all on the grid. The curve must have a date.
+    #[doc(hidden)]
+    OffGrid { expiry_months: u32, tenor_months: u32 },
 }
 
 /// How a swap rate is taken to move with its forwards.
@@ -26,7 +29,8 @@ pub enum Weights {
 }
 
 pub(crate) struct Exposure {
-    /// The grid date at which the rate is known.
+    /// The time up to which its variance is counted, and the first grid date that is not before it.
+    pub time: f64,
     pub date: usize,
     /// The time that its volatility is quoted over.
     pub expiry: f64,
@@ -42,8 +46,9 @@ pub(crate) struct Exposure {
 impl Exposure {
     pub fn new(model: &Model, rate: Rate, weights: Weights, caplet_times: &[f64]) -> Result<Self> {
         let curve = model.curve();
-        let mut exposure = match rate {
+        let by_rate = match rate {
             Rate::Forward(i) if i < curve.count() => Self {
+                time: curve.times()[curve.fixing_date(i)],
                 date: curve.fixing_date(i),
                 expiry: caplet_times[i],
                 forward: curve.forwards()[i],
@@ -56,7 +61,44 @@ impl Exposure {
                 return Err(Error::invalid(format!("forward {i} is past the model's {} forwards", curve.count())));
             }
             Rate::Swap(swap) => Self::of_swap(model, swap, weights)?,
+            Rate::OffGrid { expiry_months, tenor_months } => {
+                return Self::of_flows(model, &curve.quoted_swap(expiry_months, tenor_months)?);
+            }
         };
+        Self::by_volatility(model, by_rate)
+    }
+
+    /// A ratio of flows, by its true derivatives. A forward moves a bond by the share of its period that the bond spans.
+    pub fn of_flows(model: &Model, rate: &RateFlows) -> Result<Self> {
+        let curve = model.curve();
+        let annuity = curve.value_of(&rate.annuity);
+        let forward = curve.value_of(&rate.floating) / annuity;
+        let fixed = rate.annuity.iter().map(|(paid, amount)| (*paid, -forward * amount));
+        let values = rate
+            .floating
+            .iter()
+            .copied()
+            .chain(fixed)
+            .map(|(paid, amount)| (curve.place_of(paid), amount * curve.discount_to(paid)));
+        let values: Vec<_> = values.collect();
+        let first = values.iter().map(|(place, _)| place.date).min().unwrap_or(0).min(curve.count() - 1);
+        let end = values.iter().map(|(place, _)| place.next_date()).fold(first + 1, usize::max);
+        let load = |i: usize| {
+            let spanned =
+                |place: &core_types::Place| if place.date == i { place.elapsed } else { f64::from(place.date > i) };
+            let later: f64 = values.iter().map(|(place, value)| spanned(place) * value).sum();
+            -later * curve.accruals()[i] * curve.discounts()[i + 1] / curve.discounts()[i] / annuity
+        };
+        let beta = model.beta()[first]
+            + (first..end).map(|i| model.beta()[i] - model.beta()[first]).sum::<f64>() / (end - first) as f64;
+        let (time, loads) = (rate.expiry.min(curve.horizon()), (first..end).map(load).collect());
+        let date = curve.place_of(time).next_date();
+        Self::by_volatility(model, Self { time, date, expiry: rate.expiry, forward, annuity, beta, first, loads })
+    }
+
+    /// Turns loads on the forwards into loads on their volatilities.
+    fn by_volatility(model: &Model, mut exposure: Self) -> Result<Self> {
+        let curve = model.curve();
         let level = exposure.forward + model.shift();
         if level <= 0.0 {
             return Err(Error::numerical(format!("the swap rate {} is not above −shift", exposure.forward)));
@@ -98,7 +140,8 @@ impl Exposure {
                 }
             }
         }
-        Ok(Self { date: first, expiry: curve.times()[first], forward, annuity, beta, first, loads })
+        let time = curve.times()[first];
+        Ok(Self { time, date: first, expiry: time, forward, annuity, beta, first, loads })
     }
 
     pub fn forwards(&self) -> Range<usize> {

@@ -31,6 +31,8 @@ pub(crate) fn nu_and_rho(model: &Model, exposure: &Exposure, alpha: f64, route: 
     let shares = |vols: &Array1<f64>| vols * &rho.dot(vols) / (alpha * alpha);
 
     let (slices, rule) = (Slice::up_to(model, exposure.date, |_| 1.0), Rule::<6>::new());
+    let up_to_its_time = |slice: Slice| Slice { to: slice.to.min(exposure.time), ..slice };
+    let slices: Vec<Slice> = slices.into_iter().map(up_to_its_time).filter(|slice| slice.from < slice.to).collect();
     let shares_today = shares(&vols(&slices[0], 0.0));
     let (mut variance, mut covariance) = (0.0, 0.0);
     for slice in &slices {

@@ -9,6 +9,8 @@ use lmm_models::Model;
 use ndarray::Array2;
 use vol_functions::{StochasticAbcd, VolFunction};
 
+const SAME_TIME: f64 = 1e-9;
+
 /// A stretch of time inside one grid period.
 #[derive(Clone, Copy)]
 pub(crate) struct Slice {
@@ -44,8 +46,10 @@ pub(crate) struct Moments {
 pub(crate) struct Cube<'a> {
     model: &'a Model,
     exposures: &'a [Exposure],
-    /// The exposures that are known at each grid date.
+    /// The exposures that are known in the period up to each grid date, in order of time.
     by_date: Vec<Vec<usize>>,
+    /// Whether the rates are off the grid, so that a forward moves on, unfaded, once its period has begun.
+    has_stubs: bool,
     /// For `[period][i]`, the first forward whose pair with `i` some later rate reads.
     first_partner: Vec<Vec<usize>>,
     rho: Array2<f64>,
@@ -62,9 +66,10 @@ struct Running {
 }
 
 impl<'a> Cube<'a> {
-    pub fn new(model: &'a Model, exposures: &'a [Exposure]) -> Self {
+    pub fn new(model: &'a Model, exposures: &'a [Exposure], has_stubs: bool) -> Self {
         let mut by_date = vec![Vec::new(); exposures.iter().map(|it| it.date + 1).max().unwrap_or(1)];
         exposures.iter().enumerate().for_each(|(n, it)| by_date[it.date].push(n));
+        by_date.iter_mut().for_each(|known| known.sort_by(|a, b| exposures[*a].time.total_cmp(&exposures[*b].time)));
         let mut needed = vec![usize::MAX; exposures.iter().map(|it| it.forwards().end).max().unwrap_or(0)];
         let mut first_partner = Vec::new();
         for known in by_date[1..].iter().rev() {
@@ -80,11 +85,30 @@ impl<'a> Cube<'a> {
             let with_phi = &rho_theta * &(0.5 * (&phi + &phi.t()));
             (rho_theta.as_standard_layout().into_owned(), with_phi.as_standard_layout().into_owned())
         });
-        Self { model, exposures, by_date, first_partner, rho: rho.as_standard_layout().into_owned(), vol_correlations }
+        Self {
+            model,
+            exposures,
+            by_date,
+            has_stubs,
+            first_partner,
+            rho: rho.as_standard_layout().into_owned(),
+            vol_correlations,
+        }
     }
 
-    pub fn last_date(&self) -> usize {
-        self.by_date.len() - 1
+    /// Slices no longer than `longest(period's end)`, with one that ends at each exposure's time.
+    pub fn slices(&self, longest: impl Fn(f64) -> f64) -> Vec<Slice> {
+        let mut slices = Vec::new();
+        for mut slice in Slice::up_to(self.model, self.by_date.len() - 1, longest) {
+            for time in self.by_date[slice.period + 1].iter().map(|n| self.exposures[*n].time) {
+                if slice.from + SAME_TIME < time && time < slice.to - SAME_TIME {
+                    slices.push(Slice { to: time, ..slice });
+                    slice.from = time;
+                }
+            }
+            slices.push(slice);
+        }
+        slices
     }
 
     /// Every exposure's moments, by `N` nodes in each slice. `coefficients` has Joshi and Rebonato's for each slice.
@@ -95,14 +119,16 @@ impl<'a> Cube<'a> {
         let mut running =
             Running { size, covariance: zeros(true), vol_covariance: zeros(stochastic), convexity: zeros(stochastic) };
         let (rule, mut moments) = (Rule::<N>::new(), vec![Moments::default(); self.exposures.len()]);
-        let mut samples = Samples::<N>::new(self.model, size);
+        let mut samples = Samples::<N>::new(self.model, size, self.has_stubs);
         for (n, slice) in slices.iter().enumerate() {
             samples.take(self.model, &rule, slice, coefficients.map(|path| path[n]), &running);
             self.add_slice(&rule, slice, &samples, &mut running);
-            if slices.get(n + 1).is_none_or(|next| next.period > slice.period) {
-                self.by_date[slice.period + 1]
-                    .iter()
-                    .for_each(|&n| moments[n] = self.read(&self.exposures[n], &running));
+            let ends_its_period = slices.get(n + 1).is_none_or(|next| next.period > slice.period);
+            let last_time = if ends_its_period { f64::INFINITY } else { slice.to + SAME_TIME };
+            for &n in &self.by_date[slice.period + 1] {
+                if (slice.from + SAME_TIME..last_time).contains(&self.exposures[n].time) {
+                    moments[n] = self.read(&self.exposures[n], &running);
+                }
             }
         }
         moments
@@ -186,17 +212,19 @@ struct Samples<const N: usize> {
     h: [Vec<f64>; N],
     faded: [f64; N],
     speed: f64,
+    has_stubs: bool,
     /// The mean of `ln k` at the slice's start.
     mean_ln_k: Vec<f64>,
 }
 
 impl<const N: usize> Samples<N> {
-    fn new(model: &Model, size: usize) -> Self {
+    fn new(model: &Model, size: usize, has_stubs: bool) -> Self {
         let reversion = model.mean_reversion();
         Self {
             g: std::array::from_fn(|_| vec![0.0; size]),
             h: std::array::from_fn(|_| vec![0.0; size]),
             faded: [1.0; N],
+            has_stubs,
             speed: reversion.map_or(0.0, |it| it.speed),
             mean_ln_k: reversion.map_or_else(Vec::new, |_| model.k().iter().map(|k| k.max(1e-300).ln()).collect()),
         }
@@ -213,7 +241,8 @@ impl<const N: usize> Samples<N> {
         let (Slice { period, from, to }, times) = (*slice, model.curve().times());
         let ([g_factor, h_factor], shape) =
             (model.calendars_between(from, to), coefficients.map(StochasticAbcd::shape));
-        let live = model.first_live(period)..running.size;
+        let live = if self.has_stubs { 0 } else { model.first_live(period) }..running.size;
+        let g_between = if self.has_stubs { Model::unfaded_g_between } else { Model::g_between };
         for (a, (time, _)) in rule.points(from, to).enumerate() {
             // A function with breaks, or a rule of one node, takes its mean over the slice.
             let span = |function: &VolFunction| {
@@ -224,7 +253,7 @@ impl<const N: usize> Samples<N> {
             self.faded[a] = grown.powi(-2);
             for i in live.clone() {
                 let shape = shape.as_ref().map_or(1.0, |shape| shape((times[i] - time).max(0.0)));
-                self.g[a][i] = g_factor * shape * model.g_between(i, period, g_from, g_to);
+                self.g[a][i] = g_factor * shape * g_between(model, i, period, g_from, g_to);
             }
             if model.kind().is_sabr() {
                 live.clone().for_each(|i| self.h[a][i] = h_factor * grown * model.h_between(i, h_from, h_to));
