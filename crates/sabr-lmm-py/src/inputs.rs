@@ -4,7 +4,7 @@ use crate::error::Raise;
 use crate::keywords::read_options;
 use crate::outcome::{Outcome, outcome};
 use pyo3::prelude::*;
-use sabr_lmm::internal::{market_json, read_trade_tables};
+use sabr_lmm::internal::{fixing_list, market_json, read_trade_tables};
 use sabr_lmm::market::{MarketFile, read_market_texts};
 use sabr_lmm::{Report, read_market, read_model, sample, write_model};
 use std::path::PathBuf;
@@ -75,7 +75,7 @@ impl Model {
     }
 }
 
-/// The trades as JSON, and the warnings about their file.
+/// A JSON trade file, and the warnings about the one that was read.
 #[pyfunction]
 pub fn read_trades(
     py: Python<'_>,
@@ -88,6 +88,18 @@ pub fn read_trades(
 }
 
 #[pyfunction]
-pub fn sample_trades() -> PyResult<String> {
-    sample::trade_tables().map(|trades| trades.to_string()).or_raise()
+pub fn sample_trades(dated: bool) -> PyResult<String> {
+    sample::trade_tables(dated).map(|trades| trades.to_string()).or_raise()
+}
+
+/// The fixings as a JSON list.
+#[pyfunction]
+pub fn read_fixings(py: Python<'_>, path: PathBuf, settings: Pairs) -> PyResult<String> {
+    let read = py.detach(|| sabr_lmm::dates::read_fixings(&path, &read_options(&settings)?));
+    read.map(|fixings| fixing_list(&fixings).to_string()).or_raise()
+}
+
+#[pyfunction]
+pub fn sample_fixings() -> PyResult<String> {
+    sample::fixings().map(|fixings| fixing_list(&fixings).to_string()).or_raise()
 }

@@ -16,11 +16,11 @@ mod _native {
     #[pymodule_export]
     use crate::formulas::{evaluate, finite_difference_prices, fit_smile};
     #[pymodule_export]
-    use crate::inputs::{Market, Model, read_trades, sample_trades};
+    use crate::inputs::{Market, Model, read_fixings, read_trades, sample_fixings, sample_trades};
     #[pymodule_export]
     use crate::outcome::write_report;
     #[pymodule_export]
-    use crate::pricing::{Job, price, simulate, write_paths};
+    use crate::pricing::{Job, cash_flows, price, simulate, write_paths, write_table};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

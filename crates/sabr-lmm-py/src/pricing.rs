@@ -1,5 +1,6 @@
 //! Prices, whole or in parts, and paths.
 
+use crate::error::Raise;
 use crate::inputs::Model;
 use crate::keywords::Keywords;
 use crate::outcome::{Outcome, outcome, to_json};
@@ -45,6 +46,21 @@ fn described(prices: &Prices) -> Result<Outcome> {
 pub fn price(py: Python<'_>, model: &Model, trades: &str, keywords: &Bound<PyDict>) -> PyResult<Outcome> {
     let (options, watch) = price_options(keywords)?;
     watch.run(py, || described(&sabr_lmm::price(&model.0, &book(trades)?, &options)?))
+}
+
+#[pyfunction]
+pub fn cash_flows(py: Python<'_>, model: &Model, trades: &str) -> PyResult<Outcome> {
+    let listed = || {
+        let flows = sabr_lmm::cash_flows(model.0.curve(), &book(trades)?)?;
+        outcome(&flows, &Report::new("Cash flows").cash_flows(&flows))
+    };
+    py.detach(listed).or_raise()
+}
+
+/// Writes the JSON of prices or of cash flows as a table.
+#[pyfunction]
+pub fn write_table(py: Python<'_>, path: PathBuf, json: &str) -> PyResult<()> {
+    py.detach(|| sabr_lmm::internal::write_table(&path, &parse_json(json)?)).or_raise()
 }
 
 /// A [`PriceJob`] whose parts travel as JSON, in which every number survives exactly.

@@ -3,11 +3,12 @@
 use crate::files::read_document;
 use crate::output::extension;
 use core_types::document::{Read, parse_json, parse_toml};
-use core_types::{Error, Result};
+use core_types::{Date, Error, Result, Time};
 use lmm_products::{Trade, TradeTables, UNREADABLE};
-use market_files::{Field, RawRecord, ReadOptions, read_raw_records};
-use serde_json::{Map, Value};
-use std::path::Path;
+use market_files::{Field, RawRecord, ReadOptions, read_fixings, read_raw_records};
+use schedules::Fixings;
+use serde_json::{Map, Value, json};
+use std::path::{Path, PathBuf};
 
 const TABLE_EXTENSIONS: [&str; 9] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
 /// Columns that a desk keeps beside its trades, and that cannot bear on a price.
@@ -21,6 +22,8 @@ pub struct Book {
     /// In the file's order. One that could not be read is here too, and fails when it is priced, so that
     /// [`price`](crate::price) can name it with any others or [skip](crate::PriceOptions::skip_bad) it.
     pub trades: Vec<Trade>,
+    /// The file of fixings that it names, which the trades have been given.
+    pub fixings_file: Option<PathBuf>,
     /// What looks wrong with the file.
     pub warnings: Vec<String>,
 }
@@ -34,30 +37,54 @@ pub fn read_trades(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<
 /// Reads the same files, but fails only if the file as a whole cannot be read.
 pub fn read_book(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Book> {
     let (tables, warnings) = read_tables(path.as_ref(), options)?;
-    Ok(Book { trades: tables.trades_and_faults(), warnings })
+    let fixings_file = tables.fixings_file.as_ref().map(|file| beside(path.as_ref(), file));
+    Ok(Book { trades: tables.trades_and_faults(), fixings_file, warnings })
 }
 
-/// The trades of a file of any sort, as the list that a JSON file would hold, and the warnings about the file.
+/// A file of any sort as a JSON trade file, with any fixings that it names listed in it, and the warnings about it.
 /// Unless it `keeps_faults`, every trade must be valid.
 pub fn read_trade_tables(path: &Path, options: &ReadOptions, keeps_faults: bool) -> Result<(Value, Vec<String>)> {
     let (tables, warnings) = read_tables(path, options)?;
     if !keeps_faults {
         tables.all_trades()?;
     }
-    Ok((trade_list(tables.into_values()), warnings))
+    Ok((
+        json!({ "format": 1, "fixings": fixing_list(&tables.fixings), "trade": trade_list(tables.into_values()) }),
+        warnings,
+    ))
+}
+
+/// Fixings as a trade file lists them.
+pub fn fixing_list(fixings: &Fixings) -> Value {
+    let row = |(series, tenor, date, rate): (&str, Option<Time>, Date, f64)| {
+        let mut row = Map::from_iter([("date".to_owned(), date.to_string().into()), ("rate".to_owned(), rate.into())]);
+        row.extend(tenor.map(|tenor| ("tenor".to_owned(), tenor.to_string().into())));
+        row.extend((!series.is_empty()).then(|| ("index".to_owned(), series.into())));
+        Value::Object(row)
+    };
+    fixings.entries().map(row).collect()
 }
 
 /// A list of trades, in which TOML's bare dates become text.
 pub(crate) fn trade_list(trades: Vec<Value>) -> Value {
-    let plain =
-        |(key, value): (&String, &Value)| (key.clone(), <&str>::read(value, key).map_or(value.clone(), Value::from));
+    fn undated(value: &Value) -> Value {
+        match value {
+            Value::Array(items) => items.iter().map(undated).collect(),
+            _ => <&str>::read(value, "").map_or(value.clone(), Value::from),
+        }
+    }
+    let plain = |(key, value): (&String, &Value)| (key.clone(), undated(value));
     trades.iter().filter_map(Value::as_object).map(|table| Value::Object(table.iter().map(plain).collect())).collect()
 }
 
 fn read_tables(path: &Path, options: &ReadOptions) -> Result<(TradeTables, Vec<String>)> {
     if !TABLE_EXTENSIONS.contains(&extension(path).as_str()) {
         let document = read_document(path, parse_toml, parse_json)?;
-        let tables = TradeTables::of_document(&document).map_err(|error| error.at(path.display()))?;
+        let mut tables = TradeTables::of_document(&document).map_err(|error| error.at(path.display()))?;
+        if let Some(file) = &tables.fixings_file {
+            let fixings = read_fixings(beside(path, file), &ReadOptions::default());
+            tables.fixings = fixings.map_err(|error| error.at(format_args!("{}: fixings", path.display())))?;
+        }
         return Ok((tables.at(path.display()), Vec::new()));
     }
     let (records, warnings) = read_raw_records(path, options)?;
@@ -65,6 +92,10 @@ fn read_tables(path: &Path, options: &ReadOptions) -> Result<(TradeTables, Vec<S
         return Err(Error::invalid("there is no trade under the header").at(path.display()));
     }
     Ok((TradeTables::new(records.into_iter().map(trade_table).collect())?, warnings))
+}
+
+fn beside(path: &Path, file: &str) -> PathBuf {
+    path.with_file_name("").join(file)
 }
 
 /// A row as the table that a TOML file would hold.
@@ -81,15 +112,22 @@ fn trade_table(record: RawRecord) -> (String, Value) {
 
 fn value(key: &str, field: Field) -> Result<Value> {
     let value = match (key, field) {
-        ("funded" | "callable", field) => flag(&field),
-        ("notionals", Field::Number(number)) => Some(vec![number].into()),
-        ("notionals", Field::Text(text)) => numbers(&text),
+        ("funded" | "callable" | "end_of_month" | "observation_shift", field) => flag(&field),
+        ("notionals" | "strikes", Field::Number(number)) => Some(vec![number].into()),
+        ("notionals" | "strikes", Field::Text(text)) => numbers(&text),
+        ("exercise_dates", Field::Number(years)) => Some(vec![years].into()),
+        ("exercise_dates", Field::Date(date)) => Some(vec![date.to_string()].into()),
+        ("exercise_dates", Field::Text(text)) => Some(words(&text).collect()),
         (_, Field::Number(number)) => Some(number.into()),
         (_, Field::Date(date)) => Some(date.to_string().into()),
         (_, Field::Text(text)) => Some(text.into()),
         _ => None,
     };
-    let wanted = if key == "notionals" { "numbers with spaces between, such as 1 0.8 0.6" } else { "true or false" };
+    let wanted = if ["notionals", "strikes"].contains(&key) {
+        "numbers with spaces between, such as 1 0.8 0.6"
+    } else {
+        "true or false"
+    };
     value.ok_or_else(|| Error::invalid(format!("{key}: expected {wanted}")))
 }
 
@@ -106,7 +144,15 @@ fn flag(field: &Field) -> Option<Value> {
 }
 
 /// A comma separates only before a space, since it may be a decimal mark.
-fn numbers(text: &str) -> Option<Value> {
+fn words(text: &str) -> impl Iterator<Item = &str> {
     let words = text.trim_matches(['[', ']']).split([' ', ';', '|']).filter(|word| !word.is_empty());
-    words.map(|word| word.trim_end_matches(',').parse::<f64>().ok()).collect::<Option<Vec<_>>>().map(Value::from)
+    words.map(|word| word.trim_end_matches(','))
+}
+
+fn numbers(text: &str) -> Option<Value> {
+    let number = |word: &str| match word.strip_suffix('%') {
+        Some(percent) => percent.parse::<f64>().ok().map(|percent| percent / 100.0),
+        None => word.parse().ok(),
+    };
+    words(text).map(number).collect::<Option<Vec<_>>>().map(Value::from)
 }

@@ -18,16 +18,18 @@
 //! | read files | [`read_market`], [`read_model`], [`read_trades`], [`read_book`] |
 //! | fit a model, and test the fit | [`calibrate`], [`check`] |
 //! | price trades, with risk | [`price`], or [`PriceJob`] across machines |
+//! | list what trades have still to pay | [`cash_flows`], with [`dates`] |
 //! | price a product of your own | [`Product`] and [`Pricer`] |
 //! | take the paths | [`simulate`] |
 //!
 //! | feature | adds |
 //! |---|---|
 //! | `report` | `Report`: results as text tables or as one HTML page |
-//! | `export` | `write_paths`: paths to Parquet or CSV |
+//! | `export` | `write_paths`, to Parquet or CSV; `write_prices` and `write_cash_flows`, to CSV or xlsx |
 //! | `cli` (default) | both, and the `sabr-lmm` command |
 
 mod book;
+mod cash_flows;
 #[cfg(feature = "export")]
 mod export;
 mod files;
@@ -41,14 +43,15 @@ pub mod sample;
 
 pub use book::{Book, read_book, read_trades};
 pub use calibration::{Calibration, CalibrationOptions, Check, Fit, calibrate, check};
+pub use cash_flows::{CashFlow, CashFlows, TradeCashFlows, cash_flows};
 pub use core_types::{BP, Date, Error, ErrorKind, Estimate, ForwardCurve, Market, Monitor, OptionType, Result};
 pub use core_types::{Strike, Swap, Time};
 #[cfg(feature = "export")]
-pub use export::write_paths;
+pub use export::{write_cash_flows, write_paths, write_prices};
 pub use files::{read_model, write_model};
 pub use lmm_mc::{Draws, Measure, Pricer, Product, Scheme, Script, Settings, Value, simulate};
 pub use lmm_models::{Kind, Model};
-pub use lmm_products::{Index, Leg, OptionStrip, Side, Trade, Trigger};
+pub use lmm_products::{Index, Leg, OptionStrip, Settlement, Side, Trade, Trigger};
 pub use market_files::{ReadOptions, read_market};
 pub use pricing::{BadTrade, TradePrice, price};
 pub use pricing::{Bucket, Control, ExerciseDate, Method, PriceJob, PriceOptions, PricePart, Prices, Risk};
@@ -64,9 +67,9 @@ struct Manual;
 /// What the command line and the Python package share. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::book::read_trade_tables;
+    pub use crate::book::{fixing_list, read_trade_tables};
     #[cfg(feature = "export")]
-    pub use crate::export::PathTable;
+    pub use crate::export::{PathTable, check_table_path, write_table};
     pub use crate::files::check_model_path;
     pub use crate::market_json::market_json;
     pub use crate::output::write_text;
@@ -80,6 +83,12 @@ pub mod market {
     pub use core_types::{CapConvention, CurveBuilder, Fixing, Instrument, Quote, SabrQuote, VolType};
     pub use market_files::{Compounding, CurveType, DateOrder, DayCount, DecimalMark, GridRows, StrikeType, Unit};
     pub use market_files::{Conventions, MarketBuilder, MarketFile, Pillar, SmileType, read_market_texts};
+}
+
+/// Calendars, the conventions of a [dated trade](Trade::with_conventions), and past fixings.
+pub mod dates {
+    pub use market_files::read_fixings;
+    pub use schedules::{Calendar, Conventions, DayCount, Fixings, Roll, Stub};
 }
 
 /// The parts of a [`Model`], and the papers' measures of it.

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 /// The conventions, the curve's pillars, the quotes and every inference.
 pub fn market_json(file: &MarketFile) -> Value {
     let conventions: Map<_, _> =
-        file.conventions().entries().into_iter().map(|(key, value)| (key.to_owned(), value.into())).collect();
+        file.convention_entries().into_iter().map(|(key, value)| (key.to_owned(), value.into())).collect();
     let smiles = file.market().sabr_quotes().iter().map(|it| {
         let expiry = years(it.expiry);
         json!({ "expiry": expiry, "alpha": it.alpha, "beta": it.beta, "rho": it.rho, "nu": it.nu, "shift": it.shift })

@@ -4,9 +4,10 @@ use super::workload::{Workload, plain};
 use super::{PATHS, machine, median_ratio, paths_for};
 use crate::scorecard::{Scorecard, Target};
 use anyhow::{Result, ensure};
-use core_types::{ForwardCurve, Strike};
+use core_types::{Date, Fixing, ForwardCurve, Strike, Time};
 use lmm_mc::{Scheme, Settings};
 use lmm_products::{Side, Trade};
+use sabr_lmm::dates::Conventions;
 
 pub fn measure(card: &mut Scorecard, rounds: u32) -> Result<()> {
     let mut compare = |name: &str, target, scale: f64, sides: [(&Workload, Settings); 2]| -> Result<()> {
@@ -34,6 +35,9 @@ pub fn measure(card: &mut Scorecard, rounds: u32) -> Result<()> {
     let book = Workload { model: sabr.model.clone(), trades: vanilla_book() };
     let sides = [(&book, plain(PATHS / 4)), (&sabr, plain(PATHS / 4))];
     compare("1,000 caps, floors, swaps and swaptions, over the longest", Target::AtMost(3.0), 1.0, sides)?;
+    let [dated, on_the_grid] = desks_books(&sabr)?;
+    let sides = [&dated, &on_the_grid].map(|book| (book, Settings::default()));
+    compare("1,000 vanillas and 20 Bermudans: dated, over on the grid", Target::AtMost(3.0), 1.0, sides)?;
     let stochastic_abcd = Workload::load("joshi-rebonato-20")?;
     for (trade, paths) in stochastic_abcd.trades.iter().zip([PATHS / 2, PATHS / 8]) {
         let alone = Workload { model: stochastic_abcd.model.clone(), trades: vec![trade.clone()] };
@@ -84,6 +88,38 @@ fn vanilla_book() -> Vec<Trade> {
         }
     };
     (0..1000).map(trade).collect()
+}
+
+/// One book on SOFR twice: with starts on any day of 29 years, and with each moved back to its grid date.
+fn desks_books(like: &Workload) -> Result<[Workload; 2]> {
+    let today = Date::new(2025, 1, 15)?;
+    let times = (0..=120).map(|n| Ok(today.years_until(today.add_months(3 * n)?))).collect::<Result<Vec<f64>>>()?;
+    let curve = ForwardCurve::builder(times, 0.04).fixing(Fixing::InArrears).calendar(today, 3).build()?;
+    let model = like.model.to_builder().curve(curve).build()?;
+    let book = |is_dated: bool| {
+        let trade = |n: u32| {
+            // Half of the trades start in the first two years, as a desk's do.
+            let quarters = if n % 2 == 0 { n * 7 % 8 } else { n * 37 % 112 };
+            let years = 1 + n * 13 / 5 % (29 - quarters / 4);
+            let on_the_grid = today.add_months(3 * quarters as i32 + 3)?;
+            let (start, end) = match is_dated {
+                true => (on_the_grid.add_days(-((n * 53 % 83) as i32))?, Time::Months(12 * years)),
+                false => (on_the_grid, Time::Months(3 * quarters + 3 + 12 * years)),
+            };
+            let strike = Strike::from(0.02 + 0.04 * f64::from(n * 617 % 1000) / 1000.0);
+            let trade = match n % 5 {
+                _ if n >= 1000 => Trade::bermudan_swaption(Side::Payer, start, end, strike),
+                0 => Trade::cap(start, end, strike),
+                1 => Trade::floor(start, end, strike),
+                2 => Trade::swap(Side::Payer, start, end, strike),
+                3 => Trade::swaption(Side::Payer, start, end, strike),
+                _ => Trade::swaption(Side::Receiver, start, end, strike),
+            };
+            Ok(if is_dated { trade.with_conventions(Conventions::default().index("USD-SOFR")) } else { trade })
+        };
+        anyhow::Ok(Workload { model: model.clone(), trades: (0..1020).map(trade).collect::<Result<_>>()? })
+    };
+    Ok([book(true)?, book(false)?])
 }
 
 /// Default steps, and long jumps on enough paths to come as near to a far more precise stepped price.

@@ -1,5 +1,6 @@
 //! Calibrates to real markets, and measures how well the simulation reprices them.
 
+mod dated;
 mod tables;
 mod targets;
 

@@ -40,6 +40,7 @@ pub fn measure(markets: &[Real; 3], paper: bool) -> Result<()> {
             } else if fit == "joint" && !paper {
                 stability(&mut card, real, &calibration.model)?;
                 duality_gap(&mut card, &calibration.model)?;
+                super::dated::measure(&mut card, real.name, &calibration.model)?;
             }
         }
         let (_, check) = real.fit("coterminal:20Y", options())?;

@@ -1,6 +1,7 @@
 """SABR and LIBOR market models: read a market, calibrate, check the fit, and price with risk."""
 
 from . import formulas
+from ._cash_flows import CashFlows, cash_flows
 from ._errors import FileError, InputError, NumericalError, SabrLmmError, SabrLmmWarning
 from ._fit import Calibration, Check, calibrate, check
 from ._market import Market, read_market, sample_market
@@ -8,11 +9,12 @@ from ._model import Model, read_model
 from ._native import VERSION
 from ._paths import Paths, simulate, write_paths
 from ._pricing import Prices, price
-from ._trades import read_trades, sample_trades
+from ._trades import read_fixings, read_trades, sample_fixings, sample_trades
 
 __version__ = VERSION
 __all__ = [
     "Calibration",
+    "CashFlows",
     "Check",
     "FileError",
     "InputError",
@@ -24,12 +26,15 @@ __all__ = [
     "SabrLmmError",
     "SabrLmmWarning",
     "calibrate",
+    "cash_flows",
     "check",
     "formulas",
     "price",
+    "read_fixings",
     "read_market",
     "read_model",
     "read_trades",
+    "sample_fixings",
     "sample_market",
     "sample_trades",
     "simulate",

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from . import _cluster, _convert, _native, _trades
 from ._errors import InputError
-from ._result import Result, warn
+from ._result import TableResult, warn
 
 if TYPE_CHECKING:
     import pandas as pd
     from distributed import Client
 
     from ._model import Model
-    from ._trades import Trades
+    from ._trades import Fixings, Trades
     from ._types import PriceOptions
 
 
-class Prices(Result):
+class Prices(TableResult):
     """A priced book. It iterates over the ids, and ``prices[id]`` is that trade's entry in the JSON."""
 
     def __init__(self, outcome: tuple[str, str, str]) -> None:
@@ -36,6 +36,16 @@ class Prices(Result):
         return float(self._data["seconds"])
 
     @property
+    def total(self) -> float:
+        """The sum of the prices."""
+        return float(self._data["total"]["value"])
+
+    @property
+    def total_std_error(self) -> float:
+        """Its standard error, which allows for the trades sharing their paths."""
+        return float(self._data["total"]["std_error"])
+
+    @property
     def skipped(self) -> dict[str, str]:
         """With ``skip_bad=True``, why each trade that is left out could not be priced."""
         return {trade["id"]: trade["error"] for trade in self._data["skipped"]}
@@ -47,7 +57,7 @@ class Prices(Result):
         return iter(self._trades)
 
     def to_frame(self) -> pd.DataFrame:
-        """By trade: the price and its error, with the bounds and the smile risk if they were asked for."""
+        """By trade: the price, its error and any normal volatility, with the bounds and smile risk if asked for."""
         return _convert.frame([_scalars(trade) for trade in self._trades.values()]).set_index("id")
 
     def greeks_frame(self) -> pd.DataFrame:
@@ -100,13 +110,22 @@ def _scalars(trade: dict[str, Any]) -> dict[str, Any]:
     return row
 
 
-def price(model: Model, trades: Trades, *, client: Client | None = None, **options: Unpack[PriceOptions]) -> Prices:
+def price(
+    model: Model,
+    trades: Trades,
+    *,
+    fixings: Fixings | None = None,
+    client: Client | None = None,
+    **options: Unpack[PriceOptions],
+) -> Prices:
     """Prices trades, given as mappings with the trade file's keys, as a frame, or as a file's path.
+
+    Seasoned trades need ``fixings``: a file, a table with ``date`` and ``rate``, or rates by date.
 
     With a Dask ``client`` its workers simulate the paths. On one kind of processor the result equals a local run's,
     bit for bit.
     """
-    book, file_warnings = _trades.document(trades)
+    book, file_warnings = _trades.document(trades, fixings)
     if client is None:
         prices = Prices(_native.price(model._native, book, {**options}))
     else:

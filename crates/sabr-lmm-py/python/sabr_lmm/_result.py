@@ -35,6 +35,14 @@ class Result:
         return self._text
 
 
+class TableResult(Result):
+    """A result that can be saved as a spreadsheet."""
+
+    def write(self, path: FilePath) -> None:
+        """Writes a table to a file whose name ends in ``.csv`` or ``.xlsx``."""
+        _native.write_table(path, self._json)
+
+
 def warn(messages: Iterable[str]) -> None:
     """Issues warnings at the line that called the public function."""
     for message in messages:

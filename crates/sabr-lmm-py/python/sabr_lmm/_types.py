@@ -12,7 +12,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Floats: TypeAlias = npt.NDArray[np.float64]
 Time: TypeAlias = float | str | datetime.date
 """Years, a label such as ``"18M"``, or a date."""
-Setting: TypeAlias = str | float | bool | datetime.date | None
+Setting: TypeAlias = str | float | bool | datetime.date | Iterable[str | datetime.date] | None
 """The value of a key of ``market.toml``."""
 
 

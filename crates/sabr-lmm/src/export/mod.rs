@@ -2,6 +2,9 @@
 
 mod csv;
 mod parquet;
+mod spreadsheet;
+
+pub use spreadsheet::{check_table_path, write_cash_flows, write_prices, write_table};
 
 use crate::output::{cannot_write, extension, write_with};
 use core_types::{Error, Result, Time};

@@ -4,7 +4,7 @@ use super::formula::{Formulas, pieces_of};
 use super::screening::MOST_NAMED;
 use super::{Control, PriceOptions, about, in_trade};
 use core_types::wording::by_finding;
-use core_types::{ForwardCurve, Result, Strike};
+use core_types::{ForwardCurve, Result, Strike, Time};
 use lmm_mc::{Product, Script};
 use lmm_models::Model;
 use lmm_products::{Piece, Side, Trade};
@@ -41,7 +41,7 @@ pub(super) fn attach<'t>(
     let formulas = Formulas::new(model, chosen.iter().flatten().flat_map(|(_, pieces)| pieces), options)?;
     let (mut book, mut caveats) = (Vec::new(), Vec::new());
     for (trade, instruments) in trades.iter().zip(chosen) {
-        let pieces: Vec<Piece> = instruments.iter().flat_map(|(_, pieces)| pieces).copied().collect();
+        let pieces: Vec<Piece> = instruments.iter().flat_map(|(_, pieces)| pieces).cloned().collect();
         caveats.extend(formulas.caveat(&pieces)?.map(|caveat| about(trade, format_args!("its controls: {caveat}"))));
         let priced = |(instrument, pieces): (Trade, Vec<Piece>)| Ok((instrument, formulas.value(&pieces)?));
         book.push(Controlled { trade, controls: instruments.into_iter().map(priced).collect::<Result<_>>()? });
@@ -55,7 +55,11 @@ type Instruments = Vec<(Trade, Vec<Piece>)>;
 
 /// The cap and the floor over a trade's life, and the swaptions to its end from its start and from each third of it.
 fn instruments(trade: &Trade, curve: &ForwardCurve) -> Result<Instruments> {
-    let Some((start, end)) = trade.span() else { return Ok(Vec::new()) };
+    let Some((start, end)) = trade.span(curve)? else { return Ok(Vec::new()) };
+    let on_the_grid = |date: usize| {
+        curve.period_months().map_or(curve.times()[date].into(), |months| Time::Months(months * date as u32))
+    };
+    let (start, end) = (on_the_grid(start), on_the_grid(end));
     let span = curve.span(start, end)?;
     let mut instruments = vec![Trade::cap(start, end, Strike::ATM), Trade::floor(start, end, Strike::ATM)];
     let mut expiries: Vec<usize> = (0..3).map(|third| span.start() + third * (span.end() - span.start()) / 3).collect();

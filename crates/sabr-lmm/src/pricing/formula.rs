@@ -3,7 +3,7 @@
 use super::screening::{MOST_NAMED, Screened, screen};
 use super::{Method, PriceOptions, Prices, TradePrice, about, in_trade};
 use core_types::wording::by_finding;
-use core_types::{Error, ForwardCurve, Result, ensure};
+use core_types::{Error, Estimate, Flow, ForwardCurve, RateFlows, Result, ensure};
 use lmm_models::Model;
 use lmm_products::{Payoff, Piece, Trade, Underlying};
 use sabr_formulas::Expansion;
@@ -26,13 +26,24 @@ pub(super) fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> 
     for (n, (trade, pieces)) in trades.iter().zip(&book).enumerate() {
         options.simulation.chosen_monitor().report("pricing", n as f64 / trades.len() as f64)?;
         let price = trade.notional() * formulas.value(pieces).map_err(in_trade(trade))?;
-        priced.push(TradePrice { id: trade.id().to_owned(), price, ..TradePrice::default() });
+        priced.push(TradePrice { price, ..TradePrice::default() }.of(trade, model.curve()));
         caveats.extend(formulas.caveat(pieces).map_err(in_trade(trade))?.map(|caveat| about(trade, caveat)));
     }
     let warnings = [model.warnings(), warnings, by_finding(caveats, MOST_NAMED)].concat();
     let seconds = started.elapsed().as_secs_f64();
     let (paths, capped_paths, controls) = Default::default();
-    Ok(Prices { method: Method::Formula, seconds, paths, capped_paths, controls, trades: priced, skipped, warnings })
+    let total = Estimate::new(priced.iter().map(|trade| trade.price).sum(), 0.0);
+    Ok(Prices {
+        method: Method::Formula,
+        seconds,
+        paths,
+        capped_paths,
+        controls,
+        trades: priced,
+        total,
+        skipped,
+        warnings,
+    })
 }
 
 /// For each trade, why it has no price by formula, if it has none.
@@ -50,7 +61,7 @@ pub(super) fn faults(model: &Model, trades: &[Trade], options: &PriceOptions) ->
 pub(super) fn pieces_of(trade: &Trade, curve: &ForwardCurve) -> Result<Vec<Piece>> {
     trade.pieces(curve)?.ok_or_else(|| {
         Error::invalid(
-            "it has no formula, since it depends on the path or on several rates at once; use the method `mc`",
+            "it has no formula, since it depends on the path or on several rates at once, or is a dated CMS or a par-yield trade; use the method `mc`",
         )
     })
 }
@@ -59,13 +70,19 @@ pub(super) fn pieces_of(trade: &Trade, curve: &ForwardCurve) -> Result<Vec<Piece
 pub(super) struct Formulas<'m> {
     curve: &'m ForwardCurve,
     smiles: BTreeMap<Rate, Smile>,
+    dated_smiles: BTreeMap<Vec<u64>, Smile>,
 }
 
 impl<'m> Formulas<'m> {
     pub fn new<'p>(model: &'m Model, pieces: impl Iterator<Item = &'p Piece>, options: &PriceOptions) -> Result<Self> {
-        let rates = Vec::from_iter(pieces.filter_map(rate_of).collect::<BTreeSet<_>>());
+        let pieces: Vec<&Piece> = pieces.collect();
+        let dated: BTreeMap<_, _> =
+            pieces.iter().copied().filter_map(dated_rate_of).map(|rate| (key(rate), rate)).collect();
+        let dated_smiles = options.approximation(model).smiles_of_flows(&Vec::from_iter(dated.values().copied()))?;
+        let dated_smiles = dated.into_keys().zip(dated_smiles).collect();
+        let rates = Vec::from_iter(pieces.into_iter().filter_map(rate_of).collect::<BTreeSet<_>>());
         let smiles = if rates.is_empty() { Vec::new() } else { options.approximation(model).smiles(&rates)? };
-        Ok(Self { curve: model.curve(), smiles: rates.into_iter().zip(smiles).collect() })
+        Ok(Self { curve: model.curve(), smiles: rates.into_iter().zip(smiles).collect(), dated_smiles })
     }
 
     /// Today's value of pieces that were among those given to [`Self::new`].
@@ -76,26 +93,25 @@ impl<'m> Formulas<'m> {
 
     fn unit_value(&self, piece: &Piece) -> Result<f64> {
         let curve = self.curve;
-        let on_annuity = |rate: Rate| {
-            let smile = &self.smiles[&rate];
-            match piece.payoff {
-                Payoff::Linear => Ok(smile.annuity() * smile.forward()),
-                Payoff::Option(option_type, strike) => smile.price(option_type, strike),
-                Payoff::Digital(option_type, strike) => match smile.digital(option_type, strike)? / smile.annuity() {
-                    chance if (-1e-6..=1.0 + 1e-6).contains(&chance) => Ok(chance * smile.annuity()),
-                    chance => Err(Error::numerical(format!(
-                        "the formula gives a digital a chance of {chance:.3}; use the method `mc`"
-                    ))),
-                },
-            }
+        let on_annuity = |smile: &Smile| match piece.payoff {
+            Payoff::Linear => Ok(smile.annuity() * smile.forward()),
+            Payoff::Option(option_type, strike) => smile.price(option_type, strike),
+            Payoff::Digital(option_type, strike) => match smile.digital(option_type, strike)? / smile.annuity() {
+                chance if (-1e-6..=1.0 + 1e-6).contains(&chance) => Ok(chance * smile.annuity()),
+                chance => Err(Error::numerical(format!(
+                    "the formula gives a digital a chance of {chance:.3}; use the method `mc`"
+                ))),
+            },
         };
         match piece.underlying {
-            Underlying::Cash(date) => Ok(curve.discounts()[date]),
+            Underlying::Cash(time) => Ok(curve.discount_to(time)),
+            Underlying::Flows(ref rate) if piece.payoff == Payoff::Linear => Ok(curve.value_of(&rate.floating)),
+            Underlying::Flows(ref rate) => on_annuity(&self.dated_smiles[&key(rate)]),
             Underlying::Forward(i) if piece.payoff == Payoff::Linear => {
                 Ok(curve.forwards()[i] * curve.discounts()[i + 1])
             }
-            Underlying::Forward(i) => Ok(on_annuity(Rate::Forward(i))? / curve.accruals()[i]),
-            Underlying::Swap(swap) => on_annuity(Rate::Swap(swap)),
+            Underlying::Forward(i) => Ok(on_annuity(&self.smiles[&Rate::Forward(i)])? / curve.accruals()[i]),
+            Underlying::Swap(swap) => on_annuity(&self.smiles[&Rate::Swap(swap)]),
             Underlying::Cms { swap, paid } => {
                 let smile = &self.smiles[&Rate::Swap(swap)];
                 let cms = Cms::new(curve, swap, paid, smile.clone())?;
@@ -115,7 +131,8 @@ impl<'m> Formulas<'m> {
     /// Why the SABR expansion is outside its range, for the last piece at which it is.
     pub fn caveat(&self, pieces: &[Piece]) -> Result<Option<String>> {
         for piece in pieces.iter().rev() {
-            let Some(smile) = rate_of(piece).map(|rate| &self.smiles[&rate]) else { continue };
+            let dated = dated_rate_of(piece).map(|rate| &self.dated_smiles[&key(rate)]);
+            let Some(smile) = rate_of(piece).map(|rate| &self.smiles[&rate]).or(dated) else { continue };
             let strike = match piece.payoff {
                 Payoff::Linear => smile.forward(),
                 Payoff::Option(_, strike) | Payoff::Digital(_, strike) => strike,
@@ -137,8 +154,22 @@ impl<'m> Formulas<'m> {
 /// The rate whose smile a piece needs.
 fn rate_of(piece: &Piece) -> Option<Rate> {
     match piece.underlying {
-        Underlying::Cash(_) => None,
+        Underlying::Cash(_) | Underlying::Flows(_) => None,
         Underlying::Forward(i) => (piece.payoff != Payoff::Linear).then_some(Rate::Forward(i)),
         Underlying::Swap(swap) | Underlying::Cms { swap, .. } => Some(Rate::Swap(swap)),
     }
+}
+
+/// The same for a rate on any dates.
+fn dated_rate_of(piece: &Piece) -> Option<&RateFlows> {
+    match &piece.underlying {
+        Underlying::Flows(rate) if piece.payoff != Payoff::Linear => Some(rate),
+        _ => None,
+    }
+}
+
+/// Equal for equal rates, which trades then share a smile for.
+fn key(rate: &RateFlows) -> Vec<u64> {
+    let numbers = rate.floating.iter().chain(&rate.annuity).flat_map(|&(time, amount): &Flow| [time, amount]);
+    [rate.expiry, rate.floating.len() as f64].into_iter().chain(numbers).map(f64::to_bits).collect()
 }

@@ -31,7 +31,7 @@ use std::time::Instant;
 /// ```
 pub struct PriceJob {
     curve: ForwardCurve,
-    ids: Vec<String>,
+    trades: Vec<Trade>,
     options: PriceOptions,
     pricer: Pricer,
     pillars: Option<Pillars>,
@@ -87,9 +87,8 @@ impl PriceJob {
         let skew = bumped("skew", Bump::skew)?;
         let vol_of_vol = bumped("volatility of volatility", Bump::vol_of_vol)?;
         let seconds = started.elapsed().as_secs_f64();
-        let ids = trades.iter().map(|trade| trade.id().to_owned()).collect();
         let (curve, options) = (model.curve().clone(), options.clone());
-        Ok(Self { curve, ids, options, pricer: base, pillars, skew, vol_of_vol, skipped, warnings, seconds })
+        Ok(Self { curve, trades, options, pricer: base, pillars, skew, vol_of_vol, skipped, warnings, seconds })
     }
 
     /// Simulates all the paths.
@@ -129,13 +128,13 @@ impl PriceJob {
         let started = Instant::now();
         let runs = self.pricers().enumerate().map(|(n, pricer)| value(n, pricer)).collect::<Result<Vec<_>>>()?;
         let seconds = self.seconds + seconds + started.elapsed().as_secs_f64();
-        let Valuation { paths, capped_paths, .. } = runs[0];
+        let Valuation { paths, capped_paths, total, .. } = runs[0];
         let mut trades = Vec::new();
-        for (n, (id, value)) in self.ids.iter().zip(&runs[0].trades).enumerate() {
+        for (n, (trade, value)) in self.trades.iter().zip(&runs[0].trades).enumerate() {
             let mut pairs = runs[1..].chunks(2).map(|pair| pair[0].trades[n].minus(&pair[1].trades[n]));
             let [skew_risk, vol_of_vol_risk] = [&self.skew, &self.vol_of_vol]
                 .map(|bump| bump.as_ref().and_then(|bump| Some(pairs.next()?.scaled(bump.scale))));
-            trades.push(TradePrice { id: id.clone(), skew_risk, vol_of_vol_risk, ..self.describe(value)? });
+            trades.push(TradePrice { skew_risk, vol_of_vol_risk, ..self.describe(value)? }.of(trade, &self.curve));
         }
         let mut warnings = self.warnings.clone();
         warnings.extend(capped_paths_warning(capped_paths));
@@ -147,6 +146,7 @@ impl PriceJob {
             capped_paths,
             controls,
             trades,
+            total,
             skipped: self.skipped.clone(),
             warnings,
         })
@@ -157,7 +157,7 @@ impl PriceJob {
             Some(exercise) => (exercise.gap, exercise.upper_bound),
             None => self.options.upper_bound.then_some((Estimate::default(), value.price)).unzip(),
         };
-        let rights = value.exercise.iter().flat_map(|it| it.dates.iter().zip(&it.probabilities));
+        let rights = value.exercise.iter().flat_map(|it| it.times.iter().zip(&it.probabilities));
         let risk = self.pillars.as_ref().zip(value.greeks.as_ref()).map(|(pillars, greeks)| pillars.risk(greeks));
         Ok(TradePrice {
             price: value.price.value,
@@ -166,15 +166,13 @@ impl PriceJob {
             upper_bound_std_error: upper_bound.map(|it| it.std_error),
             gap: gap.map(|it| it.value),
             gap_std_error: gap.map(|it| it.std_error),
-            exercise: rights.map(|(date, probability)| self.right(*date, *probability)).collect::<Result<_>>()?,
+            exercise: rights.map(|(time, probability)| self.right(*time, *probability)).collect(),
             risk: risk.transpose()?,
             ..TradePrice::default()
         })
     }
 
-    fn right(&self, date: usize, probability: f64) -> Result<ExerciseDate> {
-        let calendar = self.curve.date().zip(self.curve.period_months());
-        let day = calendar.map(|(today, months)| today.add_months((months as usize * date) as i32)).transpose()?;
-        Ok(ExerciseDate { time: self.curve.times()[date], date: day.map(|day| day.to_string()), probability })
+    fn right(&self, time: f64, probability: f64) -> ExerciseDate {
+        ExerciseDate { time, date: self.curve.day_at(time).map(|day| day.to_string()), probability }
     }
 }

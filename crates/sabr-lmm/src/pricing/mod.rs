@@ -2,6 +2,7 @@
 
 mod controls;
 mod formula;
+mod implied;
 mod job;
 mod options;
 mod prices;
@@ -13,9 +14,13 @@ pub use job::{PriceJob, PricePart};
 pub use options::{Control, Method, PriceOptions, parse_route, parse_weights};
 pub use prices::{BadTrade, Bucket, ExerciseDate, Prices, Risk, TradePrice};
 
+pub(crate) use screening::MOST_NAMED;
+
 use core_types::{Error, Result};
 use lmm_models::Model;
 use lmm_products::Trade;
+
+pub(crate) const RUN_OFF: &str = "it has run off: nothing is left to pay or to exercise, so it is worth zero";
 
 /// Prices trades. A simulation puts them all on one set of paths. The error names every trade that cannot be priced.
 pub fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Prices> {
@@ -26,7 +31,7 @@ pub fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<
 }
 
 /// A trade's id; its place in the book, if it has none.
-fn id_of(trade: &Trade, index: usize) -> String {
+pub(crate) fn id_of(trade: &Trade, index: usize) -> String {
     if trade.id().is_empty() { (index + 1).to_string() } else { trade.id().to_owned() }
 }
 

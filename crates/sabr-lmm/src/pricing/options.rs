@@ -3,6 +3,7 @@
 use core_types::{Error, Result, Time, document};
 use lmm_mc::Settings;
 use lmm_models::Model;
+use schedules::Fixings;
 use serde::Serialize;
 use std::str::FromStr;
 use swaption_approx::{Approximation, Route, Weights};
@@ -72,6 +73,7 @@ pub struct PriceOptions {
     pub(super) upper_bound: bool,
     pub(super) controls: Vec<Control>,
     pub(super) skip_bad: bool,
+    pub(super) fixings: Option<Fixings>,
     weights: Weights,
     route: Route,
 }
@@ -112,6 +114,11 @@ impl PriceOptions {
     /// Prices the other trades where some cannot be, and lists those in [`Prices::skipped`](crate::Prices::skipped).
     pub fn skip_bad(self, wanted: bool) -> Self {
         Self { skip_bad: wanted, ..self }
+    }
+
+    /// Gives every trade these past fixings, in place of any that it has.
+    pub fn fixings(self, fixings: Fixings) -> Self {
+        Self { fixings: Some(fixings), ..self }
     }
 
     /// Adds a set of control variates.

@@ -1,7 +1,9 @@
 //! What pricing returns. It serialises to the JSON of the `price` command.
 
+use super::implied::Quoted;
 use super::{Control, Method};
-use core_types::Estimate;
+use core_types::{Estimate, ForwardCurve};
+use lmm_products::Trade;
 use serde::Serialize;
 
 /// A priced book.
@@ -20,6 +22,8 @@ pub struct Prices {
     pub controls: Vec<Control>,
     /// The trades, in the order given.
     pub trades: Vec<TradePrice>,
+    /// The sum of their prices, with an error that allows for their sharing the paths.
+    pub total: Estimate,
     /// The trades that could not be priced, if the options say to skip them.
     pub skipped: Vec<BadTrade>,
     /// What the user should know.
@@ -46,6 +50,15 @@ pub struct TradePrice {
     pub price: f64,
     /// Its standard error; 0 by formula.
     pub std_error: f64,
+    /// For a swaption, a cap or a floor: the normal volatility that gives the price, as the market quotes it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub normal_vol: Option<f64>,
+    /// Its standard error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub normal_vol_std_error: Option<f64>,
+    /// Whether nothing is left to pay or to exercise.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub run_off: bool,
     /// The price plus the gap, if asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub upper_bound: Option<f64>,
@@ -70,6 +83,22 @@ pub struct TradePrice {
     /// The change in price when every volatility of volatility grows by a hundredth of itself, with `k` held.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub vol_of_vol_risk: Option<Estimate>,
+}
+
+impl TradePrice {
+    /// Adds what the trade's terms say of its price.
+    pub(super) fn of(self, trade: &Trade, curve: &ForwardCurve) -> Self {
+        let vol = Quoted::of(trade, curve).and_then(|it| it.normal_vol(Estimate::new(self.price, self.std_error)));
+        Self {
+            id: trade.id().to_owned(),
+            // Adding zero takes the sign off a short position's zero.
+            price: self.price + 0.0,
+            normal_vol: vol.map(|vol| vol.value),
+            normal_vol_std_error: vol.map(|vol| vol.std_error),
+            run_off: trade.has_run_off(curve),
+            ..self
+        }
+    }
 }
 
 /// One exercise right.

@@ -1,6 +1,7 @@
 //! Looks at every trade before any is priced, so that a book's faults are named together.
 
-use super::{BadTrade, Method, PriceOptions, about, formula, id_of};
+use super::{BadTrade, Method, PriceOptions, RUN_OFF, about, formula, id_of};
+use core_types::document::Given;
 use core_types::wording::{all_bad_trades, by_finding};
 use core_types::{Error, Result, ensure};
 use lmm_mc::{Pricer, Product};
@@ -8,7 +9,7 @@ use lmm_models::Model;
 use lmm_products::Trade;
 
 /// The most trades that one warning names.
-pub(super) const MOST_NAMED: usize = 10;
+pub(crate) const MOST_NAMED: usize = 10;
 
 /// A book without its bad trades. Each that remains has an id.
 pub(super) struct Screened {
@@ -19,8 +20,10 @@ pub(super) struct Screened {
 
 pub(super) fn screen(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Screened> {
     ensure::within("the number of trades", trades.len() as f64, 1.0, Pricer::MAX_TRADES as f64)?;
-    let named: Vec<Trade> =
-        trades.iter().enumerate().map(|(n, trade)| trade.clone().with_id(id_of(trade, n))).collect();
+    let named = |(n, trade): (usize, &Trade)| {
+        trade.clone().with_id(id_of(trade, n)).given(options.fixings.as_ref(), Trade::with_fixings)
+    };
+    let named: Vec<Trade> = trades.iter().enumerate().map(named).collect();
     let faults = match options.method {
         Method::Formula => formula::faults(model, &named, options)?,
         _ => {
@@ -50,6 +53,7 @@ fn doubts(model: &Model, trades: &[Trade]) -> Vec<String> {
     let has_notionals = trades.iter().any(|trade| trade.notional().abs() != 1.0);
     let of_trade = |trade: &Trade| {
         let mut doubts = trade.doubts(model.curve());
+        doubts.extend(trade.has_run_off(model.curve()).then(|| RUN_OFF.to_owned()));
         if has_notionals && !trade.states_notional() {
             doubts.push(
                 "no notional is given, though other trades have one, so it is priced for a notional of 1".to_owned(),

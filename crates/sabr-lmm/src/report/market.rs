@@ -15,8 +15,7 @@ pub(super) fn blocks(file: &MarketFile) -> Vec<Block> {
         counted(curve.count(), "forward"),
         curve.times()[curve.count()]
     );
-    let conventions =
-        file.conventions().entries().into_iter().map(|(key, value)| [Cell::words(key), Cell::words(value)]);
+    let conventions = file.convention_entries().into_iter().map(|(key, value)| [Cell::words(key), Cell::words(value)]);
     let smiles = market.sabr_quotes().iter().map(|it| {
         let numbers = [it.alpha, it.beta, it.rho, it.nu, it.shift].map(|value| Cell::fixed(value, 4));
         [Cell::words(Time::Months(it.expiry))].into_iter().chain(numbers).collect::<Vec<_>>()

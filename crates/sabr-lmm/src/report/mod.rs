@@ -1,6 +1,7 @@
 //! Results for people to read. Each section is described once, as blocks, and then shown as text or as a page.
 
 mod block;
+mod cash_flows;
 mod fit;
 mod format;
 mod html;
@@ -14,7 +15,7 @@ mod text;
 pub use format::printable;
 
 use crate::output::{check_writable, extension, write_text};
-use crate::{Calibration, Check, Error, Model, Prices, Result, correlation::HistoryFit, market::MarketFile};
+use crate::{Calibration, CashFlows, Check, Error, Model, Prices, Result, correlation::HistoryFit, market::MarketFile};
 use block::Block;
 use std::path::Path;
 
@@ -71,6 +72,11 @@ impl Report {
     /// Adds prices and risk.
     pub fn prices(self, prices: &Prices) -> Self {
         self.section("Prices", prices::blocks(prices), &prices.warnings)
+    }
+
+    /// Adds the payments that are still to come.
+    pub fn cash_flows(self, flows: &CashFlows) -> Self {
+        self.section("Cash flows", cash_flows::blocks(flows), &flows.warnings)
     }
 
     /// Adds warnings to those that the sections bring. The page lists them all first.

@@ -3,11 +3,11 @@
 use super::block::{Block, Cell, Table};
 use super::format::{counted, decimals_for, fixed};
 use crate::{Bucket, Control, ExerciseDate, Method, Prices, Risk, TradePrice};
-use core_types::Estimate;
+use core_types::{BP, Estimate};
 
 pub(super) fn blocks(prices: &Prices) -> Vec<Block> {
     let trades = &prices.trades;
-    let mut blocks = vec![Block::Text(how(prices)), values(trades)];
+    let mut blocks = vec![Block::Text(how(prices)), values(trades), total(prices)];
     let skipped = prices.skipped.iter().map(|it| [Cell::words(&it.id), Cell::words(&it.error)]);
     blocks.push(Table::block("Trades that could not be priced", ["trade", "why"], skipped));
     let risks: Vec<(&str, &Risk)> = trades.iter().filter_map(|it| Some((it.id.as_str(), it.risk.as_ref()?))).collect();
@@ -37,16 +37,25 @@ fn how(prices: &Prices) -> String {
     format!("{trades} on {} paths, in {:.2} s.{controls}", fixed(prices.paths as f64, 0), prices.seconds)
 }
 
+fn total(prices: &Prices) -> Block {
+    let Estimate { value, std_error, .. } = prices.total;
+    let [value, error] = [value, std_error].map(|it| fixed(it, decimals_for(value.abs().max(std_error), 6)));
+    Block::Text(if prices.trades.len() > 1 { format!("The book is worth {value} ± {error}.") } else { String::new() })
+}
+
 fn values(trades: &[TradePrice]) -> Block {
+    let has_vols = trades.iter().any(|trade| trade.normal_vol.is_some());
     let row = |it: &TradePrice| {
         let decimals = decimals_for(it.price.abs().max(it.std_error), 6);
         let bounds = [it.upper_bound, it.upper_bound_std_error, it.gap, it.gap_std_error].into_iter().flatten();
         let numbers = [it.price, it.std_error].into_iter().chain(bounds).map(|value| Cell::fixed(value, decimals));
-        [Cell::words(&it.id)].into_iter().chain(numbers).collect::<Vec<_>>()
+        let vol = has_vols.then(|| it.normal_vol.map_or(Cell::default(), |vol| Cell::fixed(vol / BP, 2)));
+        [Cell::words(&it.id)].into_iter().chain(numbers).chain(vol).collect::<Vec<_>>()
     };
     let rows: Vec<_> = trades.iter().map(row).collect();
     let headings = ["trade", "price", "std error", "upper bound", "std error", "gap", "std error"];
-    Table::block("Values today", headings.into_iter().take(rows.first().map_or(0, Vec::len)), rows)
+    let count = rows.first().map_or(0, |row| row.len() - usize::from(has_vols));
+    Table::block("Values today", headings.into_iter().take(count).chain(has_vols.then_some("normal vol, bp")), rows)
 }
 
 fn buckets(caption: &str, risks: &[(&str, &Risk)], of: fn(&Risk) -> &Vec<Bucket>) -> Block {

@@ -1,9 +1,9 @@
 //! The sample's curve and volatilities, from smooth formulas that owe nothing to the models.
 
-use core_types::{BP, ForwardCurve, OptionType, Result, Time};
+use core_types::{BP, Date, ForwardCurve, OptionType, Result, Time};
 use sabr_formulas::Vanilla;
 
-const NOTICE: &str = "# Synthetic numbers from a smooth formula. They are no one's quotes.\n";
+pub(super) const NOTICE: &str = "# Synthetic numbers from a smooth formula. They are no one's quotes.\n";
 const YEARS: [u32; 9] = [1, 2, 3, 5, 7, 10, 15, 20, 30];
 
 /// Par rates that dip for three years, rise to twenty, and ease after that.
@@ -14,6 +14,15 @@ pub(super) fn curve() -> String {
         format!("{years}Y,{rate:.6}\n")
     };
     format!("{NOTICE}term,par_rate\n{}", YEARS.map(row).concat())
+}
+
+/// Overnight rates that ease over the two years up to the market's date.
+pub(super) fn fixings() -> Result<Vec<(Date, f64)>> {
+    let (today, calendar) = (Date::new(2025, 1, 15)?, "SOFR".parse::<schedules::Calendar>()?);
+    let mut days = (1..=730).rev().map(|back| today.add_days(-back)).collect::<Result<Vec<Date>>>()?;
+    days.retain(|day| calendar.is_business_day(*day));
+    let rate = |day: Date| 0.049 - 0.0075 * (-day.years_until(today) / 0.5).exp();
+    Ok(days.into_iter().map(|day| (day, (rate(day) * 1e4).round() / 1e4)).collect())
 }
 
 /// The normal volatility of an option on a rate of some tenor, struck `offset` from the money.

@@ -45,3 +45,12 @@ fn the_reference_pages_files_are_read() {
         );
     }
 }
+
+#[test]
+fn the_page_on_dates_is_priced_on_the_sample() {
+    let desk = Desk::new();
+    desk.text("calibrate market --paper --fit caps --horizon 10Y --out model.toml");
+    desk.write("book.toml", &first("dates.md", "toml"));
+    let prices = desk.json("price model.toml book.toml --paths 1024");
+    assert!(prices["trades"][0]["std_error"] == 0.0 && number(&prices["trades"][1]["normal_vol"]) > 0.005, "{prices}");
+}

@@ -1,4 +1,7 @@
 use crate::{every_trade, fixture, model, on_paths};
+use sabr_lmm::Model;
+use sabr_lmm::dates::Conventions;
+use sabr_lmm::market::{CurveType, Instrument, MarketBuilder, Quote, VolType};
 use sabr_lmm::{
     Kind, Leg, ReadOptions, Side, Strike, Time, Trade, price, read_model, read_trades, sample, write_model,
 };
@@ -36,10 +39,11 @@ fn the_format_1_trades_hold_every_type_and_price_under_every_kind() {
     fs::write(folder.path().join("t.csv"), "id,type\na,none\n").unwrap();
     let refusal = read_trades(folder.path().join("t.csv"), &ReadOptions::default()).unwrap_err().to_string();
     let types: Vec<&str> = refusal.split_once("Known: ").unwrap().1.split(", ").collect();
-    assert_eq!(trades.iter().map(Trade::id).collect::<Vec<_>>(), types);
+    assert!(trades.iter().all(|trade| types.contains(&trade.id())) && trades.len() == 28);
     for name in model_names() {
         let prices = price(&model(name), &trades, &on_paths(1024)).unwrap();
-        assert!(prices.trades.iter().all(|it| it.price != 0.0 && it.std_error > 0.0), "{name}");
+        let is_linear = |id: &str| ["zero-bond", "swap"].contains(&id);
+        assert!(prices.trades.iter().all(|it| it.price != 0.0 && (it.std_error == 0.0) == is_linear(&it.id)), "{name}");
     }
 }
 
@@ -91,5 +95,24 @@ fn the_sample_on_disk_is_the_embedded_one() {
     let market = sabr_lmm::read_market(folder.path().join("market"), &options).unwrap();
     assert_eq!(market.market(), sample::market().unwrap().market());
     assert_eq!(market.warnings(), [""; 0]);
-    assert_eq!(read_trades(folder.path().join("trades.toml"), &options).unwrap(), sample::trades().unwrap());
+    assert_eq!(read_trades(folder.path().join("trades.toml"), &options).unwrap(), sample::book().unwrap());
+}
+
+#[test]
+fn a_spot_swap_at_each_quoted_par_rate_is_worth_nothing_on_a_stored_model() {
+    let quotes = [(1, 0.043), (3, 0.0425), (9, 0.041), (24, 0.038), (60, 0.037), (360, 0.039)];
+    let cap = Quote::new(Instrument::Cap { term: 12 }, Strike::ATM, 0.01, VolType::Normal).unwrap();
+    for index in ["USD-SOFR", "GBP-SONIA", "JPY-TONA", "CHF-SARON", "EUR-EURIBOR-3M"] {
+        let options = ReadOptions::default().set("date", "2024-12-20").unwrap().index(index);
+        let pillars = quotes.map(|(months, rate)| (Time::Months(months), rate));
+        let market = MarketBuilder::new(&options).curve(CurveType::ParRate, pillars).quotes([cap]).build().unwrap();
+        let model = Model::builder(Kind::Displaced, market.market().curve().clone());
+        let model = model.factor_loadings(vec![vec![0.1]; 120]).build().unwrap();
+        let model = Model::from_toml(&model.to_toml()).unwrap();
+        let swap = |(end, rate)| Trade::swap(Side::Payer, 0.0, end, rate).with_conventions(Conventions::default());
+        // Up to its own tenor, a term index's quote is a deposit's.
+        let book = &pillars.map(swap)[if index.contains("IBOR") { 2 } else { 0 }..];
+        let prices = price(&model, book, &on_paths(64)).unwrap();
+        assert!(prices.trades.iter().all(|trade| trade.price.abs() < 1e-10), "{index}: {:?}", prices.trades);
+    }
 }

@@ -16,7 +16,7 @@ fn formulas_agree_with_the_simulation() {
         let simulated = price(&model, &trades, &on_paths(1 << 16)).unwrap().trades;
         for (formula, simulated) in price(&model, &trades, &by_formula()).unwrap().trades.iter().zip(simulated) {
             // Beside the noise there is the approximation's own error, on all but the linear trades.
-            let slack = if ["zero-bond", "swap"].contains(&formula.id.as_str()) { 0.0 } else { 0.01 };
+            let slack = if ["zero-bond", "swap"].contains(&formula.id.as_str()) { 1e-12 } else { 0.01 };
             let allowed = 4.0 * simulated.std_error + slack * simulated.price.abs();
             assert!((formula.price - simulated.price).abs() <= allowed, "{name}: {formula:?} against {simulated:?}");
         }

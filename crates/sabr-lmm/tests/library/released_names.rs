@@ -52,3 +52,7 @@ mod correlation {
         principal_components, read_history, spectral_repair,
     };
 }
+
+mod moved_between_crates {
+    use market_files::DayCount::{Act360, Act365, Thirty360, ThirtyE360};
+}

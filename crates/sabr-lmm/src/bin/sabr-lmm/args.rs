@@ -30,6 +30,8 @@ pub enum Command {
     Check(Check),
     /// Price trades, with their risk
     Price(Price),
+    /// List what trades have still to pay, with dates, accruals and known rates
+    Cashflows(Cashflows),
     /// Write simulated paths to a Parquet or CSV file
     Simulate(Simulate),
 }
@@ -95,14 +97,34 @@ pub struct Check {
 }
 
 #[derive(Args)]
-pub struct Price {
+pub struct Book {
     /// A model file: TOML or JSON
     pub model: PathBuf,
     /// A trade file: TOML, JSON, CSV, TSV or a workbook
     pub trades: PathBuf,
-    /// Also write a page with charts
+    /// Past fixings: columns `date` and `rate`, or a download from the New York Fed, the ECB or the Bank of England
+    #[arg(long, value_name = "FILE")]
+    pub fixings: Option<PathBuf>,
+    /// Also write a table: .csv or .xlsx
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub out: Option<PathBuf>,
+    /// Also write a page
     #[arg(long, value_name = "FILE.html", help_heading = "Output")]
     pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Cashflows {
+    #[command(flatten)]
+    pub book: Book,
+    #[command(flatten)]
+    pub reading: TableFlags,
+}
+
+#[derive(Args)]
+pub struct Price {
+    #[command(flatten)]
+    pub book: Book,
     #[command(flatten)]
     pub pricing: PriceFlags,
     #[command(flatten)]

@@ -4,7 +4,9 @@ use crate::args;
 use crate::terminal::Terminal;
 use core_types::document::Given;
 use sabr_lmm::correlation::{HistoryFit, fit_history, read_history};
-use sabr_lmm::internal::{check_model_path, check_report_path, market_json, printable};
+use sabr_lmm::dates::read_fixings;
+use sabr_lmm::internal::{check_model_path, check_report_path, check_table_path, market_json, printable};
+use sabr_lmm::{Book, Model, ReadOptions, write_cash_flows, write_prices};
 use sabr_lmm::{Calibration, CalibrationOptions, Error, ErrorKind, Market, PriceOptions, Report, Result};
 use sabr_lmm::{read_book, read_market, read_model, sample, write_model, write_paths};
 use serde::Serialize;
@@ -30,11 +32,11 @@ pub fn demo(args: &args::Demo, terminal: &Terminal) -> Result<()> {
     let check = sabr_lmm::check(model, file.market(), &settings)?;
     let paths = settings.chosen_paths().unwrap_or(DEMO_PRICING_PATHS);
     let options = PriceOptions::default().simulation(settings.paths(paths)).greeks(true);
-    let prices = sabr_lmm::price(model, &sample::trades()?, &options)?;
+    let prices = sabr_lmm::price(model, &sample::book()?, &options)?;
 
     let report = Report::new("sabr-lmm on a synthetic SOFR market").check(&check).prices(&prices);
     // The sample may have been written here before, and edited since.
-    if !["market", "trades.toml"].iter().any(|name| folder.join(name).exists()) {
+    if !["market", "trades.toml", "fixings.csv"].iter().any(|name| folder.join(name).exists()) {
         sample::write(&folder)?;
     }
     write_model(&model_path, model)?;
@@ -55,7 +57,7 @@ pub fn init(args: &args::Init, terminal: &Terminal) -> Result<()> {
     terminal.show(&json!({ "files": files }), || {
         let written: String = files.iter().map(|file| format!("wrote {}\n", printable(file))).collect();
         let next = "  sabr-lmm calibrate market --out model.toml\n  sabr-lmm check model.toml market\n  \
-                    sabr-lmm price model.toml trades.toml --greeks";
+                    sabr-lmm price model.toml trades.toml --greeks\n  sabr-lmm cashflows model.toml trades.toml";
         format!("{written}\nIn that folder, try:\n{next}\n")
     })
 }
@@ -128,20 +130,53 @@ pub fn check(args: &args::Check, terminal: &Terminal) -> Result<()> {
 }
 
 pub fn price(args: &args::Price, terminal: &Terminal) -> Result<()> {
-    let (model, book) = (read_model(&args.model)?, read_book(&args.trades, &args.reading.0)?);
-    check_output(args.report.as_ref(), check_report_path, &[&args.model, &args.trades])?;
-    let title = format!("{} on {}", shown(&args.trades), shown(&args.model));
+    let (files, title) = (&args.book, title_of(&args.book));
+    let (model, book) = read_inputs(files, &args.reading.0, terminal)?;
     let options = args.pricing.options(args.simulation.settings(terminal.monitor()));
-    terminal.warn(&book.warnings);
     let mut prices = sabr_lmm::price(&model, &book.trades, &options).map_err(|error| error.at(&title))?;
     prices.warnings.extend(book.warnings);
 
     let report = || Report::new(&title).prices(&prices);
-    args.report.iter().try_for_each(|path| report().model(&model).write(path))?;
+    files.out.iter().try_for_each(|path| write_prices(path, &prices))?;
+    files.report.iter().try_for_each(|path| report().model(&model).write(path))?;
     terminal.show(&prices, || report().to_text())?;
     terminal.warn(&prices.warnings);
-    args.report.iter().for_each(|path| terminal.wrote(path));
+    files.out.iter().chain(&files.report).for_each(|path| terminal.wrote(path));
     Ok(())
+}
+
+pub fn cash_flows(args: &args::Cashflows, terminal: &Terminal) -> Result<()> {
+    let (files, title) = (&args.book, title_of(&args.book));
+    let (model, book) = read_inputs(files, &args.reading.0, terminal)?;
+    let mut flows = sabr_lmm::cash_flows(model.curve(), &book.trades).map_err(|error| error.at(&title))?;
+    flows.warnings.extend(book.warnings);
+
+    let report = || Report::new(&title).cash_flows(&flows);
+    files.out.iter().try_for_each(|path| write_cash_flows(path, &flows))?;
+    files.report.iter().try_for_each(|path| report().write(path))?;
+    terminal.show(&flows, || report().to_text())?;
+    terminal.warn(&flows.warnings);
+    files.out.iter().chain(&files.report).for_each(|path| terminal.wrote(path));
+    Ok(())
+}
+
+fn title_of(files: &args::Book) -> String {
+    format!("{} on {}", shown(&files.trades), shown(&files.model))
+}
+
+/// The model, and the book with its fixings. Makes sure of the outputs too.
+fn read_inputs(files: &args::Book, options: &ReadOptions, terminal: &Terminal) -> Result<(Model, Book)> {
+    let (model, mut book) = (read_model(&files.model)?, read_book(&files.trades, options)?);
+    if let Some(path) = &files.fixings {
+        let fixings = read_fixings(path, options)?;
+        book.trades = book.trades.into_iter().map(|trade| trade.with_fixings(&fixings)).collect();
+    }
+    let inputs: Vec<&PathBuf> =
+        [&files.model, &files.trades].into_iter().chain(&files.fixings).chain(&book.fixings_file).collect();
+    check_output(files.out.as_ref(), check_table_path, &inputs)?;
+    check_output(files.report.as_ref(), check_report_path, &inputs)?;
+    terminal.warn(&book.warnings);
+    Ok((model, book))
 }
 
 pub fn simulate(args: &args::Simulate, terminal: &Terminal) -> Result<()> {

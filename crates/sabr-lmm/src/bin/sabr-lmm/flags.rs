@@ -190,20 +190,21 @@ impl PriceFlags {
 
 /// A flag for every key of [`ReadOptions`].
 pub type MarketFlags = ReadFlags<true>;
-/// A flag for each key that bears on a table of trades.
+/// A flag for each key that bears on a table of trades or of fixings.
 pub type TableFlags = ReadFlags<false>;
 
 pub struct ReadFlags<const ALL: bool>(pub ReadOptions);
 
 impl<const ALL: bool> ReadFlags<ALL> {
     fn keys() -> impl Iterator<Item = (&'static str, &'static str)> {
-        ReadOptions::keys().filter(|(key, _)| ALL || ["sheet", "date_order", "decimal_mark", "encoding"].contains(key))
+        ReadOptions::keys()
+            .filter(|(key, _)| ALL || ["sheet", "date_order", "decimal_mark", "encoding", "rate_unit"].contains(key))
     }
 }
 
 impl<const ALL: bool> Args for ReadFlags<ALL> {
     fn augment_args(command: clap::Command) -> clap::Command {
-        let heading = if ALL { "Reading the market" } else { "Reading a table of trades" };
+        let heading = if ALL { "Reading the market" } else { "Reading a table of trades or of fixings" };
         let flag = |(key, help): (&'static str, &'static str)| {
             let checked = move |value: &str| ReadOptions::default().set(key, value).map(|_| value.to_owned());
             let flag = Arg::new(key).long(key.replace('_', "-")).value_name("VALUE").value_parser(checked);

@@ -20,6 +20,7 @@ fn main() -> ExitCode {
         Command::Calibrate(args) => commands::calibrate(&args, &terminal),
         Command::Check(args) => commands::check(&args, &terminal),
         Command::Price(args) => commands::price(&args, &terminal),
+        Command::Cashflows(args) => commands::cash_flows(&args, &terminal),
         Command::Simulate(args) => commands::simulate(&args, &terminal),
     };
     match outcome {

@@ -1,7 +1,7 @@
 //! Table VII: a caplet less a floorlet must be the FRA, whichever bond is the numeraire (section 8.2).
 
 use lmm_mc::{Measure, Scheme};
-use lmm_products::{Side, Trade};
+use lmm_products::{Side, Trade, Trigger};
 
 use super::inputs::builder;
 use super::*;
@@ -22,8 +22,9 @@ pub fn fra() -> Result<Outcome> {
     let trades = [
         Trade::cap(EXPIRY, end, strike),
         Trade::floor(EXPIRY, end, strike),
-        // The caplet less the floorlet on every path, and so with the standard error of that difference.
-        Trade::swap(Side::Payer, EXPIRY, end, strike).with_fixed_period(PERIOD),
+        // The caplet less the floorlet on every path, and so with the standard error of that difference. A barrier that is
+        // met at once keeps the swap from being valued exactly.
+        Trade::trigger_swap(Side::Payer, EXPIRY, end, strike, Trigger::UpAndIn, -1.0).with_fixed_period(PERIOD),
     ];
     let simulate = |label: &str, settings: Settings| {
         let under =

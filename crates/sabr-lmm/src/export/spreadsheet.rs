@@ -1,0 +1,137 @@
+//! Prices and cash flows as CSV or xlsx. Users' text stays text: no cell of it is ever a formula.
+
+use crate::output::{cannot_write, check_writable, extension, write_with};
+use crate::{CashFlows, Prices};
+use core_types::{Error, Result};
+use rust_xlsxwriter::{Format, Workbook, XlsxError};
+use serde_json::{Map, Value};
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
+
+type Record = Map<String, Value>;
+
+/// Writes a row for each trade, with any risk by pillar, to a `.csv` or `.xlsx` file. A workbook has further sheets for
+/// the total, the skipped trades and the warnings. The file appears whole or not at all.
+pub fn write_prices(path: impl AsRef<Path>, prices: &Prices) -> Result<()> {
+    write_table(path.as_ref(), &serde_json::to_value(prices).map_err(Error::invalid)?)
+}
+
+/// Writes a row for each payment in the same way.
+pub fn write_cash_flows(path: impl AsRef<Path>, flows: &CashFlows) -> Result<()> {
+    write_table(path.as_ref(), &serde_json::to_value(flows).map_err(Error::invalid)?)
+}
+
+/// Writes either of those from its JSON, which is how Python holds them.
+pub fn write_table(path: &Path, result: &Value) -> Result<()> {
+    let warning = |line: &Value| Record::from_iter([("warning".to_owned(), line.clone())]);
+    let warnings = ("warnings", items(&result["warnings"]).map(warning).collect());
+    if result["total"].is_null() {
+        return write(path, &[("cash flows", items(&result["trades"]).flat_map(payments).collect()), warnings]);
+    }
+    let sheets = [
+        ("prices", items(&result["trades"]).map(price_record).collect()),
+        ("total", vec![record(&result["total"])]),
+        ("skipped", items(&result["skipped"]).map(record).collect()),
+        warnings,
+    ];
+    write(path, &sheets)
+}
+
+/// Fails now if writing a table would.
+pub fn check_table_path(path: &Path) -> Result<()> {
+    match extension(path).as_str() {
+        "csv" | "xlsx" => check_writable(path),
+        _ => Err(Error::invalid("a table's file name must end in .csv or .xlsx").at(path.display())),
+    }
+}
+
+fn items(list: &Value) -> impl Iterator<Item = &Value> {
+    list.as_array().into_iter().flatten()
+}
+
+/// The fields that hold one value.
+fn record(item: &Value) -> Record {
+    let fields = item.as_object().into_iter().flatten().filter(|(_, value)| !value.is_array() && !value.is_object());
+    fields.map(|(key, value)| (key.clone(), value.clone())).collect()
+}
+
+fn payments(trade: &Value) -> impl Iterator<Item = Record> {
+    items(&trade["cash_flows"]).map(|flow| record(trade).into_iter().chain(record(flow)).collect())
+}
+
+fn price_record(trade: &Value) -> Record {
+    let mut fields = record(trade);
+    for risk in ["skew_risk", "vol_of_vol_risk"].into_iter().filter(|risk| trade[risk].is_object()) {
+        fields.insert(risk.to_owned(), trade[risk]["value"].clone());
+        fields.insert(format!("{risk}_std_error"), trade[risk]["std_error"].clone());
+    }
+    for risk in ["curve_risk", "vol_risk"] {
+        let heading = |bucket: &Value| format!("{risk}_{}", bucket["pillar"].as_str().unwrap_or_default());
+        fields.extend(items(&trade[risk]).map(|bucket| (heading(bucket), bucket["value"].clone())));
+    }
+    fields
+}
+
+fn headings(records: &[Record]) -> Vec<&str> {
+    let mut headings: Vec<&str> = Vec::new();
+    for key in records.iter().flat_map(Record::keys) {
+        if !headings.contains(&key.as_str()) {
+            headings.push(key);
+        }
+    }
+    if headings.is_empty() { vec!["id"] } else { headings }
+}
+
+fn write(path: &Path, sheets: &[(&str, Vec<Record>)]) -> Result<()> {
+    check_table_path(path)?;
+    write_with(path, |file| match extension(path).as_str() {
+        "csv" => csv(file, &sheets[0].1).map_err(|error| cannot_write(path, error)),
+        _ => {
+            let bytes = workbook(sheets).map_err(|error| cannot_write(path, error))?;
+            file.write_all(&bytes).map_err(|error| cannot_write(path, error))
+        }
+    })
+}
+
+fn csv(file: &mut File, records: &[Record]) -> csv::Result<()> {
+    let cell = |value: Option<&Value>| match value {
+        // A spreadsheet would run this as a formula, unless an apostrophe comes first.
+        Some(Value::String(text))
+            if text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n']) =>
+        {
+            format!("'{text}")
+        }
+        Some(Value::String(text)) => text.clone(),
+        None | Some(Value::Null) => String::new(),
+        Some(number) => number.to_string(),
+    };
+    let (mut out, headings) = (csv::Writer::from_writer(file), headings(records));
+    out.write_record(&headings)?;
+    for record in records {
+        out.write_record(headings.iter().map(|key| cell(record.get(*key))))?;
+    }
+    Ok(out.flush()?)
+}
+
+fn workbook(sheets: &[(&str, Vec<Record>)]) -> Result<Vec<u8>, XlsxError> {
+    let (mut workbook, bold) = (Workbook::new(), Format::new().set_bold());
+    for (_, (name, records)) in sheets.iter().enumerate().filter(|(n, (_, records))| *n == 0 || !records.is_empty()) {
+        let sheet = workbook.add_worksheet().set_name(*name)?.set_freeze_panes(1, 0)?;
+        for (column, key) in (0..).zip(headings(records)) {
+            sheet.write_string_with_format(0, column, key, &bold)?;
+            for (row, record) in (1..).zip(records) {
+                match record.get(key) {
+                    Some(Value::String(text)) => sheet.write_string(row, column, text)?,
+                    Some(Value::Bool(flag)) => sheet.write_boolean(row, column, *flag)?,
+                    Some(Value::Number(number)) => {
+                        sheet.write_number(row, column, number.as_f64().unwrap_or_default())?
+                    }
+                    _ => continue,
+                };
+            }
+        }
+        sheet.autofit();
+    }
+    workbook.save_to_buffer()
+}
