@@ -73,7 +73,14 @@ pub struct Check {
 pub fn check(model: &Model, market: &Market, settings: &Settings) -> Result<Check> {
     let (curve, paths) = (model.curve(), settings.chosen_paths().unwrap_or(1 << 18));
     let mut warnings = Vec::from_iter(compare_curves(curve, market.curve())?);
-    let (quoted, mut skipped) = targets::targets(market, curve.count().min(market.curve().count()));
+    let (mut quoted, mut skipped) = targets::targets(market, curve.count().min(market.curve().count()));
+    for target in quoted.extract_if(.., |target| !target.is_on_the_grid() && curve.date().is_none()) {
+        skipped.push(Skipped::new(
+            target.quote,
+            SkipCause::Unpriceable,
+            "it is off the grid, and the model has no date",
+        ));
+    }
     // The market's prices come from its own curve. The model's options are struck, and read, on the model's.
     let targets =
         quoted.iter().map(|target| target.moved_to(market.cap_convention(), curve)).collect::<Result<Vec<_>>>()?;

@@ -50,7 +50,12 @@ impl Product for Hedged<'_> {
                     let start = swap.start();
                     (curve.times()[start], script.swap_rate(swap, start), script.annuity(swap, start))
                 }
-                Rate::OffGrid { expiry_months, tenor_months } => {
+                Rate::ForwardOffGrid { expiry_months } => {
+                    let (caplet, start) = curve.quoted_caplet(expiry_months)?;
+                    let (end, accrual) = caplet.annuity[0];
+                    (end, script.rate_at(end, start, end), script.constant(accrual))
+                }
+                Rate::SwapOffGrid { expiry_months, tenor_months } => {
                     let swap = curve.quoted_swap(expiry_months, tenor_months)?;
                     let annuity = script.value_at(swap.expiry, swap.annuity);
                     (swap.expiry, script.value_at(swap.expiry, swap.floating) / annuity, annuity)

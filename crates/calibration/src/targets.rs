@@ -119,11 +119,9 @@ impl Target {
 
     /// The same strike and normal volatility on a curve with the same periods.
     pub fn moved_to(&self, convention: CapConvention, curve: &ForwardCurve) -> Result<Self> {
-        let mut moved = match self.optionlets[0].rate {
-            Rate::OffGrid { expiry_months, tenor_months } => {
-                Self::off_grid(curve, &self.quote, expiry_months, tenor_months)?
-            }
-            _ => Self::between(curve, convention, &self.quote, self.start..self.end)?,
+        let mut moved = match self.is_on_the_grid() {
+            true => Self::between(curve, convention, &self.quote, self.start..self.end)?,
+            false => Self::off_grid(curve, convention, &self.quote)?,
         };
         moved.time_value = moved.total(|option| option.bachelier(self.normal_vol))?;
         Ok(Self { normal_vol: self.normal_vol, vega: moved.vega_at(self.normal_vol)?, ..moved })
@@ -131,14 +129,17 @@ impl Target {
 
     fn on_curve(curve: &ForwardCurve, convention: CapConvention, quote: &Quote) -> Result<Self> {
         let date = |months: u32| curve.index_of(Time::Months(months));
+        let is_off_grid = |months: u32| curve.period_months().is_some_and(|period| !months.is_multiple_of(period));
         let (start, end) = match quote.instrument {
             Instrument::Cap { term } => (usize::from(!convention.includes_first_period), date(term)?),
+            Instrument::Caplet { expiry } | Instrument::Swaption { expiry, .. } if is_off_grid(expiry) => {
+                return Self::off_grid(curve, convention, quote);
+            }
+            Instrument::Swaption { expiry, tenor } if expiry > 0 && is_off_grid(tenor) => {
+                return Self::off_grid(curve, convention, quote);
+            }
             Instrument::Caplet { expiry } => (date(expiry)?, date(expiry)? + 1),
-            Instrument::Swaption { expiry, tenor } => match (date(expiry), date(expiry.saturating_add(tenor))) {
-                (Ok(start), Ok(end)) => (start, end),
-                _ if expiry > 0 && curve.date().is_some() => return Self::off_grid(curve, quote, expiry, tenor),
-                (start, end) => (start?, end?),
-            },
+            Instrument::Swaption { expiry, tenor } => (date(expiry)?, date(expiry.saturating_add(tenor))?),
             other => return Err(Error::invalid(format!("{other} is not an instrument that can be fitted"))),
         };
         if start >= end
@@ -150,18 +151,29 @@ impl Target {
         Self::between(curve, convention, quote, start..end)
     }
 
-    fn off_grid(curve: &ForwardCurve, quote: &Quote, expiry_months: u32, tenor_months: u32) -> Result<Self> {
-        let swap = curve.quoted_swap(expiry_months, tenor_months)?;
-        let annuity = curve.value_of(&swap.annuity);
-        let forward = curve.value_of(&swap.floating) / annuity;
-        let part = (Rate::OffGrid { expiry_months, tenor_months }, annuity, forward, swap.expiry);
-        let end = swap.annuity.iter().map(|(paid, _)| curve.place_of(*paid).next_date()).max().unwrap_or(0);
-        let years = [expiry_months, tenor_months].map(|months| f64::from(months) / 12.0);
-        Self::of_parts(quote, forward, vec![part], years, curve.place_of(swap.expiry).date..end)
+    fn off_grid(curve: &ForwardCurve, convention: CapConvention, quote: &Quote) -> Result<Self> {
+        let (rate, flows, start, months) = match quote.instrument {
+            Instrument::Swaption { expiry: expiry_months, tenor: tenor_months } => {
+                let swap = curve.quoted_swap(expiry_months, tenor_months)?;
+                let start = swap.expiry;
+                (Rate::SwapOffGrid { expiry_months, tenor_months }, swap, start, [expiry_months, tenor_months])
+            }
+            Instrument::Caplet { expiry: expiry_months } => {
+                let ((caplet, start), period) = (curve.quoted_caplet(expiry_months)?, curve.period_months());
+                (Rate::ForwardOffGrid { expiry_months }, caplet, start, [expiry_months, period.unwrap_or(12)])
+            }
+            other => return Err(Error::invalid(format!("{other} is off the grid"))),
+        };
+        let annuity = curve.value_of(&flows.annuity);
+        let forward = curve.value_of(&flows.floating) / annuity;
+        let quoted_time = if convention.caplet_volatility_to_period_end { flows.fixes } else { flows.expiry };
+        let end = flows.annuity.iter().map(|(paid, _)| curve.place_of(*paid).next_date()).max().unwrap_or(0);
+        let (years, part) = (months.map(|months| f64::from(months) / 12.0), (rate, annuity, forward, quoted_time));
+        Self::of_parts(quote, forward, vec![part], years, curve.place_of(start).date..end)
     }
 
     pub fn is_on_the_grid(&self) -> bool {
-        !matches!(self.optionlets[0].rate, Rate::OffGrid { .. })
+        self.optionlets.iter().all(|part| part.rate.is_on_the_grid())
     }
 
     fn between(

@@ -1,6 +1,6 @@
 //! A rate that is a ratio of fixed cash flows, as any swap rate or forward is.
 
-use crate::{Error, ForwardCurve, Result};
+use crate::{Error, Fixing, ForwardCurve, Result};
 
 /// A time, and the amount that is paid then.
 pub type Flow = (f64, f64);
@@ -23,6 +23,16 @@ impl ForwardCurve {
     #[doc(hidden)]
     pub fn value_of(&self, flows: &[Flow]) -> f64 {
         flows.iter().map(|(time, amount)| amount * self.discount_to(*time)).sum()
+    }
+
+    /// A quoted caplet's rate, whose period need not be one of the grid's; and the time at which that period starts.
+    #[doc(hidden)]
+    pub fn quoted_caplet(&self, expiry_months: u32) -> Result<(RateFlows, f64)> {
+        let swap = self.quoted_swap(expiry_months, self.period_months().unwrap_or(12))?;
+        let (start, end) = (swap.expiry, swap.floating[1].0);
+        let fixes = if self.fixing() == Fixing::InArrears { end } else { start };
+        let annuity = vec![(end, self.accrual_between(start, end))];
+        Ok((RateFlows { expiry: start + (fixes - start) / 3.0, fixes, annuity, ..swap }, start))
     }
 
     /// A quoted swaption's swap, whose start need not be a grid date. Like one on the grid it has no holidays or lags.

@@ -1,7 +1,7 @@
 //! The terms that several sorts of trade share: notionals and strikes by period, and exercise dates.
 
 use crate::Settlement;
-use crate::options::checked_rate;
+use crate::plausibility::checked_rate;
 use crate::schedule::{Period, Timetable};
 use core_types::{Error, Result, Time, ensure};
 

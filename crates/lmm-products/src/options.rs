@@ -2,11 +2,11 @@
 
 use crate::features::Features;
 use crate::index::IndexRate;
-use crate::plausibility::Level;
+use crate::plausibility::{Level, checked_strike};
 use crate::schedule::{Period, Schedule, Timetable};
 use crate::statement::{Coupon, unpaid};
 use crate::{Index, Payoff, Piece};
-use core_types::{Error, OptionType, Result, Strike, Time, ensure};
+use core_types::{Error, OptionType, Result, Strike, Time};
 use lmm_mc::Script;
 
 /// An option that is still to be paid.
@@ -161,13 +161,4 @@ impl OptionStrip {
         };
         Ok(unpaid(timetable, &periods).map(coupon).collect())
     }
-}
-
-pub(crate) fn checked_strike(strike: Strike, at_the_money: f64) -> Result<f64> {
-    checked_rate("strike", strike.rate(at_the_money))
-}
-
-/// A rate of 100% or more is nearly always a percentage typed as a decimal.
-pub(crate) fn checked_rate(name: &str, rate: f64) -> Result<f64> {
-    ensure::within(format_args!("{name}, in decimals,"), rate, -1.0, 1.0)
 }

@@ -1,7 +1,8 @@
 //! Caps whose strikes or caplets depend on earlier fixings.
 
 use crate::features::Features;
-use crate::options::{Caplet, checked_rate};
+use crate::options::Caplet;
+use crate::plausibility::checked_rate;
 use crate::schedule::{Period, Timetable};
 use crate::statement::{Coupon, unpaid};
 use crate::{Index, OptionStrip};

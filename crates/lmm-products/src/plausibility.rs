@@ -1,6 +1,6 @@
-//! Terms that are valid but, on a given curve, probably in the wrong unit: 0.75 meant as 0.75%.
+//! Terms that are probably in the wrong unit: 0.75 meant as 0.75%.
 
-use core_types::{ForwardCurve, Strike};
+use core_types::{ForwardCurve, Result, Strike, ensure};
 
 /// The size of a curve's rates, which a trade's own are held against.
 #[derive(Clone, Copy)]
@@ -53,4 +53,13 @@ pub(crate) fn percent(rate: f64) -> String {
 
 pub(crate) fn hundredth(rate: f64) -> f64 {
     (rate * 1e8).round() / 1e10
+}
+
+pub(crate) fn checked_strike(strike: Strike, at_the_money: f64) -> Result<f64> {
+    checked_rate("strike", strike.rate(at_the_money))
+}
+
+/// A rate of 100% or more is nearly always a percentage typed as a decimal.
+pub(crate) fn checked_rate(name: &str, rate: f64) -> Result<f64> {
+    ensure::within(format_args!("{name}, in decimals,"), rate, -1.0, 1.0)
 }

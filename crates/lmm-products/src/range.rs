@@ -1,7 +1,7 @@
 //! The share of a period in which an index lies in a range.
 
 use crate::Index;
-use crate::options::checked_rate;
+use crate::plausibility::checked_rate;
 use crate::schedule::{Period, Timetable};
 use core_types::{Error, Result};
 use lmm_mc::{Script, Value};

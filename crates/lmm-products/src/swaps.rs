@@ -1,7 +1,7 @@
 //! Fixed-for-floating swaps, and the options and triggers on them.
 
 use crate::features::{Features, Right};
-use crate::options::{checked_rate, checked_strike};
+use crate::plausibility::{checked_rate, checked_strike};
 use crate::schedule::{Period, Schedule, Timetable, period_at};
 use crate::statement::{Coupon, unpaid};
 use crate::swap_legs::SwapLegs;

@@ -1,7 +1,7 @@
 //! Bonds that pay once: the plain one, and the one that accretes and that its issuer may call.
 
 use crate::features::Features;
-use crate::options::checked_rate;
+use crate::plausibility::checked_rate;
 use crate::schedule::{Period, Schedule, Timetable};
 use crate::statement::{Coupon, unpaid};
 use crate::swap_legs::SwapLegs;

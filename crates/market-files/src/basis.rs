@@ -1,7 +1,7 @@
 //! The index's par rates from basis swaps against another tenor.
 
 use crate::bootstrap::ParSwap;
-use crate::curve::{Point, QuotedCurve};
+use crate::quoted_curve::{Point, QuotedCurve};
 use core_types::spline::LogSpline;
 use core_types::{Date, Result};
 use schedules::Rules;

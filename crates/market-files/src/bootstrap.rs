@@ -2,7 +2,7 @@
 //!
 //! A spline ties each pillar to its neighbours on both sides, so all are solved together, by Newton's method.
 
-use crate::curve::{Instrument, Point};
+use crate::quoted_curve::{Instrument, Point};
 use core_types::spline::LogSpline;
 use core_types::{Date, Error, Result};
 use schedules::{Period, Rules, Stub};

@@ -1,7 +1,8 @@
 //! A market with the account of how it was read, and the way to make one from memory.
 
-use crate::curve::{self, Curves, Point, QuotedCurve};
+use crate::curve::{self, Curves};
 use crate::notes::Notes;
+use crate::quoted_curve::{Instrument, Point, QuotedCurve};
 use crate::quotes::Quotes;
 use crate::{Compounding, Conventions, CurveType, Pillar, ReadOptions, plausibility};
 use core_types::{Error, Market, Quote, Result, SabrQuote, Time};
@@ -159,9 +160,15 @@ impl MarketBuilder {
             let points = pillars.into_iter().enumerate().map(|(i, (time, value))| {
                 let place = format!("{name}[{i}]");
                 let date = curve::date_of(today, time).map_err(|error| error.at(&place))?;
-                Ok(Point { place, date, value, instrument: curve::Instrument::Swap })
+                Ok(Point { place, date, value, instrument: Instrument::Swap })
             });
-            Ok(QuotedCurve { place: name.to_owned(), kind, compounding, points: points.collect::<Result<_>>()? })
+            Ok(QuotedCurve {
+                place: name.to_owned(),
+                kind,
+                compounding,
+                points: points.collect::<Result<_>>()?,
+                spot_lag: None,
+            })
         };
         let discount = quoted("curve", self.curve.ok_or_else(|| Error::invalid("the market has no curve"))?)?;
         let projection = self.projection.map(|points| quoted("projection", points)).transpose()?;

@@ -1,8 +1,8 @@
 //! Futures and forward rate agreements as points of a curve.
 
 use crate::ReadOptions;
-use crate::curve::{Instrument, Point};
 use crate::notes::Notes;
+use crate::quoted_curve::{Instrument, Point};
 use core_types::{Date, Result, ensure};
 use schedules::Rules;
 

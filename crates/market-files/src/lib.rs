@@ -35,6 +35,7 @@ mod market;
 mod notes;
 mod options;
 mod plausibility;
+mod quoted_curve;
 mod quotes;
 mod records;
 mod sheet;

@@ -70,4 +70,10 @@ fn the_engines_own_files_give_the_tidy_quotes_and_curves() {
         };
         assert!((ten_years(&found) - ten_years(&tidy)).abs() < 1e-4, "{file}");
     }
+    // With its futures, the USD file gives QuantLib's curve, within a tenth of a basis point of zero rate.
+    let [found, tidy] = [market("ore/usd-2024-03-19.csv", "index=USD-SOFR"), market("usd-sofr-2024-03-19", "")];
+    for time in [0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 5.0, 30.0] {
+        let [found, tidy] = [&found, &tidy].map(|file| file.market().curve().discount_at(time).unwrap());
+        assert!((found / tidy).ln().abs() < 0.1e-4 * time, "{time}: {found}, {tidy}");
+    }
 }

@@ -93,7 +93,7 @@ impl<'m> Approximation<'m> {
     /// Many rates' smiles, for little more than the longest one costs.
     pub fn smiles(&self, rates: &[Rate]) -> Result<Vec<Smile>> {
         let (model, caplet_times) = (self.model, self.model.curve().caplet_times());
-        let is_off_grid = |rate: &Rate| matches!(rate, Rate::OffGrid { .. });
+        let is_off_grid = |rate: &Rate| !rate.is_on_the_grid();
         let smiles = |off_grid: bool| {
             let rates = rates.iter().filter(|rate| is_off_grid(rate) == off_grid);
             let exposures = rates.map(|rate| Exposure::new(model, *rate, self.weights, &caplet_times));

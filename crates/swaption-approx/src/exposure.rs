@@ -14,7 +14,18 @@ pub enum Rate {
     Swap(Swap),
     /// The same for a quoted swap whose dates are not all on the grid. The curve must have a date.
     #[doc(hidden)]
-    OffGrid { expiry_months: u32, tenor_months: u32 },
+    SwapOffGrid { expiry_months: u32, tenor_months: u32 },
+    /// And for a quoted caplet.
+    #[doc(hidden)]
+    ForwardOffGrid { expiry_months: u32 },
+}
+
+impl Rate {
+    /// Whether its dates are the grid's.
+    #[doc(hidden)]
+    pub fn is_on_the_grid(self) -> bool {
+        matches!(self, Self::Forward(_) | Self::Swap(_))
+    }
 }
 
 /// How a swap rate is taken to move with its forwards.
@@ -61,7 +72,10 @@ impl Exposure {
                 return Err(Error::invalid(format!("forward {i} is past the model's {} forwards", curve.count())));
             }
             Rate::Swap(swap) => Self::of_swap(model, swap, weights)?,
-            Rate::OffGrid { expiry_months, tenor_months } => {
+            Rate::ForwardOffGrid { expiry_months } => {
+                return Self::of_flows(model, &curve.quoted_caplet(expiry_months)?.0);
+            }
+            Rate::SwapOffGrid { expiry_months, tenor_months } => {
                 return Self::of_flows(model, &curve.quoted_swap(expiry_months, tenor_months)?);
             }
         };

@@ -99,7 +99,7 @@ fn desks_books(like: &Workload) -> Result<[Workload; 2]> {
     let book = |is_dated: bool| {
         let trade = |n: u32| {
             // Half of the trades start in the first two years, as a desk's do.
-            let quarters = if n % 2 == 0 { n * 7 % 8 } else { n * 37 % 112 };
+            let quarters = if n.is_multiple_of(2) { n * 7 % 8 } else { n * 37 % 112 };
             let years = 1 + n * 13 / 5 % (29 - quarters / 4);
             let on_the_grid = today.add_months(3 * quarters as i32 + 3)?;
             let (start, end) = match is_dated {

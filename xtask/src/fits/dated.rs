@@ -16,11 +16,11 @@ pub fn measure(card: &mut Scorecard, name: &str, model: &Model) -> Result<()> {
     for (months, tenor) in [(3, 1.0), (12, 10.0), (60, 1.0), (120, 5.0)] {
         let label = format!("{name}: a {}x{tenor}Y swaption's largest change in bp", Time::Months(months));
         let (change, detail) = swaption_changes(model, today.add_months(months as i32)?, tenor)?;
-        card.add(&format!("{label}, as its start moves by days"), change, Target::AtMost(0.3), detail);
+        card.add(format!("{label}, as its start moves by days"), change, Target::AtMost(0.3), detail);
     }
     let (change, detail) = bermudan_changes(model, today)?;
     card.add(
-        &format!("{name}: a Bermudan's largest change in %, as the date moves by days"),
+        format!("{name}: a Bermudan's largest change in %, as the date moves by days"),
         change,
         Target::AtMost(0.5),
         detail,

@@ -1,6 +1,7 @@
 //! Calibrations to synthetic markets.
 
 mod bad_quotes;
+mod off_the_grid;
 mod options;
 mod recovery;
 mod summaries;

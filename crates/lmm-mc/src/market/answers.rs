@@ -68,16 +68,16 @@ impl<'a, 'r> Answers<'a, 'r> {
             if place.is_on_the_grid() {
                 terms.push((amount, self.bond(stop, base, place.date)));
             } else if place.date < base {
-                terms.push((amount, self.to_period_end(paid, stop)));
+                terms.push((amount, self.rest_of_period(paid, stop)));
             } else {
-                let amount = amount * self.to_period_end_today(paid);
+                let amount = amount * self.rest_of_period_today(paid);
                 let on_the_earlier = (1.0 - place.elapsed) / self.growth_today(place.date);
                 terms.push((amount * on_the_earlier, self.bond(stop, base, place.date)));
                 terms.push((amount * place.elapsed, self.bond(stop, base, place.date + 1)));
             }
         }
         let at_the_base = self.recorder.combination(terms);
-        if now.is_on_the_grid() { at_the_base } else { at_the_base / self.to_period_end(seen, stop) }
+        if now.is_on_the_grid() { at_the_base } else { at_the_base / self.rest_of_period(seen, stop) }
     }
 
     /// What one unit at `start` grows to by `end`: at the forward rate, and at the realised one once it has started.
@@ -85,12 +85,12 @@ impl<'a, 'r> Answers<'a, 'r> {
         let (first, last) = (self.curve.place_of(start), self.curve.place_of(end));
         let opening = match first.is_on_the_grid() {
             true => self.recorder.constant(1.0),
-            false if seen > start => self.accruing_to_period_end(start, stop),
-            false => self.to_period_end(start, stop),
+            false if seen > start => self.accruing_rest_of_period(start, stop),
+            false => self.rest_of_period(start, stop),
         };
         let periods = first.next_date()..last.next_date();
         let whole = periods.fold(self.recorder.constant(1.0), |total, period| total * self.growth(period, stop));
-        if last.is_on_the_grid() { opening * whole } else { opening * whole / self.to_period_end(end, stop) }
+        if last.is_on_the_grid() { opening * whole } else { opening * whole / self.rest_of_period(end, stop) }
     }
 
     /// Today's value, on this path, of one unit paid at `time`.
@@ -105,7 +105,7 @@ impl<'a, 'r> Answers<'a, 'r> {
         } else {
             self.grid_deflator(period) / self.growth(period, stop.min(self.fixing_stop(period)))
         };
-        to_its_end * self.to_period_end(time, stop)
+        to_its_end * self.rest_of_period(time, stop)
     }
 
     fn grid_deflator(&mut self, date: usize) -> Value<'r> {
@@ -139,16 +139,16 @@ impl<'a, 'r> Answers<'a, 'r> {
     }
 
     /// `G_T`, for a time off the grid that has yet to come.
-    fn to_period_end(&mut self, time: f64, stop: usize) -> Value<'r> {
+    fn rest_of_period(&mut self, time: f64, stop: usize) -> Value<'r> {
         let Place { date: period, elapsed } = self.curve.place_of(time);
-        (self.stub(period, stop) * (1.0 - elapsed) + elapsed) * self.to_period_end_today(time)
+        (self.stub(period, stop) * (1.0 - elapsed) + elapsed) * self.rest_of_period_today(time)
     }
 
     /// The same for a time that has passed. From then on it moves as the whole period's growth does, since both lack
     /// only the days that are left.
-    fn accruing_to_period_end(&mut self, time: f64, stop: usize) -> Value<'r> {
+    fn accruing_rest_of_period(&mut self, time: f64, stop: usize) -> Value<'r> {
         let (period, started) = (self.curve.place_of(time).date, self.timeline.between(time));
-        let mut at_its_start = self.to_period_end(time, started.stop.min(stop));
+        let mut at_its_start = self.rest_of_period(time, started.stop.min(stop));
         if stop <= started.stop {
             return at_its_start;
         }
@@ -159,7 +159,7 @@ impl<'a, 'r> Answers<'a, 'r> {
             let variance = started.share * before + (1.0 - started.share) * self.fading(period, time, to).powi(2);
             let share = variance.sqrt() / self.fading(period, from, to);
             let change = self.relative_growth(period, started.stop + 1) - self.relative_growth(period, started.stop);
-            at_its_start = at_its_start + change * (share * self.to_period_end_today(time));
+            at_its_start = at_its_start + change * (share * self.rest_of_period_today(time));
         }
         let end = stop.min(self.timeline.grid_stops[period + 1]);
         match started.latest() {
@@ -214,7 +214,7 @@ impl<'a, 'r> Answers<'a, 'r> {
         self.curve.discounts()[period] / self.curve.discounts()[period + 1]
     }
 
-    fn to_period_end_today(&self, time: f64) -> f64 {
+    fn rest_of_period_today(&self, time: f64) -> f64 {
         self.curve.discount_to(time) / self.curve.discounts()[self.curve.place_of(time).next_date()]
     }
 

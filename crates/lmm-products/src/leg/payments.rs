@@ -2,7 +2,7 @@
 
 use super::Leg;
 use crate::features::{Features, Right};
-use crate::options::checked_rate;
+use crate::plausibility::checked_rate;
 use crate::schedule::{Period, Timetable, period_at};
 use crate::statement::{Coupon, unpaid};
 use crate::swap_legs::SwapLegs;

@@ -61,7 +61,8 @@ pub(super) fn faults(model: &Model, trades: &[Trade], options: &PriceOptions) ->
 pub(super) fn pieces_of(trade: &Trade, curve: &ForwardCurve) -> Result<Vec<Piece>> {
     trade.pieces(curve)?.ok_or_else(|| {
         Error::invalid(
-            "it has no formula, since it depends on the path or on several rates at once, or is a dated CMS or a par-yield trade; use the method `mc`",
+            "it has no formula, since it depends on the path or on several rates at once, \
+             or is a dated CMS or a par-yield trade; use the method `mc`",
         )
     })
 }

@@ -1,10 +1,11 @@
 //! Curves from `DISCOUNT`, `ZERO`, `IR_SWAP`, `MM` and `BASIS_SWAP` lines.
 
 use super::choice::{self, Choice};
-use super::line::Line;
+use super::line::{Line, term};
 use super::{Context, OVERNIGHT, Skipped, index_tenor};
 use crate::basis::BasisSwaps;
-use crate::curve::{Curves, Instrument, Point, QuotedCurve};
+use crate::curve::Curves;
+use crate::quoted_curve::{Instrument, Point, QuotedCurve};
 use crate::sheet::Term;
 use crate::{Compounding, CurveType, DayCount};
 use core_types::{Error, Result};
@@ -170,7 +171,10 @@ fn quoted_curve(group: &Group, deposit: Option<&Group>, file: &str, context: &mu
     let deposit = deposit.map(|deposit| point(deposit.lines[0])).transpose()?;
     let deposit = deposit.filter(|deposit| points.iter().all(|swap| swap.date > deposit.date));
     points.extend(deposit.map(|point| Point { instrument: Instrument::Deposit, ..point }));
-    Ok(QuotedCurve { place, kind, compounding: Compounding::Continuous, points })
+    let stated_lag = group.lines[0].key.rsplit('/').nth(2).and_then(term).filter(|_| kind == CurveType::ParRate);
+    let spot_lag =
+        context.options.spot_lag.or(if let Some(Term::Days(days)) = stated_lag { Some(days.into()) } else { None });
+    Ok(QuotedCurve { place, kind, compounding: Compounding::Continuous, points, spot_lag })
 }
 
 fn basis_swaps(group: &Group, file: &str, context: &mut Context) -> Result<Option<BasisSwaps>> {
@@ -188,7 +192,13 @@ fn basis_swaps(group: &Group, file: &str, context: &mut Context) -> Result<Optio
     let index_has_spread = with_spread == index_tenor(&context.conventions);
     let other = if index_has_spread { flat } else { with_spread };
     Ok(Some(BasisSwaps {
-        spreads: QuotedCurve { place, kind: CurveType::ParRate, compounding: Compounding::Continuous, points },
+        spreads: QuotedCurve {
+            place,
+            kind: CurveType::ParRate,
+            compounding: Compounding::Continuous,
+            points,
+            spot_lag: None,
+        },
         other_months: (other != OVERNIGHT).then(|| months(other)),
         index_has_spread,
     }))

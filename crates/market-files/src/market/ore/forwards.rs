@@ -2,8 +2,8 @@
 
 use super::line::Line;
 use super::{Context, OVERNIGHT, Skipped, index_tenor};
-use crate::curve::{Instrument, Point, QuotedCurve};
 use crate::futures::{agreement, future, imm_date};
+use crate::quoted_curve::{Instrument, Point, QuotedCurve};
 use crate::sheet::Term;
 use core_types::{Date, Result};
 
@@ -16,15 +16,18 @@ pub(super) fn add(
 ) -> Result<()> {
     let swaps = curve.iter().flat_map(|curve| &curve.points).filter(|point| point.instrument == Instrument::Swap);
     let first_swap = swaps.map(|point| point.date).min();
+    let Some(first_swap) = first_swap else {
+        lines
+            .iter()
+            .for_each(|line| skipped.add(line, "of futures and FRAs, as the index's curve is not one of swaps"));
+        return Ok(());
+    };
     let mut points: Vec<(&Line, Point)> = Vec::new();
     for &line in lines {
-        match first_swap.map(|first| Ok((first, point(line, context)?))).transpose()? {
-            None => skipped.add(line, "of futures and FRAs, as the index's curve is not one of swaps"),
-            Some((_, None)) => skipped.add(line, "of futures and FRAs on other rates"),
-            Some((first, Some(point))) if point.date >= first => {
-                skipped.add(line, "of futures and FRAs past the first swap")
-            }
-            Some((_, Some(point))) => points.push((line, point)),
+        match point(line, context)? {
+            None => skipped.add(line, "of futures and FRAs on other rates"),
+            Some(point) if point.date >= first_swap => skipped.add(line, "of futures and FRAs past the first swap"),
+            Some(point) => points.push((line, point)),
         }
     }
     let is_contradicted = |point: &Point| points.iter().any(|(_, it)| it.date == point.date && it.value != point.value);

@@ -1,10 +1,10 @@
 //! A curve from one table or several.
 
 use super::{Context, times};
-use crate::curve::{Instrument, Point, QuotedCurve};
 use crate::layout::{Entry, Fact, Layout, Placed};
 use crate::notes::Tally;
 use crate::options::unsettled;
+use crate::quoted_curve::{Instrument, Point, QuotedCurve};
 use crate::sheet::{Number, Value};
 use crate::table::Words;
 use crate::units::Scale;
@@ -106,13 +106,16 @@ fn read(table: &Placed, layout: &mut Layout, context: &mut Context) -> Result<Qu
     if layout.has(Fact::Ask) {
         context.notes.infer(place, "took the middle of bid and ask");
     }
-    Ok(QuotedCurve { place: table.sheet.place.clone(), kind, compounding, points })
+    Ok(QuotedCurve { place: table.sheet.place.clone(), kind, compounding, points, spot_lag: None })
 }
 
 /// Rows of futures and FRAs. Their `term` is a period such as `3x9`, or the date on which the period ends.
 fn forward_points(entries: &[Entry], unit: Unit, context: &mut Context) -> Result<Vec<Point>> {
     let (today, rules) = (context.conventions.date, conventions::rules(context.options)?);
     let (mut points, mut unread, mut dated) = (Vec::new(), Tally::default(), Tally::default());
+    let is_on_the_index = |(start, end): (u32, u32)| {
+        context.conventions.term_months().is_none_or(|tenor| end.checked_sub(start) == Some(tenor))
+    };
     for entry in entries {
         let (place, term) = (entry.row_place(), entry.fact(Fact::Term));
         let is_an_agreement = Words::of(&entry.fact(Fact::Instrument).text).has("fra fras");
@@ -122,7 +125,7 @@ fn forward_points(entries: &[Entry], unit: Unit, context: &mut Context) -> Resul
         };
         let (price, rate) = (quoted.decimal(Unit::Decimal), quoted.decimal(unit));
         match (months_of(&term.text), term.date()) {
-            (Some(months), _) if is_an_agreement => {
+            (Some(months), _) if is_an_agreement && is_on_the_index(months) => {
                 points.push(futures::agreement(place, rate, months, today, &rules)?)
             }
             (_, Some(end)) if is_an_agreement => {

@@ -1,9 +1,11 @@
 //! Reads one trade from its table in a trade file.
 
+mod dates;
+
 use crate::{Index, Leg, OptionStrip, Settlement, Side, Trade, Trigger};
 use core_types::document::{self, Given, Read, Table};
 use core_types::{OptionType, Result, Strike, Time};
-use schedules::Conventions;
+use dates::{convention_keys, conventions, dates, end};
 
 /// A type's reader, and its keys after `id`, `type` and `notional`.
 #[derive(Clone, Copy)]
@@ -106,52 +108,6 @@ pub(crate) fn trade(table: &Table) -> Result<Trade> {
         .given(expiry, Trade::with_expiry)
         .given(exercise_dates, Trade::with_exercise_dates)
         .given(settlement.transpose()?, Trade::with_settlement))
-}
-
-/// Each convention's key in a file, where `index` means a leg's, and its own.
-fn convention_keys() -> impl Iterator<Item = (&'static str, &'static str)> {
-    Conventions::KEYS.iter().map(|key| (if *key == "index" { "conventions" } else { key }, *key))
-}
-
-/// A dated trade's conventions; none for a trade on the grid.
-fn conventions(table: &Table) -> Result<Option<Conventions>> {
-    let first_of = |keys: [&'static str; 2]| keys.into_iter().find(|key| table.has(key));
-    let stated = convention_keys().filter(|(key, _)| table.has(key));
-    match (first_of(["start", "end"]), first_of(["effective", "maturity"])) {
-        (Some(on_grid), Some(dated)) => Err(table.error(format!(
-            "{on_grid} and {dated} do not mix; give start and end on the model's grid, or effective and maturity"
-        ))),
-        (Some(_), None) => match stated.into_iter().next() {
-            Some((key, _)) => Err(table.error(format!("{key} is for a dated trade; give effective and maturity"))),
-            None => Ok(None),
-        },
-        (None, None) if stated.count() == 0 => Ok(None),
-        (None, _) => {
-            let mut conventions = Conventions::default();
-            for (key, own_key) in convention_keys() {
-                if let Some(text) = table.spelled(key)? {
-                    conventions = conventions.set(own_key, &text)?;
-                }
-            }
-            Ok(Some(conventions))
-        }
-    }
-}
-
-fn is_dated(table: &Table) -> bool {
-    table.has("effective") || table.has("maturity")
-}
-
-fn end(table: &Table) -> Result<Time> {
-    table.required(if is_dated(table) { "maturity" } else { "end" })
-}
-
-fn dates(table: &Table) -> Result<(Time, Time)> {
-    let start = match table.optional::<&str>("effective") {
-        Ok(Some(word)) if word.trim().eq_ignore_ascii_case("spot") => Time::Months(0),
-        _ => table.required(if is_dated(table) { "effective" } else { "start" })?,
-    };
-    Ok((start, end(table)?))
 }
 
 /// The `strike`, or a stand-in where `strikes` take its place.
