@@ -93,7 +93,8 @@ fn vanilla_book() -> Vec<Trade> {
 /// One book on SOFR twice: with starts on any day of 29 years, and with each moved back to its grid date.
 fn desks_books(like: &Workload) -> Result<[Workload; 2]> {
     let today = Date::new(2025, 1, 15)?;
-    let times = (0..=120).map(|n| Ok(today.years_until(today.add_months(3 * n)?))).collect::<Result<Vec<f64>>>()?;
+    let dates = 0..=like.model.curve().count() as i32;
+    let times = dates.map(|n| Ok(today.years_until(today.add_months(3 * n)?))).collect::<Result<Vec<f64>>>()?;
     let curve = ForwardCurve::builder(times, 0.04).fixing(Fixing::InArrears).calendar(today, 3).build()?;
     let model = like.model.to_builder().curve(curve).build()?;
     let book = |is_dated: bool| {
