@@ -70,6 +70,7 @@ impl Features {
                 .iter()
                 .map(|date| stated_right(timetable, periods, "exercise_dates", *date))
                 .collect::<Result<_>>()?,
+            None if periods.len() <= earliest => return Err(Error::invalid("one period has no date to be called at")),
             None => {
                 let before = |first: usize| Ok(Right { time: timetable.notice_before(&periods[first])?, first });
                 (earliest..periods.len()).map(before).collect::<Result<_>>()?

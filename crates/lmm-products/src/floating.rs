@@ -53,7 +53,8 @@ impl Window {
     /// The rates that `days` compound, as one.
     fn of(days: &[Observation], dated: &Dated, curve: &ForwardCurve) -> Result<Self> {
         let (first, last, day_count) = (days[0], days[days.len() - 1], dated.rules.index.day_count);
-        let time = |date: Date| dated.time(curve, date);
+        let time =
+            |date: Date| dated.time(curve, date).map_err(|error| error.at("maturity: the rate that is read then"));
         let mut growth = 1.0;
         for day in days {
             let interest = curve.interest_between(time(day.from)?, time(day.to)?);

@@ -5,7 +5,7 @@ use crate::plausibility::checked_rate;
 use crate::schedule::{Period, Schedule, Timetable};
 use crate::statement::{Coupon, unpaid};
 use crate::swap_legs::SwapLegs;
-use core_types::{Error, Result, Time};
+use core_types::Result;
 use lmm_mc::Script;
 use schedules::Roll;
 
@@ -30,14 +30,11 @@ pub(crate) struct CallableZero {
 impl CallableZero {
     /// The periods, and what the bond has accreted to at each one's start and at the last one's end.
     fn resolve(&self, timetable: &Timetable, features: &Features) -> Result<(Vec<Period>, Vec<f64>)> {
-        let periods = timetable.fixed_periods(None::<Time>)?;
+        let periods = timetable.fixed_periods(None)?;
         let rates = features.strikes(checked_rate("strike", self.rate)?, periods.len())?;
         let mut accreted = vec![1.0];
         for (n, (period, rate)) in periods.iter().zip(rates).enumerate() {
             accreted.push(accreted[n] * (1.0 + rate * period.accrual));
-        }
-        if periods.len() == 1 && features.exercise_dates.is_none() {
-            return Err(Error::invalid("a bond of one period has no date to be called at"));
         }
         Ok((periods, accreted))
     }

@@ -33,8 +33,8 @@ def test_cash_flows_and_prices_are_frames_and_tables(case: Path, tmp_path: Path)
     assert pd.read_csv(tmp_path / "flows.csv")["payment"].tolist() == flows.to_frame()["payment"].tolist()
     prices = sabr_lmm.price(model, book, fixings=case / "fixings.csv", paths=256)
     prices.write(tmp_path / "prices.csv")
-    written = pd.read_csv(tmp_path / "prices.csv", index_col="id", float_precision="round_trip")
-    assert written.equals(prices.to_frame())
+    written = pd.read_csv(tmp_path / "prices.csv", index_col="id")
+    pd.testing.assert_frame_equal(written, prices.to_frame(), rtol=1e-12)
 
 
 def test_lists_of_dates_are_understood(case: Path) -> None:

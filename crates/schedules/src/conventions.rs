@@ -191,6 +191,7 @@ impl Rules {
         let is_overnight = self.index.fixing == Fixing::InArrears;
         let misfits = [
             ("lookback", own.lookback.unwrap_or(0) > 0 && !is_overnight, "an overnight index"),
+            ("observation_shift", own.observation_shift == Some(true) && !is_overnight, "an overnight index"),
             ("lockout", own.lockout.unwrap_or(0) > 0 && !is_overnight, "an overnight index"),
             ("fixing_lag", own.fixing_lag.unwrap_or(0) > 0 && is_overnight, "a term index; give a lookback"),
         ];
