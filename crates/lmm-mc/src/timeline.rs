@@ -24,8 +24,12 @@ pub(crate) struct Demand {
 
 impl Demand {
     /// An option's price grows as the root of its expiry, and a chord of that root over this step is 0.02% short.
+    /// In the first quarter every step before it is as short, since a smile needs several to form.
     pub fn for_an_expiry(time: f64) -> Self {
-        Self { from: time, to: time, longest: time / 12.0 }
+        match time {
+            ..0.25 => Self { from: 0.0, to: time, longest: (time / 12.0).max(DAY / 2.0) },
+            _ => Self { from: time, to: time, longest: time / 12.0 },
+        }
     }
 
     /// A step has one shock, which a compounded rate's fading volatility must share with its period's. Eight steps to

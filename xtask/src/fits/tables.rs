@@ -39,6 +39,8 @@ pub fn steps(markets: &[Real; 3]) -> Result<()> {
                 }),
             );
         }
+        // A strike that next to no path reaches has no volatility to compare.
+        differences.retain(|(_, noise, _)| *noise < 2.0);
         let rms = |of: fn(f64, f64) -> f64| {
             (differences.iter().map(|(bias, noise, _)| of(*bias, *noise).powi(2)).sum::<f64>()
                 / differences.len() as f64)
