@@ -15,6 +15,17 @@ pub enum Fixing {
     InArrears,
 }
 
+#[doc(hidden)]
+impl Fixing {
+    /// As files and flags spell them.
+    pub const NAMES: [(&str, Self); 2] = [("in-advance", Self::InAdvance), ("in-arrears", Self::InArrears)];
+
+    /// Its own spelling.
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize].0
+    }
+}
+
 /// A curve's index: a preset's name or the user's own, and the conventions that are stated for it, as keys and values.
 #[derive(Clone, Debug, PartialEq)]
 pub struct IndexTerms {

@@ -242,11 +242,11 @@ impl Setting for Vec<Date> {
 
 impl Setting for Fixing {
     fn parse(text: &str) -> Result<Self> {
-        named("value", &text.replace('_', "-"), &[("in-advance", Self::InAdvance), ("in-arrears", Self::InArrears)])
+        named("value", &text.replace('_', "-"), &Self::NAMES)
     }
 
     fn show(&self) -> String {
-        if *self == Self::InArrears { "in-arrears" } else { "in-advance" }.to_owned()
+        self.name().to_owned()
     }
 }
 

@@ -23,6 +23,7 @@ pub struct Book {
     /// [`price`](crate::price) can name it with any others or [skip](crate::PriceOptions::skip_bad) it.
     pub trades: Vec<Trade>,
     /// The file of fixings that it names, which the trades have been given.
+    #[doc(hidden)]
     pub fixings_file: Option<PathBuf>,
     /// What looks wrong with the file.
     pub warnings: Vec<String>,

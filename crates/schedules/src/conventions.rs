@@ -42,7 +42,7 @@ impl Term for bool {
 
 impl Term for Fixing {
     fn parse(text: &str) -> Result<Self> {
-        document::named("fixing", text, &[("in-advance", Self::InAdvance), ("in-arrears", Self::InArrears)])
+        document::named("fixing", text, &Self::NAMES)
     }
 }
 
