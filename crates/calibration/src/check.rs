@@ -1,7 +1,7 @@
 //! Holds a model against a market, quote by quote.
 
-use crate::{ErrorSummary, SkipCause, Skipped, Unused, simulation, targets};
-use core_types::{Error, ForwardCurve, Market, Result};
+use crate::{CmsFit, ErrorSummary, SkipCause, Skipped, Unused, cms, simulation, targets};
+use core_types::{Error, ForwardCurve, Instrument, Market, Quote, Result};
 use lmm_mc::{Settings, capped_paths_warning};
 use lmm_models::Model;
 use serde::Serialize;
@@ -15,6 +15,12 @@ pub enum QuoteKind {
     Cap,
     /// A swaption.
     Swaption,
+}
+
+impl QuoteKind {
+    pub(crate) fn of(quote: &Quote) -> Self {
+        if matches!(quote.instrument, Instrument::Swaption { .. }) { Self::Swaption } else { Self::Cap }
+    }
 }
 
 /// A quote beside the model, both in bp of normal volatility; a flat one, for a cap.
@@ -52,14 +58,16 @@ impl QuoteFit {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Check {
-    /// The errors by set, within 200 bp of the money.
+    /// The errors by set, within 200 bp of the money, and those of the CMS quotes.
     pub summary: Vec<ErrorSummary>,
     /// The errors further out, where a default fit does not look.
     pub wings: Vec<ErrorSummary>,
     /// How many quotes those leave out.
     pub unused: Unused,
-    /// Every quote that was repriced.
+    /// Every cap and swaption that was repriced.
     pub quotes: Vec<QuoteFit>,
+    /// Every CMS quote that was.
+    pub cms_quotes: Vec<CmsFit>,
     /// Every other quote.
     pub skipped: Vec<Skipped>,
     /// The number of paths. Quotes that end within two years get eight times as many.
@@ -84,7 +92,11 @@ pub fn check(model: &Model, market: &Market, settings: &Settings) -> Result<Chec
     // The market's prices come from its own curve. The model's options are struck, and read, on the model's.
     let targets =
         quoted.iter().map(|target| target.moved_to(market.cap_convention(), curve)).collect::<Result<Vec<_>>>()?;
-    let (values, capped_paths) = simulation::time_values(model, &targets, settings, paths)?;
+    let (cms, skipped_cms) = cms::targets(market.cms_quotes(), curve);
+    skipped.extend(skipped_cms);
+    let simulation::Simulated { values, capped_paths } = simulation::values(model, &targets, &cms, settings, paths)?;
+    let cms_values = cms.iter().zip(&values[targets.len()..]);
+    let cms_quotes: Vec<CmsFit> = cms_values.map(|(target, value)| target.beside(value.estimate)).collect();
     let mut quotes = Vec::new();
     for (target, value) in targets.iter().zip(values) {
         if value.is_measured {
@@ -98,11 +110,12 @@ pub fn check(model: &Model, market: &Market, settings: &Settings) -> Result<Chec
         return Err(Error::invalid(format!("no quote can be checked; {}", first_reason(&skipped))));
     }
     warnings.extend(settings.caveats(model).into_iter().chain(capped_paths_warning(capped_paths)));
-    let (summary, wings) = (ErrorSummary::of_core(&quotes), ErrorSummary::of_wings(&quotes));
+    let summary = [ErrorSummary::of_core(&quotes), ErrorSummary::of_cms(&cms_quotes)].concat();
+    let wings = ErrorSummary::of_wings(&quotes);
     let unused = Unused::of(&skipped, &quotes);
     // The horizon is the model's own, and was chosen when it was fitted.
     warnings.extend(Unused { horizon: 0, ..unused }.warnings(quotes.len()));
-    Ok(Check { summary, wings, unused, quotes, skipped, paths, warnings })
+    Ok(Check { summary, wings, unused, quotes, cms_quotes, skipped, paths, warnings })
 }
 
 pub(crate) fn first_reason(skipped: &[Skipped]) -> String {

@@ -1,118 +1,107 @@
 //! Fits through the formulas, and corrects them by simulation until the two agree.
+//!
+//! A few paths bring the model near. All the paths then find its corrections, once. How those change as the model takes
+//! its last steps is a difference on the same few paths, which has next to no noise.
 
-use crate::objective::Objective;
-use crate::parameters::Parameters;
-use crate::simulation::TimeValue;
-use crate::solver::{Patience, minimise};
-use crate::{CalibrationOptions, QuoteFit, simulation};
+use crate::Stop;
+use crate::corrections::Corrector;
+use crate::problem::Problem;
+use crate::simulation::Simulated;
 use core_types::Result;
-use lmm_models::Model;
+use lmm_mc::Settings;
+use numerics::Stopping;
 
-/// Each round's share of the last round's paths. Early corrections are large, so they need few.
-const ROUNDS: [u64; 4] = [16, 16, 4, 1];
-/// The cost in bp of moving a variable by one before each round, and after the last. A correction holds only near
-/// the model that it was simulated on.
-const RESTRAINTS: [f64; 5] = [0.5, 0.5, 1.0, 1.0, 2.0];
-/// Early rounds that may be repeated while the corrections still move by more than `SETTLED_BP`.
-const SPARE_ROUNDS: usize = 4;
-const SETTLED_BP: f64 = 0.4;
-/// A simulated volatility with this much noise is believed by half.
-const NOISY_BP: f64 = 3.0;
+/// A fit whose corrections will change again need not be exact.
+const ROUGH: Stopping = Stopping { tolerance: 1e-3, steps: 40 };
+/// The last must be, since risk differentiates through it.
+const EXACT: Stopping = Stopping { tolerance: 1e-7, steps: 200 };
+/// The most rounds on few paths, before the one on all and after it.
+const MOST_ROUNDS: usize = 6;
+/// The model is near when a round moves the corrections by less than this, beyond their noise.
+const NEAR_BP: f64 = 0.25;
+/// The loop has settled when the corrections of its model are within this of those that it was fitted with.
+const SETTLED_BP: f64 = 0.1;
 
 /// A finished fit.
 pub(crate) struct Fitted {
-    pub model: Model,
-    pub converged: bool,
+    pub point: Vec<f64>,
+    pub stop: Stop,
     pub rounds: usize,
-    pub capped_paths: u64,
-    pub on_bounds: Vec<String>,
-    /// Each target in the last round; none without a simulation.
-    pub simulated: Vec<TimeValue>,
+    /// The round on all the paths.
+    pub simulated: Option<Simulated>,
 }
 
-impl Fitted {
-    /// A model that needs no more fitting.
-    pub fn of(model: Model, converged: bool, on_bounds: Vec<String>) -> Self {
-        Self { model, converged, rounds: 0, capped_paths: 0, on_bounds, simulated: Vec::new() }
-    }
-
-    /// Each target beside the model's corrected formula.
-    pub fn quotes(&self, objective: &Objective) -> Result<Vec<QuoteFit>> {
-        let values = objective.formula_values(&self.model)?;
-        let beside = |n: usize| {
-            let simulated = self.simulated.get(n);
-            let std_error = simulated.map_or(0.0, |it| it.estimate.std_error);
-            let fit = objective.targets[n].beside(values[n] * objective.corrections[n].exp(), std_error)?;
-            Ok(QuoteFit { measured: simulated.is_none_or(|it| it.is_measured), ..fit })
-        };
-        (0..values.len()).map(beside).collect()
-    }
+/// Fits the formulas alone.
+pub(crate) fn open_loop(problem: &Problem) -> Result<Fitted> {
+    let minimum = problem.solve(&problem.parameters.start(), EXACT)?;
+    Ok(Fitted { point: minimum.point, stop: minimum.stop.into(), rounds: 0, simulated: None })
 }
 
-/// Fits the formulas, with whatever corrections the objective holds.
-pub(crate) fn open_loop(
-    objective: &Objective,
-    parameters: &mut Parameters,
-    tolerance: f64,
-    restraint: f64,
-    options: &CalibrationOptions,
-) -> Result<Fitted> {
-    let mut variables = parameters.variables.clone();
-    let residuals = |x: &[f64]| {
-        let moves = x.iter().zip(&parameters.variables).map(|(x, start)| restraint * (x - start.value)).collect();
-        let model = parameters.model(x)?;
-        Ok([objective.residuals(&model)?, parameters.penalties(x, &model), moves].concat())
-    };
-    let converged = minimise(
-        &residuals,
-        &mut variables,
-        Patience { jacobians: 40, tolerance },
-        options.simulation.chosen_monitor(),
-    )?;
-    parameters.variables = variables;
-    Ok(Fitted::of(parameters.current()?, converged, parameters.on_bounds()))
+/// The state of the loop.
+pub(crate) struct ClosedLoop<'p> {
+    problem: &'p mut Problem,
+    corrector: Corrector,
+    point: Vec<f64>,
+    rounds: usize,
 }
 
-/// Fits and simulates by turns, on up to `paths` paths. Each round's points begin with the last one's.
-pub(crate) fn closed_loop(
-    objective: &mut Objective,
-    parameters: &mut Parameters,
-    paths: u64,
-    options: &CalibrationOptions,
-) -> Result<Fitted> {
-    if options.paper {
-        return open_loop(objective, parameters, 1e-3, 0.0, options);
+impl<'p> ClosedLoop<'p> {
+    /// Fits with the corrections that the problem has.
+    pub fn start(problem: &'p mut Problem, settings: &Settings, paths: u64) -> Result<Self> {
+        let point = problem.solve(&problem.parameters.start(), ROUGH)?.point;
+        Ok(Self { problem, corrector: Corrector::new(settings, paths), point, rounds: 0 })
     }
-    let settings = options.simulation.clone().fresh_draws(1);
-    let mut fitted = open_loop(objective, parameters, 3e-2, 0.0, options)?;
-    let (mut stage, mut rounds, mut settled) = (0, 0, false);
-    while stage < ROUNDS.len() {
-        let count = (paths / ROUNDS[stage]).max(paths.min(4096));
-        let (simulated, capped_paths) = simulation::time_values(&fitted.model, &objective.targets, &settings, count)?;
-        let (formula, mut moves) = (objective.formula_values(&fitted.model)?, Vec::new());
-        for (n, (target, simulated)) in objective.targets.iter().zip(simulated.iter().map(|it| it.estimate)).enumerate()
-        {
-            let noise = target.error_bp(simulated.std_error / simulated.value);
-            let credible = simulated.value > 2.0 * simulated.std_error;
-            let change = if credible { (simulated.value / formula[n]).ln() - objective.corrections[n] } else { 0.0 };
-            let change = change / (1.0 + if credible { (noise / NOISY_BP).powi(2) } else { 0.0 });
-            objective.corrections[n] += change;
-            // A round on four times the paths also takes back the last one's noise, which is no sign of trouble.
-            let last_noise = if stage > 1 && credible { 2.0 * noise } else { 0.0 };
-            moves.push((target.error_bp(change).abs() - 2.0 * last_noise).max(0.0));
+
+    /// Takes rounds on few paths, and says whether the corrections came to rest.
+    pub fn approach(&mut self) -> Result<bool> {
+        let mut last_noise_bp = vec![0.0; self.problem.objective.len()];
+        for _ in 0..MOST_ROUNDS {
+            let round = self.corrector.on_few_paths(self.problem, &self.point)?;
+            let (corrections_bp, noise_bp) = (round.corrections_bp(), round.noise_bp());
+            let before = self.problem.corrections_bp(&self.point);
+            let beyond_noise =
+                |n: usize| ((corrections_bp[n] - before[n]).abs() - noise_bp[n].hypot(last_noise_bp[n])).max(0.0);
+            let moved_bp = self.problem.rms(&(0..before.len()).map(beyond_noise).collect::<Vec<_>>());
+            self.rounds += 1;
+            let by_ceiling = self.corrector.ceiling_slopes(self.problem, &self.point)?;
+            self.problem.correct(&self.point, &corrections_bp, &by_ceiling);
+            self.point = self.problem.solve(&self.point, ROUGH)?.point;
+            if moved_bp < NEAR_BP {
+                return Ok(true);
+            }
+            last_noise_bp = noise_bp;
         }
-        let moved = objective.rms(&moves);
-        rounds += 1;
-        settled |= stage > 0 && moved < SETTLED_BP;
-        stage += usize::from(stage != 1 || settled || rounds > SPARE_ROUNDS + 1);
-        let refit = open_loop(
-            objective,
-            parameters,
-            if stage < ROUNDS.len() { 1e-2 } else { 3e-3 },
-            RESTRAINTS[stage],
-            options,
-        )?;
-        fitted = Fitted { converged: refit.converged && settled, rounds, capped_paths, simulated, ..refit };
+        Ok(false)
     }
-    Ok(fitted)
+
+    /// Takes the round on all the paths, and goes on to a stationary point whose corrections are its own.
+    pub fn finish(mut self) -> Result<Fitted> {
+        self.corrector.keep_steps_of(&self.problem.parameters.model(&self.point)?);
+        let on_all = self.corrector.on_all_paths(self.problem, &self.point)?;
+        let on_few = self.corrector.on_few_paths(self.problem, &self.point)?;
+        let by_ceiling = self.corrector.ceiling_slopes(self.problem, &self.point)?;
+        let mut corrections_bp = on_all.corrections_bp();
+        let mut stop = Stop::Unsettled;
+        for _ in 0..MOST_ROUNDS {
+            self.rounds += 1;
+            self.problem.correct(&self.point, &corrections_bp, &by_ceiling);
+            let minimum = self.problem.solve(&self.point, EXACT)?;
+            self.point = minimum.point;
+
+            let changes = self.corrector.on_few_paths(self.problem, &self.point)?.changes_since(&on_few);
+            corrections_bp =
+                on_all.corrections_bp().iter().zip(changes).map(|(found, change)| found + change).collect();
+            let fitted_with = self.problem.corrections_bp(&self.point);
+            let misses: Vec<f64> = corrections_bp.iter().zip(fitted_with).map(|(own, used)| own - used).collect();
+            let has_settled = self.problem.rms(&misses) < SETTLED_BP;
+            stop = match minimum.stop.into() {
+                Stop::Stationary if !has_settled => Stop::Unsettled,
+                stop => stop,
+            };
+            if has_settled {
+                break;
+            }
+        }
+        Ok(Fitted { point: self.point, stop, rounds: self.rounds, simulated: Some(on_all.simulated) })
+    }
 }

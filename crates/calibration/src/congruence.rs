@@ -30,7 +30,7 @@ pub(crate) fn table(model: &Model, targets: &[Target], options: &CalibrationOpti
     let quoted = caps.iter().map(|cap| cap.end).max().unwrap_or(0);
     let covered =
         |target: &&Target| target.kind() == QuoteKind::Swaption && target.is_at_the_money() && target.end <= quoted;
-    let swaptions = Objective::new(targets.iter().filter(covered).cloned().collect(), 1.0, false);
+    let swaptions = Objective::new(targets.iter().filter(covered).cloned().collect(), false);
     if swaptions.targets.is_empty() {
         return Ok(Vec::new());
     }
@@ -38,8 +38,7 @@ pub(crate) fn table(model: &Model, targets: &[Target], options: &CalibrationOpti
     options.rate_correlation = model.rate_correlation().cloned();
     let guess = start::first_guess(model.curve(), &caps, &options)?;
 
-    let from_caps =
-        swaptions.formula_values(&paper::fit_caps(&Objective::new(caps, 1.0, false), &guess, &options)?.model)?;
+    let from_caps = swaptions.values(&paper::fit_caps(&caps, false, &guess, &options)?.model)?;
     let row = |(target, value): (&Target, f64)| {
         let fit = target.beside(value, 0.0)?;
         Ok(Congruence { expiry: fit.expiry, tenor: fit.tenor, market_bp: fit.market_bp, from_caps_bp: fit.model_bp })

@@ -30,10 +30,52 @@ impl Spread {
     }
 }
 
+/// How far the coefficients are from depending on time to expiry alone: the root mean square, over every forward in
+/// every period, of each one's distance from the mean of those with as many periods left.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Inhomogeneity {
+    /// Of the logarithm of the volatility, so that 0.1 is about 10%. It takes in `k`, the calendar and the surface.
+    pub vol: f64,
+    /// The same for the volatility of volatility.
+    pub vol_of_vol: f64,
+    /// Of the skew itself.
+    pub skew: f64,
+}
+
+impl Inhomogeneity {
+    fn of(model: &Model) -> Self {
+        let times = model.curve().times();
+        let count = model.curve().count();
+        let distance = |coefficient: &dyn Fn(usize, usize, f64) -> f64| {
+            let (mut squares, mut cells) = (0.0, 0);
+            for left in model.first_live(0)..count {
+                let middle = |period: usize| 0.5 * (times[period] + times[period + 1]);
+                let values = (0..count - left).map(|period| coefficient(period + left, period, middle(period)));
+                let values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+                let mean = values.iter().sum::<f64>() / values.len().max(1) as f64;
+                squares += values.iter().map(|value| (value - mean).powi(2)).sum::<f64>();
+                cells += values.len();
+            }
+            (squares / cells.max(1) as f64).sqrt()
+        };
+        let factors = |period: usize| model.time_factors(times[period], times[period + 1]);
+        Self {
+            vol: distance(&|i, period, time| {
+                (model.k()[i] * factors(period).vol * model.unfaded_g_between(i, period, time, time)).ln()
+            }),
+            vol_of_vol: distance(&|i, period, time| (factors(period).vol_of_vol * model.h_between(i, time, time)).ln()),
+            skew: distance(&|i, _, time| model.skew_at(i, time)),
+        }
+    }
+}
+
 /// How time-homogeneous a model is, and how much it leans on extreme paths.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Diagnostics {
+    /// How far from time-homogeneous it is, all told.
+    pub inhomogeneity: Inhomogeneity,
     /// Of `k`, in the kinds that have a `g` for it to correct (Nawalkha, section 2.3.2).
     pub k: Option<Spread>,
     /// Of `ξ`, in the kinds that have it.
@@ -67,6 +109,7 @@ impl Diagnostics {
         let widest = model.log_k_deviations().into_iter().fold(0.0, f64::max);
         let has_g = !matches!(model.kind(), Kind::HaganLesniewski | Kind::MercurioMorini);
         Ok(Self {
+            inhomogeneity: Inhomogeneity::of(model),
             k: Spread::of(&model.k()[live..]).filter(|_| has_g),
             xi: model.vol_correlation().and_then(|_| Spread::of(&model.xi()[live..])),
             calendar: model.calendar().and_then(|factor| Spread::of(factor.values())),

@@ -23,25 +23,38 @@
 //! ```
 
 mod calibrate;
+mod calm;
 mod check;
 mod closed_loop;
+mod cms;
 mod congruence;
+mod corrections;
 mod diagnostics;
+mod explanation;
+mod jacobian;
 mod objective;
 mod options;
+mod outcome;
 mod outliers;
 mod paper;
 mod parameters;
+mod prior;
+mod problem;
+mod record;
+mod selection;
+mod sets;
+mod setup;
 mod simulation;
-mod solver;
 mod start;
 mod summary;
-mod tails;
 mod targets;
+mod weights;
 
-pub use calibrate::{Calibration, calibrate};
+pub use calibrate::calibrate;
 pub use check::{Check, QuoteFit, QuoteKind, check};
+pub use cms::CmsFit;
 pub use congruence::Congruence;
-pub use diagnostics::{Diagnostics, Spread};
+pub use diagnostics::{Diagnostics, Inhomogeneity, Spread};
 pub use options::{CalibrationOptions, Fit, Parameter, VolOfVolFit};
+pub use outcome::{Calibration, Stop, Unquoted};
 pub use summary::{ErrorSummary, SkipCause, Skipped, Unused};

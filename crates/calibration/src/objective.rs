@@ -1,85 +1,194 @@
-//! How far a model's formulas are from the targets.
+//! How far a model's formulas are from the quotes.
 
-use crate::QuoteKind;
+use crate::cms::{CmsTarget, Coupon};
 use crate::targets::Target;
-use core_types::{OptionType, Result};
+use core_types::{CmsPayoff, ForwardCurve, OptionType, Result};
 use lmm_models::Model;
+use rayon::prelude::*;
 use std::collections::BTreeMap;
-use swaption_approx::{Approximation, Rate, Weights};
+use swaption_approx::{Approximation, Averaging, Cms, Rate, Smile, Weights};
 
-/// Errors beyond this many bp count by their size, not their square, so that one bad quote cannot bend a fit.
-const ROBUST_BP: f64 = 5.0;
-/// The weight of a quote that expires, or a cap that ends, within a year.
-const SHORT_DATED: f64 = 0.03;
+/// A formula price is never less, so that it has a logarithm.
+const LEAST_VALUE: f64 = 1e-300;
 
+/// One option or coupon. Rates are given by their place in [`Objective::rates`].
+pub(crate) enum Term {
+    Option { rate: usize, option_type: OptionType, strike: f64 },
+    Cms { rate: usize, coupon: Cms, payoff: CmsPayoff, accrual: f64, discount: f64 },
+    Spread { rates: [usize; 3], coupons: [Cms; 2], option_type: OptionType, strike: f64, amount: f64 },
+}
+
+impl Term {
+    /// The rates whose smiles it reads.
+    pub fn rates(&self) -> &[usize] {
+        match self {
+            Self::Option { rate, .. } | Self::Cms { rate, .. } => std::slice::from_ref(rate),
+            Self::Spread { rates, .. } => rates,
+        }
+    }
+
+    pub fn value<'s>(&self, smile: impl Fn(usize) -> &'s Smile) -> Result<f64> {
+        match *self {
+            Self::Option { rate, option_type, strike } => smile(rate).price(option_type, strike),
+            Self::Cms { rate, ref coupon, payoff, accrual, discount } => {
+                let coupon = coupon.coarse(smile(rate).clone());
+                match payoff {
+                    CmsPayoff::Option(option_type, strike) => Ok(accrual * coupon.price(option_type, strike)?),
+                    _ => Ok(accrual * discount * coupon.rate()?),
+                }
+            }
+            Self::Spread { rates: [long, short, spread], ref coupons, option_type, strike, amount } => {
+                let long = coupons[0].coarse(smile(long).clone()).rate()?;
+                let short = coupons[1].coarse(smile(short).clone()).rate()?;
+                let convexity = long - short - smile(spread).forward();
+                Ok(amount * smile(spread).price(option_type, strike - convexity)?)
+            }
+        }
+    }
+}
+
+/// The quotes of a fit, each as a sum of terms. They are counted with the caps and swaptions first.
+#[derive(Default)]
 pub(crate) struct Objective {
     pub targets: Vec<Target>,
-    /// `ln(simulated / formula)` for each target's time value: what the closed loop adds.
-    pub corrections: Vec<f64>,
-    /// The square root of each target's share in the mean square.
-    weights: Vec<f64>,
+    pub cms: Vec<CmsTarget>,
+    pub rates: Vec<Rate>,
+    /// Caps of all terms share their caplets.
+    pub terms: Vec<Term>,
+    /// The terms that each quote adds up.
+    pub sums: Vec<Vec<usize>>,
+    /// Whether the formulas are the published ones.
     paper: bool,
-    rates: Vec<Rate>,
-    /// Each distinct option, as its place in `rates`, its type and its strike. Caps of all terms share caplets.
-    options: Vec<(usize, OptionType, f64)>,
-    /// The options that each target adds up.
-    sums: Vec<Vec<usize>>,
+    places: BTreeMap<Rate, usize>,
 }
 
 impl Objective {
-    /// The caps, the at-the-money swaptions and the other swaptions each count as one, however many quotes they have.
-    pub fn new(targets: Vec<Target>, cap_weight: f64, paper: bool) -> Self {
-        let set = |target: &Target| {
-            if target.kind() == QuoteKind::Cap { 0 } else { 1 + usize::from(target.is_at_the_money()) }
-        };
-        let is_short = |target: &Target| if target.expiry == 0.0 { target.tenor } else { target.expiry } < 1.0;
-        let share = |target: &Target| if is_short(target) { SHORT_DATED } else { 1.0 };
-        let mut totals = [0.0; 3];
-        targets.iter().for_each(|target| totals[set(target)] += share(target));
-        let weight = |target| {
-            ([cap_weight, 1.0, 1.0][set(target)] * share(target) * target.quote.weight / totals[set(target)]).sqrt()
-        };
-
-        let (mut rates, mut options, mut sums) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut known_rates, mut known_options) = (BTreeMap::new(), BTreeMap::new());
+    pub fn new(targets: Vec<Target>, paper: bool) -> Self {
+        let mut objective = Self { paper, ..Self::default() };
+        let mut known = BTreeMap::new();
         for target in &targets {
             let mut sum = Vec::new();
             for part in &target.optionlets {
-                let rate = *known_rates.entry(part.rate).or_insert_with(|| push(&mut rates, part.rate));
-                let option = (rate, part.option.option_type(), target.strike);
-                sum.push(
-                    *known_options.entry((rate, target.strike.to_bits())).or_insert_with(|| push(&mut options, option)),
-                );
+                let rate = objective.place_of(part.rate);
+                let term = Term::Option { rate, option_type: part.option.option_type(), strike: target.strike };
+                let place =
+                    known.entry((rate, target.strike.to_bits())).or_insert_with(|| push(&mut objective.terms, term));
+                sum.push(*place);
             }
-            sums.push(sum);
+            objective.sums.push(sum);
         }
-        let weights = targets.iter().map(weight).collect();
-        Self { corrections: vec![0.0; targets.len()], weights, targets, paper, rates, options, sums }
+        Self { targets, ..objective }
     }
 
-    /// Each target's time value by formula, uncorrected.
-    pub fn formula_values(&self, model: &Model) -> Result<Vec<f64>> {
-        let smiles = formulas(model, self.paper).smiles(&self.rates)?;
-        let price = |&(rate, option_type, strike): &(usize, OptionType, f64)| smiles[rate].price(option_type, strike);
-        let prices = self.options.iter().map(price).collect::<Result<Vec<f64>>>()?;
-        Ok(self.sums.iter().map(|sum| sum.iter().map(|option| prices[*option]).sum::<f64>().max(1e-300)).collect())
-    }
-
-    /// Residuals whose sum of squares is the weighted mean square error in bp.
-    pub fn residuals(&self, model: &Model) -> Result<Vec<f64>> {
-        let mut residuals = self.formula_values(model)?;
-        for (n, (value, target)) in residuals.iter_mut().zip(&self.targets).enumerate() {
-            let error = target.error_bp((*value / target.time_value).ln() + self.corrections[n]);
-            *value = self.weights[n] * error * (2.0 / (1.0 + (1.0 + (error / ROBUST_BP).powi(2)).sqrt())).sqrt();
+    /// Adds CMS quotes, on any model of the fit's curve.
+    pub fn with_cms(mut self, cms: Vec<CmsTarget>, model: &Model) -> Result<Self> {
+        let coupons = cms.iter().flat_map(|target| &target.coupons);
+        let swaps = coupons.flat_map(|coupon| [Some(coupon.long), coupon.short]).flatten();
+        let swaps: Vec<_> = swaps.collect::<std::collections::BTreeSet<_>>().into_iter().collect();
+        let rates: Vec<Rate> = swaps.iter().copied().map(Rate::Swap).collect();
+        let smiles = if rates.is_empty() { Vec::new() } else { formulas(model, self.paper).smiles(&rates)? };
+        let mut replications = BTreeMap::new();
+        for (swap, smile) in swaps.into_iter().zip(smiles) {
+            replications.insert(swap, Cms::new(model.curve(), swap, swap.start() + 1, smile)?);
         }
-        Ok(residuals)
+        for target in &cms {
+            let mut sum = Vec::new();
+            for coupon in &target.coupons {
+                let term = self.coupon(*coupon, target.quote.payoff, model.curve(), |swap| replications[&swap].clone());
+                sum.push(push(&mut self.terms, term));
+            }
+            self.sums.push(sum);
+        }
+        Ok(Self { cms, ..self })
     }
 
-    /// The weighted root mean square of a change in each target's volatility.
-    pub fn rms(&self, changes_bp: &[f64]) -> f64 {
-        let total: f64 = self.weights.iter().map(|weight| weight * weight).sum();
-        (self.weights.iter().zip(changes_bp).map(|(weight, change)| (weight * change).powi(2)).sum::<f64>() / total)
-            .sqrt()
+    fn coupon(
+        &mut self,
+        Coupon { long, short }: Coupon,
+        payoff: CmsPayoff,
+        curve: &ForwardCurve,
+        replication: impl Fn(core_types::Swap) -> Cms,
+    ) -> Term {
+        let accrual = curve.accruals()[long.start()];
+        let discount = curve.discounts()[long.start() + 1];
+        let (Some(short), CmsPayoff::Option(option_type, strike)) = (short, payoff) else {
+            return Term::Cms {
+                rate: self.place_of(Rate::Swap(long)),
+                coupon: replication(long),
+                payoff,
+                accrual,
+                discount,
+            };
+        };
+        let rates = [Rate::Swap(long), Rate::Swap(short), Rate::Spread { long, short }].map(|rate| self.place_of(rate));
+        Term::Spread { rates, coupons: [long, short].map(replication), option_type, strike, amount: accrual * discount }
+    }
+
+    fn place_of(&mut self, rate: Rate) -> usize {
+        *self.places.entry(rate).or_insert_with(|| push(&mut self.rates, rate))
+    }
+
+    pub fn len(&self) -> usize {
+        self.sums.len()
+    }
+
+    /// The `n`-th quote in words, which are its identity from day to day.
+    pub fn name(&self, n: usize) -> String {
+        self.targets.get(n).map_or_else(|| self.cms_target(n).quote.to_string(), |target| target.quote.to_string())
+    }
+
+    pub fn cms_target(&self, n: usize) -> &CmsTarget {
+        &self.cms[n - self.targets.len()]
+    }
+
+    /// Whether a model's smiles come from [`Averaging`], which has exact derivatives.
+    pub fn is_averaged(&self, model: &Model) -> bool {
+        Averaging::serves(model) && (!self.paper || model.h_surface().is_some() || model.skew_surface().is_some())
+    }
+
+    /// Each quote's value by formula, uncorrected: the time value of a cap or a swaption, or that of CMS coupons.
+    pub fn values(&self, model: &Model) -> Result<Vec<f64>> {
+        if !self.is_averaged(model) {
+            return self.values_on(&formulas(model, self.paper).smiles(&self.rates)?);
+        }
+        let averaging = Averaging::new(model, &self.rates)?;
+        let smile = |n: usize| averaging.smile(n, averaging.averages(n));
+        self.values_on(&(0..self.rates.len()).into_par_iter().map(smile).collect::<Result<Vec<_>>>()?)
+    }
+
+    pub fn values_on(&self, smiles: &[Smile]) -> Result<Vec<f64>> {
+        let terms = self.terms.iter().map(|term| term.value(|rate| &smiles[rate])).collect::<Result<Vec<f64>>>()?;
+        Ok(self.sums.iter().map(|sum| sum.iter().map(|term| terms[*term]).sum()).collect())
+    }
+
+    /// Each quote's error by formula, uncorrected.
+    pub fn errors_bp(&self, model: &Model) -> Result<Vec<f64>> {
+        Ok(self.values(model)?.into_iter().enumerate().map(|(n, value)| self.error_bp(n, value)).collect())
+    }
+
+    /// The `n`-th quote's error at a value: in bp of normal volatility to first order, or for CMS in bp a year.
+    pub fn error_bp(&self, n: usize, value: f64) -> f64 {
+        match self.targets.get(n) {
+            Some(target) => target.error_bp((value.max(LEAST_VALUE) / target.time_value).ln()),
+            None => self.cms_target(n).error_bp(value),
+        }
+    }
+
+    /// Its derivative by the value.
+    pub fn error_slope(&self, n: usize, value: f64) -> f64 {
+        match self.targets.get(n) {
+            Some(_) if value <= LEAST_VALUE => 0.0,
+            Some(target) => target.error_bp(1.0) / value,
+            None => self.cms_target(n).error_slope(),
+        }
+    }
+
+    /// The value at which the error is `by_bp` more.
+    pub fn corrected(&self, n: usize, value: f64, by_bp: f64) -> f64 {
+        match self.targets.get(n) {
+            Some(target) => value.max(LEAST_VALUE) * (by_bp / target.error_bp(1.0)).exp(),
+            None => value + by_bp / self.cms_target(n).error_slope(),
+        }
     }
 }
 
@@ -88,7 +197,7 @@ fn push<T>(items: &mut Vec<T>, item: T) -> usize {
     items.len() - 1
 }
 
-/// The formulas that a fit goes through. The closed loop corrects any, so it takes the quickest.
+/// The published formulas, or else the quickest, since the closed loop corrects any.
 pub(crate) fn formulas(model: &Model, paper: bool) -> Approximation<'_> {
     let coarse = Approximation::new(model).coarse();
     if paper { coarse.weights(Weights::Frozen).vol_paths(64) } else { coarse.normal_expansion().vol_paths(16) }

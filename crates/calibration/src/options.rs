@@ -71,10 +71,18 @@ pub enum Parameter {
     Beta,
     /// `shift`, which only the lognormal kinds' fits move.
     Shift,
+    /// `g_surface`. Fixing [`Self::Calendar`] fixes it too.
+    GSurface,
+    /// `h_surface`. Fixing [`Self::HCalendar`] fixes it too.
+    HSurface,
+    /// `skew_surface`. Fixing [`Self::Skew`] or [`Self::HCalendar`] fixes it too.
+    SkewSurface,
+    /// `vol_ceiling`, which only a fit to CMS quotes moves.
+    VolCeiling,
 }
 
 impl Parameter {
-    const NAMES: [(&str, Self); 13] = [
+    const NAMES: [(&str, Self); 17] = [
         ("g", Self::G),
         ("k", Self::K),
         ("h", Self::H),
@@ -86,6 +94,10 @@ impl Parameter {
         ("vols", Self::VolCorrelation),
         ("beta", Self::Beta),
         ("shift", Self::Shift),
+        ("g_surface", Self::GSurface),
+        ("h_surface", Self::HSurface),
+        ("skew_surface", Self::SkewSurface),
+        ("vol_ceiling", Self::VolCeiling),
         ("sigma", Self::K),
         ("vol_of_vol", Self::H),
     ];
@@ -146,6 +158,7 @@ pub struct CalibrationOptions {
     pub(crate) strike_range: f64,
     pub(crate) rate_correlation: Option<Form>,
     pub(crate) mean_reversion: Option<f64>,
+    pub(crate) vol_ceiling: Option<f64>,
     pub(crate) vol_of_vol_fit: VolOfVolFit,
     pub(crate) piecewise_g: bool,
     pub(crate) only_d_stochastic: bool,
@@ -169,6 +182,7 @@ impl Default for CalibrationOptions {
             strike_range: 0.02,
             rate_correlation: None,
             mean_reversion: None,
+            vol_ceiling: None,
             vol_of_vol_fit: VolOfVolFit::default(),
             piecewise_g: false,
             only_d_stochastic: false,
@@ -220,13 +234,13 @@ impl CalibrationOptions {
     }
 
     /// Leaves a group of parameters at its starting value. Fixing [`Parameter::Calendar`] and
-    /// [`Parameter::HCalendar`] without a starting model leaves those factors out.
+    /// [`Parameter::HCalendar`] without a starting model leaves out those factors and the surfaces.
     pub fn fix(mut self, parameter: Parameter) -> Self {
         self.fixed.push(parameter);
         self
     }
 
-    /// Multiplies the penalties that keep `k` and `ξ` near one and every term structure smooth. Default: 1.
+    /// Multiplies the penalties that keep the model near time-homogeneous, and its surfaces smooth. Default: 1.
     pub fn smoothness(self, smoothness: f64) -> Self {
         Self { smoothness, ..self }
     }
@@ -241,7 +255,7 @@ impl CalibrationOptions {
         Self { strike_range, ..self }
     }
 
-    /// The form of the correlation between forwards, with the values that a fit to swaptions starts from.
+    /// The form of the correlation between forwards, with the values that the prior gives it.
     pub fn rate_correlation(self, form: Form) -> Self {
         Self { rate_correlation: Some(form), ..self }
     }
@@ -251,9 +265,16 @@ impl CalibrationOptions {
         Self { mean_reversion: Some(speed), ..self }
     }
 
-    /// How a fit to caps turns each caplet's `ν` into `h` and `ξ`.
+    /// How the published fit to caps turns each caplet's `ν` into `h` and `ξ`.
     pub fn vol_of_vol_fit(self, method: VolOfVolFit) -> Self {
         Self { vol_of_vol_fit: method, ..self }
+    }
+
+    /// Sets the most that a forward's `k (f + shift)^β` counts for, as a multiple of its value today; infinity sets
+    /// none. Default, for the SABR kinds outside the published method: fitted to CMS quotes, or else 6, or the one that
+    /// was set for the starting model.
+    pub fn vol_ceiling(self, multiple: f64) -> Self {
+        Self { vol_ceiling: Some(multiple), ..self }
     }
 
     /// Makes `g` piecewise constant in place of abcd.
@@ -266,7 +287,7 @@ impl CalibrationOptions {
         Self { only_d_stochastic: wanted, ..self }
     }
 
-    /// The threads, the monitor, and the closed loop's simulation. Its paths are those of the last round.
+    /// The threads, the monitor, and the closed loop's simulation. Its paths are those of the largest round.
     pub fn simulation(self, simulation: Settings) -> Self {
         Self { simulation, ..self }
     }
@@ -277,12 +298,23 @@ impl CalibrationOptions {
 
     /// Whether a fit may move this group.
     pub(crate) fn moves(&self, parameter: Parameter) -> bool {
-        let given = match parameter {
+        let is_fixed = |parameter| self.fixed.contains(&parameter);
+        let is_held = match parameter {
             Parameter::Beta => self.beta.is_some(),
             Parameter::Shift => self.shift.is_some(),
+            Parameter::VolCeiling => self.vol_ceiling.is_some(),
+            Parameter::GSurface => is_fixed(Parameter::Calendar),
+            Parameter::HSurface => is_fixed(Parameter::HCalendar),
+            Parameter::SkewSurface => is_fixed(Parameter::HCalendar) || is_fixed(Parameter::Skew),
             _ => false,
         };
-        !given && !self.fixed.contains(&parameter)
+        !is_held && !is_fixed(parameter)
+    }
+
+    /// The groups that it may not.
+    pub(crate) fn held(&self) -> Vec<Parameter> {
+        let named = Parameter::NAMES.into_iter().filter(|(name, parameter)| *name == parameter.to_string());
+        named.map(|(_, parameter)| parameter).filter(|parameter| !self.moves(*parameter)).collect()
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -293,6 +325,7 @@ impl CalibrationOptions {
         let misfits = [
             ("beta", self.beta.is_some_and(|beta| beta != 1.0) && kind.is_lognormal()),
             ("mean reversion", self.mean_reversion.is_some() && kind != Kind::Rebonato),
+            ("volatility ceiling", self.vol_ceiling.is_some() && kind.is_lognormal()),
             ("piecewise g", self.piecewise_g && !matches!(kind, Kind::Rebonato | Kind::Cev | Kind::Displaced)),
             ("stochastic d", self.only_d_stochastic && kind != Kind::JoshiRebonato),
         ];

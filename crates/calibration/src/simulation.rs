@@ -1,5 +1,6 @@
 //! Prices targets by simulation.
 
+use crate::cms::CmsTarget;
 use crate::targets::{Optionlet, Target};
 use core_types::{Estimate, Result};
 use lmm_mc::{Pricer, Product, Script, Settings};
@@ -14,14 +15,14 @@ const SHORT_PATHS: u64 = 8;
 /// A mean over fewer paying paths than this has no error that can be trusted.
 const FEWEST_PAYING_PATHS: f64 = 30.0;
 
-/// A target's time value by simulation.
+/// By simulation, a cap's or a swaption's time value, or the value of CMS coupons.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct TimeValue {
+pub(crate) struct Value {
     pub estimate: Estimate,
     pub is_measured: bool,
 }
 
-impl TimeValue {
+impl Value {
     /// The market's price counts beside the model's: a model that reaches no strike which the market does is measured,
     /// and misses.
     fn new(estimate: Estimate, target: &Target, paths: u64) -> Self {
@@ -39,6 +40,13 @@ impl TimeValue {
 struct Hedged<'a> {
     target: &'a Target,
     deltas: Vec<f64>,
+}
+
+impl<'a> Hedged<'a> {
+    fn new(target: &'a Target) -> Result<Self> {
+        let deltas = target.optionlets.iter().map(|part| part.option.bachelier_delta(target.normal_vol));
+        Ok(Self { target, deltas: deltas.collect::<Result<_>>()? })
+    }
 }
 
 impl Product for Hedged<'_> {
@@ -70,36 +78,38 @@ impl Product for Hedged<'_> {
     }
 }
 
-/// Each target's time value, and the number of paths that hit the engine's cap.
-pub(crate) fn time_values(
+/// Some quotes by simulation, with the caps and swaptions first.
+pub(crate) struct Simulated {
+    pub values: Vec<Value>,
+    /// The number of paths that hit the engine's cap.
+    pub capped_paths: u64,
+}
+
+pub(crate) fn values(
     model: &Model,
     targets: &[Target],
+    cms: &[CmsTarget],
     settings: &Settings,
     paths: u64,
-) -> Result<(Vec<TimeValue>, u64)> {
-    let (mut values, mut capped_paths) = (vec![TimeValue::default(); targets.len()], 0);
-    for (short, paths) in
-        [(true, paths.saturating_mul(SHORT_PATHS).min(Settings::MAX_PATHS.max(paths))), (false, paths)]
-    {
-        let chosen: Vec<usize> =
-            (0..targets.len()).filter(|n| (model.curve().times()[targets[*n].end] < SHORT) == short).collect();
-        if chosen.is_empty() {
-            continue;
-        }
-        let hedged = |n: &usize| {
-            let target = &targets[*n];
-            let deltas = target.optionlets.iter().map(|part| part.option.bachelier_delta(target.normal_vol));
-            Ok(Hedged { target, deltas: deltas.collect::<Result<_>>()? })
-        };
-        let book = chosen.iter().map(hedged).collect::<Result<Vec<_>>>()?;
-        let products: Vec<&dyn Product> = book.iter().map(|product| product as _).collect();
+) -> Result<Simulated> {
+    let hedged = targets.iter().map(Hedged::new).collect::<Result<Vec<_>>>()?;
+    let book: Vec<&dyn Product> = hedged.iter().map(|it| it as _).chain(cms.iter().map(|it| it as _)).collect();
+    let is_short = |n: &usize| targets.get(*n).is_some_and(|target| model.curve().times()[target.end] < SHORT);
+    let (short, long): (Vec<usize>, Vec<usize>) = (0..book.len()).partition(is_short);
+    let more_paths = paths.saturating_mul(SHORT_PATHS).min(Settings::MAX_PATHS.max(paths));
+
+    let mut simulated = Simulated { values: vec![Value::default(); book.len()], capped_paths: 0 };
+    for (chosen, paths) in [(short, more_paths), (long, paths)].into_iter().filter(|(chosen, _)| !chosen.is_empty()) {
+        let products: Vec<&dyn Product> = chosen.iter().map(|n| book[*n]).collect();
         let settings = settings.clone().paths(paths).greeks(false).upper_bound(false);
         let valuation = Pricer::new(model, &products, &settings)?.run()?;
-        chosen
-            .iter()
-            .zip(&valuation.trades)
-            .for_each(|(n, trade)| values[*n] = TimeValue::new(trade.price, &targets[*n], paths));
-        capped_paths += valuation.capped_paths;
+        for (n, trade) in chosen.into_iter().zip(&valuation.trades) {
+            simulated.values[n] = match targets.get(n) {
+                Some(target) => Value::new(trade.price, target, paths),
+                None => Value { estimate: trade.price, is_measured: true },
+            };
+        }
+        simulated.capped_paths += valuation.capped_paths;
     }
-    Ok((values, capped_paths))
+    Ok(simulated)
 }

@@ -1,29 +1,30 @@
-//! The model that a fit starts from, and the knots of its term structures.
+//! The model that a fit starts from.
 
+use crate::parameters::DEFAULT_VOL_CEILING;
+use crate::record::Record;
+use crate::selection::Selection;
 use crate::targets::Target;
-use crate::{CalibrationOptions, Parameter, QuoteKind};
+use crate::{CalibrationOptions, Parameter, QuoteKind, paper};
 use core_types::document::Given;
-use core_types::{Error, ForwardCurve, Result, VolType};
+use core_types::{Error, ForwardCurve, Market, Result, SabrQuote, VolType};
 use correlation::{Cross, Form};
 use lmm_models::{Kind, MeanReversion, Model, ModelBuilder};
-use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, VolFunction};
+use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Surface, VolFunction, linear_shares};
 
-const DENSE: &[f64] =
-    &[0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 12.0, 15.0, 17.5, 20.0, 22.5, 25.0];
-const SPARSE: &[f64] = &[0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0];
-const BY_EXPIRY: &[f64] = &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 15.0, 20.0];
-const EARLY: &[f64] = &[0.0, 0.5, 1.0, 2.0, 5.0, 10.0];
+/// `[a, b, c, d]`, for a normal volatility of 100 bp in [`vol_unit`]s.
+pub(crate) const TYPICAL_G: [f64; 4] = [0.0, 0.3, 0.5, 0.85];
+pub(crate) const TYPICAL_H: [f64; 4] = [0.35, 0.0, 0.5, 0.15];
+/// The volatilities of Joshi and Rebonato's coefficients, and their speed.
+pub(crate) const TYPICAL_NOISE: [f64; 4] = [0.2, 0.2, 0.2, 0.3];
+pub(crate) const TYPICAL_SPEED: f64 = 0.3;
+pub(crate) const TYPICAL_RATE_CORRELATION: Form = Form::Exponential { long_run: 0.5, decay: 0.1 };
+pub(crate) const TYPICAL_VOL_CORRELATION: Form = Form::Exponential { long_run: 0.7, decay: 0.1 };
+const PIECES_OF_G: &[f64] = &[0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0];
 
 /// Linear between the knots and flat beyond them.
 pub(crate) fn interpolate(knots: &[f64], values: &[f64], at: f64) -> f64 {
-    match knots.partition_point(|knot| *knot <= at) {
-        0 => values[0],
-        above if above == knots.len() => values[above - 1],
-        above => {
-            let share = (at - knots[above - 1]) / (knots[above] - knots[above - 1]);
-            values[above - 1] + share * (values[above] - values[above - 1])
-        }
-    }
+    let [(below, _), (above, share)] = linear_shares(knots, at);
+    values[below] + share * (values[above] - values[below])
 }
 
 /// The model volatility that gives an average forward a normal volatility of 100 bp. Fitting in this unit keeps the
@@ -32,31 +33,72 @@ pub(crate) fn vol_unit(curve: &ForwardCurve, shift: f64, beta: f64) -> f64 {
     0.01 / (curve.forwards().iter().sum::<f64>() / curve.count() as f64 + shift).powf(beta)
 }
 
-pub(crate) fn abcd([a, b, c, d]: [f64; 4]) -> Result<Abcd> {
-    Abcd::new(a, b, c, d)
+/// The first guess, and the options as the market completes them. Quotes that the guess cannot price are left out.
+pub(crate) fn prepare(
+    market: &Market,
+    selection: &mut Selection,
+    options: &CalibrationOptions,
+    yesterday: Option<&Record>,
+) -> Result<(Model, CalibrationOptions)> {
+    use Parameter::{Beta, H, HCalendar, Shift, Skew, VolCorrelation, Xi};
+    let mut options = with_given_smiles(options, market.sabr_quotes());
+    let ceiling = ceiling(&mut options, selection.quotes_tails(), yesterday).filter(|it| *it != f64::INFINITY);
+    let guess = first_guess(&selection.curve, &selection.chosen, &options)?;
+    let mut guess = guess.to_builder().given(ceiling, ModelBuilder::vol_ceiling).build()?;
+    if selection.chosen.iter().all(Target::is_at_the_money) {
+        // At-the-money quotes say nothing of a smile.
+        guess = with_smile_of_caps(guess, &selection.usable, &options)?;
+        options.fixed.extend([Beta, Shift, H, HCalendar, Xi, Skew, VolCorrelation]);
+    } else if !guess.kind().is_sabr() {
+        // These kinds miss a smile by several bp, and would bend `k` to chase it.
+        options.smoothness *= 4.0;
+    }
+    // A fitted shift stays above 125 bp.
+    let shift = if guess.kind().is_lognormal() && options.moves(Shift) { 0.0125 } else { guess.shift() };
+    selection.keep_above(-shift)?;
+    Ok((guess, options))
 }
 
-/// The grid times at which a term structure may bend or break, as far as the targets can see it.
-pub(crate) fn knots(parameter: Parameter, curve: &ForwardCurve, targets: &[Target]) -> Vec<f64> {
-    let has_swaptions = targets.iter().any(|target| target.kind() == QuoteKind::Swaption);
-    let first = targets.iter().map(|target| target.start).min().unwrap_or(0);
-    let last = targets.iter().map(|target| target.end - 1).max().unwrap_or(0);
-    let date = |years: f64| curve.times().partition_point(|time| *time < years - 0.1);
-    let beyond = (5..24).map(|n| 5.0 * f64::from(n));
-    let mut dates: Vec<usize> = if matches!(parameter, Parameter::Calendar | Parameter::HCalendar) {
-        let seen = |target: &Target| if target.kind() == QuoteKind::Swaption { target.start } else { target.end - 1 };
-        let latest = targets.iter().map(seen).max().unwrap_or(0).max(1);
-        let breaks = if parameter == Parameter::Calendar { BY_EXPIRY } else { EARLY };
-        breaks.iter().copied().chain(beyond).map(date).filter(|date| *date < latest).collect()
-    } else {
-        let years = if has_swaptions && parameter != Parameter::K { SPARSE } else { DENSE };
-        let inner = years.iter().copied().chain(beyond).map(date).filter(|date| first < *date && *date < last);
-        // A knot right beside the last would have nothing of its own to fit.
-        let inner = inner.filter(|date| curve.times()[*date] < 0.95 * curve.times()[last]);
-        [first].into_iter().chain(inner).chain([last]).collect()
+/// The ceiling to start with. One that a user chose carries over, and one that only yesterday's quotes fixed does not.
+fn ceiling(options: &mut CalibrationOptions, is_quoted: bool, yesterday: Option<&Record>) -> Option<f64> {
+    let by_default = (options.chosen_kind().is_sabr() && !options.paper).then_some(DEFAULT_VOL_CEILING);
+    let Some(of_start) = options.start.as_ref().map(Model::vol_ceiling) else {
+        return options.vol_ceiling.or(by_default);
     };
-    dates.dedup();
-    dates.into_iter().map(|date| curve.times()[date]).collect()
+    if !options.moves(Parameter::VolCeiling) {
+        return options.vol_ceiling.or(of_start);
+    }
+    match yesterday {
+        _ if options.paper => None,
+        Some(record) if !is_quoted && record.held_ceiling => {
+            options.fixed.push(Parameter::VolCeiling);
+            of_start
+        }
+        Some(_) if !is_quoted => by_default,
+        _ => of_start.or(by_default),
+    }
+}
+
+/// SABR parameters in the market bring their exponent and shift, unless the user sets others.
+fn with_given_smiles(options: &CalibrationOptions, smiles: &[SabrQuote]) -> CalibrationOptions {
+    let mut options = options.clone();
+    if let Some(first) = smiles.first().filter(|_| options.chosen_kind().is_sabr() && options.start.is_none()) {
+        options.beta.get_or_insert(first.beta);
+        // Hagan's normal model has no barrier, so its shift says nothing about where one should be.
+        options.shift = options.shift.or((first.beta > 0.0).then_some(first.shift));
+    }
+    options
+}
+
+/// The guess with the caps' smile, if they have one and the user gave no start.
+fn with_smile_of_caps(guess: Model, usable: &[Target], options: &CalibrationOptions) -> Result<Model> {
+    let is_live_cap = |target: &&Target| target.kind() == QuoteKind::Cap && target.strike + guess.shift() > 0.0;
+    let caps: Vec<Target> = usable.iter().filter(is_live_cap).cloned().collect();
+    if !guess.kind().has_vol_per_forward() || options.start.is_some() || caps.iter().all(Target::is_at_the_money) {
+        return Ok(guess);
+    }
+    let from_caps = paper::fit_caps(&caps, false, &guess, options)?.model;
+    guess.to_builder().h(from_caps.h().clone()).xi(from_caps.xi()).skew(from_caps.skew()).build()
 }
 
 /// Yesterday's model on today's curve, or else typical values at the targets' level of volatility.
@@ -72,7 +114,7 @@ pub(crate) fn first_guess(curve: &ForwardCurve, targets: &[Target], options: &Ca
     }
     let builder = Model::builder(kind, curve.clone()).shift(shift);
     let builder = match start {
-        Some(start) => carried_over(builder, curve, start)?,
+        Some(start) => carried_over(builder, curve, start, options)?,
         None => {
             let level = targets.iter().map(|target| target.normal_vol).sum::<f64>() / targets.len() as f64 / 0.01;
             let beta = if kind.is_lognormal() { 1.0 } else { options.beta.unwrap_or(0.5) };
@@ -102,15 +144,17 @@ fn default_shift(lowest_forward: f64, targets: &[Target]) -> f64 {
 }
 
 fn typical(builder: ModelBuilder, vol: f64, options: &CalibrationOptions) -> Result<ModelBuilder> {
-    let shape = [0.0, 0.3 * vol, 0.5, 0.85 * vol];
-    let g: VolFunction =
-        if options.piecewise_g { Piecewise::new(SPARSE, vec![vol; SPARSE.len()])?.into() } else { abcd(shape)?.into() };
-    let builder = builder.rate_correlation(Form::Exponential { long_run: 0.5, decay: 0.1 }).factors(5);
+    let abcd = |[a, b, c, d]: [f64; 4]| Abcd::new(a, b, c, d);
+    let shape = [TYPICAL_G[0] * vol, TYPICAL_G[1] * vol, TYPICAL_G[2], TYPICAL_G[3] * vol];
+    let g: VolFunction = if options.piecewise_g {
+        Piecewise::new(PIECES_OF_G, vec![vol; PIECES_OF_G.len()])?.into()
+    } else {
+        abcd(shape)?.into()
+    };
+    let builder = builder.rate_correlation(TYPICAL_RATE_CORRELATION).factors(5);
     let own_vols = |builder: ModelBuilder| {
-        let builder = builder.beta(0.5).h(Abcd::new(0.35, 0.0, 0.5, 0.15)?).skew(0.0).factors(8);
-        Ok(builder
-            .vol_correlation(Form::Exponential { long_run: 0.7, decay: 0.1 })
-            .cross_correlation(Cross::Orthogonal))
+        let builder = builder.beta(0.5).h(abcd(TYPICAL_H)?).skew(0.0).factors(8);
+        Ok(builder.vol_correlation(TYPICAL_VOL_CORRELATION).cross_correlation(Cross::Orthogonal))
     };
     match options.chosen_kind() {
         Kind::Rebonato => own_vols(builder.g(g)),
@@ -118,18 +162,24 @@ fn typical(builder: ModelBuilder, vol: f64, options: &CalibrationOptions) -> Res
         Kind::MercurioMorini => Ok(builder.beta(0.5).k(vol).h(0.3).skew(0.0)),
         Kind::Cev => Ok(builder.beta(0.5).g(g)),
         Kind::JoshiRebonato => {
-            let others = if options.only_d_stochastic { 0.0 } else { 0.2 };
-            let vols = [others * vol, others * vol, others, 0.3];
-            let [a, b, c, d] =
-                [0, 1, 2, 3].map(|n| OrnsteinUhlenbeck::new(shape[n])?.with_vol(vols[n])?.with_speed(0.3));
+            let others = if options.only_d_stochastic { 0.0 } else { 1.0 };
+            let units = [others * vol, others * vol, others, 1.0];
+            let [a, b, c, d] = [0, 1, 2, 3].map(|n| {
+                OrnsteinUhlenbeck::new(shape[n])?.with_vol(units[n] * TYPICAL_NOISE[n])?.with_speed(TYPICAL_SPEED)
+            });
             Ok(builder.stochastic_abcd(StochasticAbcd::new([a?, b?, c?, d?])?))
         }
         _ => Ok(builder.g(g)),
     }
 }
 
-/// Everything but a co-terminal mixing, which belongs to one day's curve.
-fn carried_over(builder: ModelBuilder, curve: &ForwardCurve, start: &Model) -> Result<ModelBuilder> {
+/// Everything but the ceiling, and a co-terminal mixing, which belongs to one day's curve.
+fn carried_over(
+    builder: ModelBuilder,
+    curve: &ForwardCurve,
+    start: &Model,
+    options: &CalibrationOptions,
+) -> Result<ModelBuilder> {
     let kind = start.kind();
     let rates =
         start.rate_correlation().ok_or_else(|| Error::invalid("a fit cannot start from explicit factor loadings"))?;
@@ -137,6 +187,9 @@ fn carried_over(builder: ModelBuilder, curve: &ForwardCurve, start: &Model) -> R
     let moved = |values: &[f64]| -> Vec<f64> {
         curve.times()[..curve.count()].iter().map(|time| interpolate(old_times, values, *time)).collect()
     };
+    // The papers' own forms have no surfaces.
+    let keeps = |parameter| options.mean_reversion.is_none() && !(options.paper && options.moves(parameter));
+    let surface = |surface: Option<&Surface>, parameter| surface.filter(|_| keeps(parameter)).cloned();
     Ok(builder
         .k(moved(start.k()))
         .rate_correlation(rates.clone())
@@ -149,6 +202,9 @@ fn carried_over(builder: ModelBuilder, curve: &ForwardCurve, start: &Model) -> R
         .given(start.cross_correlation().cloned(), ModelBuilder::cross_correlation)
         .given(start.calendar().cloned(), ModelBuilder::calendar)
         .given(start.h_calendar().cloned(), ModelBuilder::h_calendar)
+        .given(surface(start.g_surface(), Parameter::GSurface), ModelBuilder::g_surface)
+        .given(surface(start.h_surface(), Parameter::HSurface), ModelBuilder::h_surface)
+        .given(surface(start.skew_surface(), Parameter::SkewSurface), ModelBuilder::skew_surface)
         .given(start.mean_reversion(), ModelBuilder::mean_reversion)
         .given(start.stochastic_abcd().copied(), ModelBuilder::stochastic_abcd)
         .given(start.factors(), ModelBuilder::factors))

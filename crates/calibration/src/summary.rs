@@ -1,11 +1,10 @@
 //! What a fit or a check comes to: the errors by set, and the quotes that it left out.
 
-use crate::{QuoteFit, QuoteKind};
+use crate::sets::Set;
+use crate::{CmsFit, QuoteFit, QuoteKind};
+use core_types::Quote;
 use serde::Serialize;
 use std::fmt::Display;
-
-/// The strikes within this many bp of the money make the main sets.
-pub(crate) const CORE_BP: f64 = 200.0;
 
 /// Why a quote was not used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -38,11 +37,24 @@ pub struct Skipped {
     pub set_aside: bool,
     /// The cause, for programs.
     pub cause: SkipCause,
+    #[serde(skip)]
+    pub(crate) kind: Option<QuoteKind>,
 }
 
 impl Skipped {
     pub(crate) fn new(quote: impl Display, cause: SkipCause, reason: impl Display) -> Self {
-        Self { quote: quote.to_string(), reason: reason.to_string(), set_aside: cause == SkipCause::SetAside, cause }
+        Self {
+            quote: quote.to_string(),
+            reason: reason.to_string(),
+            set_aside: cause == SkipCause::SetAside,
+            cause,
+            kind: None,
+        }
+    }
+
+    /// For a cap or a swaption.
+    pub(crate) fn of(quote: &Quote, cause: SkipCause, reason: impl Display) -> Self {
+        Self { kind: Some(QuoteKind::of(quote)), ..Self::new(quote, cause, reason) }
     }
 }
 
@@ -95,7 +107,8 @@ impl Unused {
 #[non_exhaustive]
 pub struct ErrorSummary {
     /// `caps`, `swaptions` or `at-the-money swaptions`, from a year and within 200 bp of the money; one of those
-    /// followed by ` under a year`; or `caps beyond 200 bp` or `swaptions beyond 200 bp`.
+    /// followed by ` under a year`; `swaptions under a year, within two deviations`; `caps beyond 200 bp` or
+    /// `swaptions beyond 200 bp`; or the set of a [`CmsFit`], whose errors are in bp a year.
     pub set: &'static str,
     /// How many quotes.
     pub count: usize,
@@ -110,37 +123,15 @@ pub struct ErrorSummary {
 impl ErrorSummary {
     /// The sets within 200 bp of the money.
     pub(crate) fn of_core(quotes: &[QuoteFit]) -> Vec<Self> {
-        const AT_THE_MONEY_BP: f64 = 0.5;
-        let sets = [
-            ("caps", QuoteKind::Cap, CORE_BP, false),
-            ("swaptions", QuoteKind::Swaption, CORE_BP, false),
-            ("at-the-money swaptions", QuoteKind::Swaption, AT_THE_MONEY_BP, false),
-            ("caps under a year", QuoteKind::Cap, CORE_BP, true),
-            ("swaptions under a year", QuoteKind::Swaption, CORE_BP, true),
-            ("at-the-money swaptions under a year", QuoteKind::Swaption, AT_THE_MONEY_BP, true),
-        ];
-        let is_under_a_year = |quote: &QuoteFit| if quote.expiry == 0.0 { quote.tenor } else { quote.expiry } < 1.0;
-        let summary = |(set, kind, range, is_short)| {
-            Self::of(set, quotes, |it| {
-                it.kind == kind && it.offset_bp.abs() <= range && is_under_a_year(it) == is_short
-            })
-        };
-        sets.into_iter().filter_map(summary).collect()
+        Set::of_core(quotes).iter().filter_map(Set::summary).collect()
     }
 
     /// The sets beyond that.
     pub(crate) fn of_wings(quotes: &[QuoteFit]) -> Vec<Self> {
-        let sets = [("caps beyond 200 bp", QuoteKind::Cap), ("swaptions beyond 200 bp", QuoteKind::Swaption)];
-        let summary = |(set, kind)| Self::of(set, quotes, |it| it.kind == kind && it.offset_bp.abs() > CORE_BP);
-        sets.into_iter().filter_map(summary).collect()
+        Set::of_wings(quotes).iter().filter_map(Set::summary).collect()
     }
 
-    fn of(set: &'static str, quotes: &[QuoteFit], belongs: impl Fn(&QuoteFit) -> bool) -> Option<Self> {
-        let counted: Vec<&QuoteFit> = quotes.iter().filter(|quote| quote.measured && belongs(quote)).collect();
-        let count = counted.len();
-        let rms =
-            |of: fn(&QuoteFit) -> f64| (counted.iter().map(|it| of(it).powi(2)).sum::<f64>() / count as f64).sqrt();
-        let max_bp = counted.iter().map(|it| it.error_bp().abs()).reduce(f64::max)?;
-        Some(Self { set, count, rms_bp: rms(QuoteFit::error_bp), max_bp, noise_bp: rms(|it| it.std_error_bp) })
+    pub(crate) fn of_cms(quotes: &[CmsFit]) -> Vec<Self> {
+        Set::of_cms(quotes, 0).iter().filter_map(Set::summary).collect()
     }
 }

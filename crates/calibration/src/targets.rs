@@ -9,7 +9,7 @@ use sabr_formulas::{Sabr, Strip, Vanilla};
 use std::ops::Range;
 use swaption_approx::Rate;
 
-const PAST_THE_HORIZON: &str = "it ends past the model's horizon";
+pub(crate) const PAST_THE_HORIZON: &str = "it ends past the model's horizon";
 
 /// One caplet of a cap, or a whole swaption. It is always the out-of-the-money option, whose price is all time value.
 #[derive(Clone, Copy, Debug)]
@@ -54,9 +54,9 @@ pub(crate) fn targets(market: &Market, horizon: usize) -> (Vec<Target>, Vec<Skip
         }
     }
     let mut sound = Vec::new();
-    for (reason, target) in outliers::find(&kept).into_iter().zip(kept) {
+    for (reason, target) in outliers::find(&kept, market.curve()).into_iter().zip(kept) {
         match reason {
-            Some(reason) => skipped.push(Skipped::new(target.quote, SkipCause::SetAside, reason)),
+            Some(reason) => skipped.push(Skipped::of(&target.quote, SkipCause::SetAside, reason)),
             None => sound.push(target),
         }
     }
@@ -101,18 +101,18 @@ fn is_past_the_end(instrument: Instrument, curve: &ForwardCurve) -> bool {
 impl Target {
     fn new(market: &Market, quote: &Quote, horizon: usize) -> Result<Self, Skipped> {
         if is_past_the_end(quote.instrument, market.curve()) {
-            return Err(Skipped::new(quote, SkipCause::Horizon, PAST_THE_HORIZON));
+            return Err(Skipped::of(quote, SkipCause::Horizon, PAST_THE_HORIZON));
         }
         let mut target = Self::on_curve(market.curve(), market.cap_convention(), quote)
-            .map_err(|cause| Skipped::new(quote, SkipCause::Unpriceable, cause))?;
+            .map_err(|cause| Skipped::of(quote, SkipCause::Unpriceable, cause))?;
         if target.end > horizon {
-            return Err(Skipped::new(quote, SkipCause::Horizon, PAST_THE_HORIZON));
+            return Err(Skipped::of(quote, SkipCause::Horizon, PAST_THE_HORIZON));
         }
         let priced =
             outliers::filler(&target).map_or_else(|| target.take_price(), |reason| Err(Error::invalid(reason)));
-        priced.map_err(|cause| Skipped::new(quote, SkipCause::SetAside, cause))?;
+        priced.map_err(|cause| Skipped::of(quote, SkipCause::SetAside, cause))?;
         if target.vega < 1e-100 {
-            return Err(Skipped::new(quote, SkipCause::Unpriceable, "it is too far from the money to have a price"));
+            return Err(Skipped::of(quote, SkipCause::Unpriceable, "it is too far from the money to have a price"));
         }
         Ok(target)
     }
@@ -269,7 +269,16 @@ impl Target {
     }
 
     pub fn kind(&self) -> QuoteKind {
-        if matches!(self.quote.instrument, Instrument::Swaption { .. }) { QuoteKind::Swaption } else { QuoteKind::Cap }
+        QuoteKind::of(&self.quote)
+    }
+
+    /// To its expiry, or to the end of a cap that starts today.
+    pub fn years(&self) -> f64 {
+        if self.expiry == 0.0 { self.tenor } else { self.expiry }
+    }
+
+    pub fn is_under_a_year(&self) -> bool {
+        self.years() < 1.0
     }
 
     pub fn is_at_the_money(&self) -> bool {

@@ -136,6 +136,16 @@ impl ForwardCurve {
         }
     }
 
+    /// The root mean square, between two times inside a period, of the share of it that is left. A compounded rate's
+    /// volatility fades by that share (Lyashenko and Mercurio, 2019).
+    #[doc(hidden)]
+    #[inline]
+    pub fn fading(&self, period: usize, from: f64, to: f64) -> f64 {
+        let (start, end) = (self.times()[period], self.times()[period + 1]);
+        let (first, last) = ((end - from) / (end - start), (end - to) / (end - start));
+        ((first * first + first * last + last * last) / 3.0).sqrt()
+    }
+
     /// The discount factor to a checked time.
     #[doc(hidden)]
     pub fn discount_to(&self, time: f64) -> f64 {

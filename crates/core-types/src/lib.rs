@@ -11,6 +11,7 @@
 //! ```
 
 mod between;
+mod cms;
 mod curve;
 #[doc(hidden)]
 pub mod document;
@@ -29,6 +30,7 @@ pub mod wording;
 
 #[doc(hidden)]
 pub use between::{Pillars, Place};
+pub use cms::{CmsPayoff, CmsQuote};
 #[doc(hidden)]
 pub use curve::IndexTerms;
 pub use curve::{CurveBuilder, Fixing, ForwardCurve, PerForward};

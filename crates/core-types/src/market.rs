@@ -1,6 +1,6 @@
 //! One day's curve and volatility quotes.
 
-use crate::{Error, ForwardCurve, Result, Strike, Time, ensure};
+use crate::{CmsQuote, Error, ForwardCurve, Result, Strike, Time, ensure};
 use std::fmt;
 
 /// What a quote is for. Times are labels in months from today.
@@ -159,11 +159,15 @@ pub struct Market {
     cap_convention: CapConvention,
     quotes: Vec<Quote>,
     sabr_quotes: Vec<SabrQuote>,
+    cms_quotes: Vec<CmsQuote>,
 }
 
 impl Market {
     /// The most quotes that a market may hold.
     pub const MAX_QUOTES: usize = 50_000;
+    /// And the most CMS quotes.
+    #[doc(hidden)]
+    pub const MAX_CMS_QUOTES: usize = 1000;
 
     /// A market with at least one quote, of either sort.
     pub fn new(
@@ -183,12 +187,22 @@ impl Market {
         for quote in &sabr_quotes {
             quote.checked().map_err(|error| error.at(Instrument::Caplet { expiry: quote.expiry }))?;
         }
-        Ok(Self { curve, cap_convention, quotes, sabr_quotes })
+        Ok(Self { curve, cap_convention, quotes, sabr_quotes, cms_quotes: Vec::new() })
     }
 
     /// The same market with other quotes.
     pub fn with_quotes(&self, quotes: Vec<Quote>) -> Result<Self> {
-        Self::new(self.curve.clone(), self.cap_convention, quotes, self.sabr_quotes.clone())
+        Self::new(self.curve.clone(), self.cap_convention, quotes, self.sabr_quotes.clone())?
+            .with_cms_quotes(self.cms_quotes.clone())
+    }
+
+    /// The same market with these quotes of CMS trades.
+    pub fn with_cms_quotes(self, cms_quotes: Vec<CmsQuote>) -> Result<Self> {
+        ensure::within("the number of CMS quotes", cms_quotes.len() as f64, 0.0, Self::MAX_CMS_QUOTES as f64)?;
+        for quote in &cms_quotes {
+            quote.checked().map_err(|error| error.at(quote))?;
+        }
+        Ok(Self { cms_quotes, ..self })
     }
 
     /// The curve, on the index's grid.
@@ -209,5 +223,10 @@ impl Market {
     /// The caplet smiles that are given as SABR parameters.
     pub fn sabr_quotes(&self) -> &[SabrQuote] {
         &self.sabr_quotes
+    }
+
+    /// The quotes of CMS swaps, CMS caps and floors, and options on CMS spreads.
+    pub fn cms_quotes(&self) -> &[CmsQuote] {
+        &self.cms_quotes
     }
 }

@@ -1,9 +1,9 @@
 //! Fits a form to a given matrix.
 
-use crate::least_squares::minimise;
 use crate::{Form, Parameter, check};
 use core_types::{Error, Result};
-use ndarray::{Array1, Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2};
+use numerics::{Stop, Stopping, Variable, minimise};
 
 /// A form with a parameter per forward has a Jacobian of `N³ / 2` numbers: 55 MB at this size.
 const MOST_FORWARDS_FOR_LISTS: usize = 240;
@@ -73,14 +73,17 @@ impl Form {
     fn descend(&self, times: &[f64], target: &Array2<f64>) -> Result<FormFit> {
         let n = times.len();
         let pairs: Vec<(usize, usize)> = (0..n).flat_map(|i| (i + 1..n).map(move |j| (i, j))).collect();
-        let minimum = minimise(&self.parameters(), |values| {
+        let errors = |values: &[f64]| {
             let matrix = self.with_parameters(values)?.matrix(times)?;
-            Ok(Array1::from_iter(pairs.iter().map(|&at| matrix[at] - target[at])))
-        })?;
-        let form = self.with_parameters(&minimum.values)?;
+            Ok(pairs.iter().map(|&at| matrix[at] - target[at]).collect())
+        };
+        let start: Vec<Variable> =
+            self.parameters().iter().map(|it| Variable::new(it.value, it.low, it.high)).collect();
+        let minimum = minimise(&errors, &start, Stopping::default())?;
+        let form = self.with_parameters(&minimum.point)?;
         Ok(FormFit {
             rms_error: (minimum.squares / pairs.len().max(1) as f64).sqrt(),
-            converged: minimum.converged,
+            converged: minimum.stop == Stop::Stationary,
             on_bounds: form.parameters().into_iter().filter(|p| p.value <= p.low || p.value >= p.high).collect(),
             form,
         })

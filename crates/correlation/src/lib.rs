@@ -32,7 +32,6 @@ mod frame;
 mod history;
 mod joint;
 mod lanczos;
-mod least_squares;
 mod loadings;
 mod properties;
 mod reduce;

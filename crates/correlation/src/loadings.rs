@@ -169,6 +169,13 @@ impl Loadings {
         self.vols.as_ref().map(|vols| vols.view())
     }
 
+    /// With a volatility for each forward, the loadings of `U_i` in `Z_i = skew_i W_i + √(1 − skew_i²) U_i`, `N × F`.
+    #[doc(hidden)]
+    pub fn vols_apart_from_rates(&self) -> Option<ArrayView2<'_, f64>> {
+        let Source::Joint { frame, .. } = &*self.source else { return None };
+        Some(frame.own.view())
+    }
+
     /// The number of drivers in all: `F`, or `R` without volatilities.
     pub fn factors(&self) -> usize {
         self.vols.as_ref().unwrap_or(&self.rates).ncols()

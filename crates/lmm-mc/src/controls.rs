@@ -4,11 +4,11 @@ use crate::Settings;
 use crate::engine::{Block, Engine};
 use crate::exercise::Strategy;
 use crate::lanes::LANES;
-use crate::least_squares::NormalEquations;
 use crate::parallel::{Split, in_order};
 use crate::script::{Term, Trade};
 use crate::settings::Purpose;
 use core_types::Result;
+use numerics::NormalEquations;
 
 const PILOT_PATHS: u64 = 4096;
 

@@ -38,7 +38,6 @@ mod dynamics;
 mod engine;
 mod exercise;
 mod lanes;
-mod least_squares;
 mod market;
 mod parallel;
 mod paths;

@@ -1,11 +1,12 @@
 //! Collects a model's parameters and checks them.
 
-use crate::{Kind, MeanReversion, Mixing, Model, model::CorrelationSpec};
+use crate::model::{CorrelationSpec, Surfaces};
+use crate::{Kind, MeanReversion, Mixing, Model};
 use core_types::{Error, ForwardCurve, PerForward, Result, ensure};
 use correlation::{Cross, Form, Loadings};
 use ndarray::Array2;
 use std::sync::Arc;
-use vol_functions::{Piecewise, StochasticAbcd, VolFunction};
+use vol_functions::{Piecewise, StochasticAbcd, Surface, VolFunction};
 
 /// The parameters of a [`Model`]. [`build`](Self::build) refuses one that the kind lacks, and names one that it needs.
 #[derive(Clone, Debug)]
@@ -22,6 +23,8 @@ pub struct ModelBuilder {
     skew: Option<PerForward>,
     calendar: Option<Piecewise>,
     h_calendar: Option<Piecewise>,
+    surfaces: Surfaces,
+    vol_ceiling: Option<f64>,
     mean_reversion: Option<MeanReversion>,
     stochastic_abcd: Option<StochasticAbcd>,
     factor_loadings: Option<Vec<Vec<f64>>>,
@@ -53,6 +56,8 @@ impl ModelBuilder {
             skew: None,
             calendar: None,
             h_calendar: None,
+            surfaces: Surfaces::default(),
+            vol_ceiling: None,
             mean_reversion: None,
             stochastic_abcd: None,
             factor_loadings: None,
@@ -78,6 +83,8 @@ impl ModelBuilder {
             skew: takes("skew").then(|| skew.clone().into()),
             calendar: model.calendar.clone(),
             h_calendar: model.h_calendar.clone(),
+            surfaces: model.surfaces.clone(),
+            vol_ceiling: model.vol_ceiling,
             mean_reversion: model.mean_reversion,
             stochastic_abcd: model.stochastic_abcd,
             factor_loadings: model.factor_loadings.clone(),
@@ -135,6 +142,29 @@ impl ModelBuilder {
     /// A factor on every volatility of volatility, by time from today.
     pub fn h_calendar(self, factor: Piecewise) -> Self {
         Self { h_calendar: Some(factor), ..self }
+    }
+
+    /// Multiplies each volatility by the exponential of this surface.
+    pub fn g_surface(mut self, surface: Surface) -> Self {
+        self.surfaces.g = Some(surface);
+        self
+    }
+
+    /// Multiplies each volatility of volatility by the exponential of this surface.
+    pub fn h_surface(mut self, surface: Surface) -> Self {
+        self.surfaces.h = Some(surface);
+        self
+    }
+
+    /// Makes each skew `tanh(atanh(skew) + surface)`.
+    pub fn skew_surface(mut self, surface: Surface) -> Self {
+        self.surfaces.skew = Some(surface);
+        self
+    }
+
+    /// Holds each forward's `k (f + shift)^β` at no more than this many times its value today. Default: no ceiling.
+    pub fn vol_ceiling(self, multiple: f64) -> Self {
+        Self { vol_ceiling: Some(multiple), ..self }
     }
 
     /// Makes `ln k` mean-revert.
@@ -196,6 +226,7 @@ impl ModelBuilder {
         let g = self.shape("g", &self.g, 1.0)?;
         let h = self.shape(kind.h_key(), &self.h, 0.0)?;
         self.check_shift()?;
+        self.vol_ceiling.map(|multiple| ensure::within("vol_ceiling", multiple, 1.5, 1e4)).transpose()?;
         if kind.has_vol_per_forward() {
             let CorrelationSpec { rates, vols, cross, .. } = &mut self.correlation;
             *vols = vols.take().or_else(|| rates.clone());
@@ -214,12 +245,15 @@ impl ModelBuilder {
             skew,
             calendar: self.calendar,
             h_calendar: self.h_calendar,
+            surfaces: self.surfaces,
+            vol_ceiling: self.vol_ceiling,
             mean_reversion: self.mean_reversion.map(MeanReversion::checked).transpose()?,
             stochastic_abcd: self.stochastic_abcd,
             factor_loadings: self.factor_loadings,
             mixing: self.mixing,
             correlation: self.correlation,
             loadings,
+            record: None,
         })
     }
 
@@ -234,6 +268,10 @@ impl ModelBuilder {
             ("xi", self.xi.is_some(), false),
             ("h_calendar", self.h_calendar.is_some(), false),
             ("skew", self.skew.is_some(), true),
+            ("g_surface", self.surfaces.g.is_some(), false),
+            ("h_surface", self.surfaces.h.is_some(), false),
+            ("skew_surface", self.surfaces.skew.is_some(), false),
+            ("vol_ceiling", self.vol_ceiling.is_some(), false),
             ("mean_reversion", self.mean_reversion.is_some(), false),
             ("a", self.stochastic_abcd.is_some(), true),
             ("loadings", explicit, false),
@@ -253,6 +291,8 @@ impl ModelBuilder {
             format!("a {kind} model has no volatility per forward, so leave out correlation.vols and correlation.cross")
         } else if kind == Kind::MercurioMorini && !matches!(self.h, Some(VolFunction::Constant(_))) {
             "vol_of_vol must be one number".to_owned()
+        } else if self.mean_reversion.is_some() && self.surfaces != Surfaces::default() {
+            "mean_reversion belongs to Rebonato's own form, so leave out it or the surfaces".to_owned()
         } else if self.mixing.as_ref().is_some_and(|mixing| mixing.scales().len() > self.curve.count()) {
             "mixing has more scales than the curve has forwards".to_owned()
         } else {

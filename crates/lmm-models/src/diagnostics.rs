@@ -53,7 +53,7 @@ impl Model {
         let grow = |variance: f64, period: usize| {
             let (from, to) = (times[period], times[end.min(period + stride)]);
             let half_decay = (-speed * (to - from)).exp();
-            let h = self.h_between(forward, from, to) * self.calendars_between(from, to)[1];
+            let h = self.h_between(forward, from, to) * self.time_factors(from, to).vol_of_vol;
             (variance * half_decay + h * h * (to - from)) * half_decay
         };
         (0..end).step_by(stride).fold(0.0, grow).sqrt()

@@ -52,10 +52,34 @@ impl Kind {
     /// The keys of its `[model]` table, after `kind`, `shift` and `calendar`.
     pub(crate) fn keys(self) -> &'static [&'static str] {
         match self {
-            Self::Rebonato => &["beta", "g", "k", "h", "xi", "h_calendar", "skew", "mean_reversion"],
-            Self::HaganLesniewski => &["beta", "sigma", "h", "xi", "h_calendar", "skew"],
-            Self::MercurioMorini => &["beta", "sigma", "vol_of_vol", "h_calendar", "skew"],
-            Self::Cev => &["beta", "g", "k"],
+            Self::Rebonato => &[
+                "beta",
+                "g",
+                "k",
+                "h",
+                "xi",
+                "h_calendar",
+                "skew",
+                "mean_reversion",
+                "vol_ceiling",
+                "g_surface",
+                "h_surface",
+                "skew_surface",
+            ],
+            Self::HaganLesniewski => &[
+                "beta",
+                "sigma",
+                "h",
+                "xi",
+                "h_calendar",
+                "skew",
+                "vol_ceiling",
+                "g_surface",
+                "h_surface",
+                "skew_surface",
+            ],
+            Self::MercurioMorini => &["beta", "sigma", "vol_of_vol", "h_calendar", "skew", "vol_ceiling"],
+            Self::Cev => &["beta", "g", "k", "vol_ceiling"],
             Self::Displaced => &["g", "loadings", "k", "mixing"],
             Self::JoshiRebonato => &["a", "b", "c", "d", "k", "mixing"],
         }

@@ -7,6 +7,9 @@
 //! dk_i = k_i · ξ_i · h(T_i − t) · h_calendar(t) · dZ_i        corr(W_i, Z_i) = skew_i
 //! ```
 //!
+//! Surfaces over calendar time and time to expiry may correct `g`, `h` and the skew, and a ceiling on
+//! `(f_i + shift)^β_i · k_i` may bound the tails.
+//!
 //! ```
 //! use core_types::ForwardCurve;
 //! use correlation::Form;
@@ -25,6 +28,7 @@
 //! ```
 
 mod builder;
+mod coefficients;
 mod diagnostics;
 mod kind;
 mod mixing;
@@ -33,6 +37,8 @@ mod read;
 mod write;
 
 pub use builder::ModelBuilder;
+#[doc(hidden)]
+pub use coefficients::TimeFactors;
 pub use diagnostics::{inhomogeneous_expiries, volatility_domain};
 pub use kind::Kind;
 pub use mixing::Mixing;

@@ -1,10 +1,11 @@
-//! The model as a value, and the coefficients that pricing reads from it.
+//! The model as a value.
 
 use crate::{Kind, Mixing, ModelBuilder};
 use core_types::{ForwardCurve, Result, ensure};
 use correlation::{Cross, Form, Loadings};
+use serde_json::Value;
 use std::sync::Arc;
-use vol_functions::{Piecewise, StochasticAbcd, VolFunction};
+use vol_functions::{Piecewise, StochasticAbcd, Surface, VolFunction};
 
 /// Adds `(drift − speed · ln k) dt` to `dk / k`, which draws `k` back to one (Rebonato, 2007, eq. 12-14).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -44,6 +45,14 @@ pub(crate) struct CorrelationSpec {
     pub factors: Option<usize>,
 }
 
+/// The corrections to the time-homogeneous form.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Surfaces {
+    pub g: Option<Surface>,
+    pub h: Option<Surface>,
+    pub skew: Option<Surface>,
+}
+
 /// A market model on a curve. Made by [`Model::builder`], or read from a file, and checked once.
 ///
 /// A kind that lacks a parameter reports its neutral value: `β = 1`, `g = 1`, `h = 0`, `ξ = 1`, no skew.
@@ -60,12 +69,15 @@ pub struct Model {
     pub(crate) skew: Vec<f64>,
     pub(crate) calendar: Option<Piecewise>,
     pub(crate) h_calendar: Option<Piecewise>,
+    pub(crate) surfaces: Surfaces,
+    pub(crate) vol_ceiling: Option<f64>,
     pub(crate) mean_reversion: Option<MeanReversion>,
     pub(crate) stochastic_abcd: Option<StochasticAbcd>,
     pub(crate) factor_loadings: Option<Vec<Vec<f64>>>,
     pub(crate) mixing: Option<Mixing>,
     pub(crate) correlation: CorrelationSpec,
     pub(crate) loadings: Arc<Loadings>,
+    pub(crate) record: Option<Arc<Value>>,
 }
 
 impl Model {
@@ -134,6 +146,26 @@ impl Model {
         self.h_calendar.as_ref()
     }
 
+    /// What is added to the logarithm of each volatility, by time from today and time to expiry.
+    pub fn g_surface(&self) -> Option<&Surface> {
+        self.surfaces.g.as_ref()
+    }
+
+    /// The same for each volatility of volatility.
+    pub fn h_surface(&self) -> Option<&Surface> {
+        self.surfaces.h.as_ref()
+    }
+
+    /// What is added to the inverse hyperbolic tangent of each skew.
+    pub fn skew_surface(&self) -> Option<&Surface> {
+        self.surfaces.skew.as_ref()
+    }
+
+    /// The most that `k (f + shift)^β` counts for, as a multiple of its value today.
+    pub fn vol_ceiling(&self) -> Option<f64> {
+        self.vol_ceiling
+    }
+
     /// The mean reversion of `ln k`.
     pub fn mean_reversion(&self) -> Option<MeanReversion> {
         self.mean_reversion
@@ -175,55 +207,15 @@ impl Model {
         &self.loadings
     }
 
-    /// The row of [`Self::loadings`] for a live forward during a period.
+    /// The `[calibration]` table of its file, which a calibration writes and reads. A changed copy has none.
     #[doc(hidden)]
-    pub fn loading_row(&self, forward: usize, period: usize) -> usize {
-        if self.factor_loadings.is_some() { forward.saturating_sub(period) } else { forward }
+    pub fn record(&self) -> Option<&Value> {
+        self.record.as_deref()
     }
 
-    /// The first forward that still moves during a period.
+    /// The same model with that table.
     #[doc(hidden)]
-    pub fn first_live(&self, period: usize) -> usize {
-        period + 1 - self.curve.fixing_date(0)
-    }
-
-    /// The root mean square of the deterministic part of a live forward's volatility, without `k`, over calendar times
-    /// `[from, to]` inside a period; its value, if they are equal.
-    #[doc(hidden)]
-    #[inline]
-    pub fn g_between(&self, forward: usize, period: usize, from: f64, to: f64) -> f64 {
-        let (times, shape) = (self.curve.times(), self.unfaded_g_between(forward, period, from, to));
-        if forward > period {
-            return shape;
-        }
-        // A compounded rate's volatility fades through its own period (Lyashenko and Mercurio, 2019).
-        let left = |time: f64| (times[forward + 1] - time) / (times[forward + 1] - times[forward]);
-        shape * ((left(from).powi(2) + left(from) * left(to) + left(to).powi(2)) / 3.0).sqrt()
-    }
-
-    /// The same without the fading, as a stub has it.
-    #[doc(hidden)]
-    #[inline]
-    pub fn unfaded_g_between(&self, forward: usize, period: usize, from: f64, to: f64) -> f64 {
-        let start = self.curve.times()[forward];
-        match &self.factor_loadings {
-            Some(rows) => rows[forward.saturating_sub(period + 1)].iter().map(|x| x * x).sum::<f64>().sqrt(),
-            None => self.g.root_mean_square((start - to).max(0.0), (start - from).max(0.0)),
-        }
-    }
-
-    /// The same for the volatility of volatility, with `ξ`.
-    #[doc(hidden)]
-    #[inline]
-    pub fn h_between(&self, forward: usize, from: f64, to: f64) -> f64 {
-        let start = self.curve.times()[forward];
-        self.xi[forward] * self.h.root_mean_square((start - to).max(0.0), (start - from).max(0.0))
-    }
-
-    /// The same for the calendar factors on `g` and on `h`, which the two above leave out.
-    #[doc(hidden)]
-    pub fn calendars_between(&self, from: f64, to: f64) -> [f64; 2] {
-        let mean = |factor: &Piecewise| (factor.integral_of_square(from, to) / (to - from)).sqrt();
-        [&self.calendar, &self.h_calendar].map(|factor| factor.as_ref().map_or(1.0, mean))
+    pub fn with_record(self, record: Value) -> Self {
+        Self { record: Some(Arc::new(record)), ..self }
     }
 }

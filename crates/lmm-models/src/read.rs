@@ -6,9 +6,7 @@ use core_types::{CurveBuilder, Date, Fixing, ForwardCurve, IndexTerms, PerForwar
 use schedules::Rules;
 use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
-use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, VolFunction};
-
-pub(crate) const FIXINGS: [(&str, Fixing); 2] = [("in-advance", Fixing::InAdvance), ("in-arrears", Fixing::InArrears)];
+use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Surface, VolFunction};
 
 impl Model {
     /// Reads a model file in TOML.
@@ -30,7 +28,7 @@ impl<'de> Deserialize<'de> for Model {
 
 fn model(value: &Value) -> Result<Model> {
     let top = Table::top(value)?;
-    top.allow(&["format", "curve", "model", "correlation"])?;
+    top.allow(&["format", "curve", "model", "correlation", "calibration"])?;
     let table: Table = top.required("model")?;
     let kind: Kind = table.required::<&str>("kind")?.parse().map_err(|error| table.locate(error))?;
     table.allow(&[&["kind", "shift", "calendar"], kind.keys()].concat())?;
@@ -45,6 +43,10 @@ fn model(value: &Value) -> Result<Model> {
         .given(table.optional::<PerForward>("skew")?, ModelBuilder::skew)
         .given(nested(&table, "calendar", piecewise)?, ModelBuilder::calendar)
         .given(nested(&table, "h_calendar", piecewise)?, ModelBuilder::h_calendar)
+        .given(nested(&table, "g_surface", surface)?, ModelBuilder::g_surface)
+        .given(nested(&table, "h_surface", surface)?, ModelBuilder::h_surface)
+        .given(nested(&table, "skew_surface", surface)?, ModelBuilder::skew_surface)
+        .given(table.optional("vol_ceiling")?, ModelBuilder::vol_ceiling)
         .given(nested(&table, "mean_reversion", mean_reversion)?, ModelBuilder::mean_reversion)
         .given(nested(&table, "mixing", mixing)?, ModelBuilder::mixing)
         .given(table.optional("loadings")?, ModelBuilder::factor_loadings);
@@ -60,7 +62,9 @@ fn model(value: &Value) -> Result<Model> {
             .given(correlation.optional("cross")?, ModelBuilder::cross_correlation)
             .given(correlation.optional("factors")?, ModelBuilder::factors);
     }
-    builder.build().map_err(|error| table.locate(error))
+    let model = builder.build().map_err(|error| table.locate(error))?;
+    let record = top.optional::<Table>("calibration")?.and(value.get("calibration"));
+    Ok(model.given(record.cloned(), Model::with_record))
 }
 
 fn nested<T>(table: &Table, key: &str, read: fn(&Table) -> Result<T>) -> Result<Option<T>> {
@@ -82,7 +86,7 @@ fn curve(table: &Table) -> Result<ForwardCurve> {
         "conventions",
         "pillars",
     ])?;
-    let fixing = table.optional("fixing")?.map(|word| document::named("fixing", word, &FIXINGS)).transpose();
+    let fixing = table.optional("fixing")?.map(|word| document::named("fixing", word, &Fixing::NAMES)).transpose();
     let years = |length: Time| length.years().ok_or_else(|| table.error("fixed_period must be a length, not a date"));
     let mut builder =
         ForwardCurve::builder(table.required::<Vec<f64>>("times")?, table.required::<PerForward>("forwards")?)
@@ -138,6 +142,13 @@ fn piecewise(table: &Table) -> Result<Piecewise> {
     table.allow(&["times", "values"])?;
     Piecewise::new(table.required::<Vec<f64>>("times")?, table.required::<Vec<f64>>("values")?)
         .map_err(|error| table.locate(error))
+}
+
+fn surface(table: &Table) -> Result<Surface> {
+    table.allow(&["times", "to_expiry", "values"])?;
+    let times: Vec<f64> = table.required("times")?;
+    let to_expiry: Vec<f64> = table.required("to_expiry")?;
+    Surface::new(times, to_expiry, table.required("values")?).map_err(|error| table.locate(error))
 }
 
 fn mean_reversion(table: &Table) -> Result<MeanReversion> {

@@ -1,10 +1,10 @@
 //! Writes the model file.
 
-use crate::{Model, read::FIXINGS};
+use crate::Model;
 use core_types::{ForwardCurve, Time, document::FORMAT};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
-use vol_functions::{Piecewise, VolFunction};
+use vol_functions::{Piecewise, Surface, VolFunction};
 
 impl Model {
     /// The model file in TOML. Every number survives the round trip exactly.
@@ -40,6 +40,7 @@ impl Model {
             ("curve", Some(curve(&self.curve))),
             ("model", Some(table(keys.into_iter().map(|key| (key, self.parameter(key)))))),
             ("correlation", self.factor_loadings.is_none().then_some(correlation)),
+            ("calibration", self.record().cloned()),
         ])
     }
 
@@ -49,6 +50,10 @@ impl Model {
             "shift" => self.shift.into(),
             "calendar" => piecewise(self.calendar.as_ref()?),
             "h_calendar" => piecewise(self.h_calendar.as_ref()?),
+            "g_surface" => surface(self.g_surface()?),
+            "h_surface" => surface(self.h_surface()?),
+            "skew_surface" => surface(self.skew_surface()?),
+            "vol_ceiling" => self.vol_ceiling?.into(),
             "beta" => per_forward(&self.beta),
             "g" if self.factor_loadings.is_none() => shape(&self.g)?,
             "k" | "sigma" => per_forward(&self.k),
@@ -92,7 +97,7 @@ fn curve(curve: &ForwardCurve) -> Value {
         ("date", curve.date().map(|date| date.to_string().into())),
         ("period", curve.period_months().map(|months| Time::Months(months).to_string().into())),
         ("fixed_period", Some(curve.fixed_period().into())),
-        ("fixing", FIXINGS.iter().find(|(_, fixing)| *fixing == curve.fixing()).map(|(name, _)| (*name).into())),
+        ("fixing", Some(curve.fixing().name().into())),
         ("times", Some(curve.times().into())),
         ("forwards", Some(per_forward(curve.forwards()))),
         ("accruals", Some(per_forward(curve.accruals()))),
@@ -119,9 +124,16 @@ fn piecewise(pieces: &Piecewise) -> Value {
     json!({ "times": pieces.times(), "values": pieces.values() })
 }
 
-/// One line per key, as people write the file. JSON's numbers and plain strings are TOML's too.
+fn surface(surface: &Surface) -> Value {
+    json!({ "times": surface.times(), "to_expiry": surface.to_expiry(), "values": surface.rows().collect::<Vec<_>>() })
+}
+
+/// One line per key, or per row of a list of lists, as people write the file. JSON's numbers and plain strings are TOML's too.
 fn inline(value: &Value) -> String {
     match value {
+        Value::Array(rows) if rows.first().is_some_and(Value::is_array) => {
+            format!("[\n{}]", rows.iter().map(|row| format!("    {},\n", inline(row))).collect::<String>())
+        }
         Value::Array(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
         Value::Object(table) => {
             let entries: Vec<_> = table.iter().map(|(key, value)| format!("{key} = {}", inline(value))).collect();

@@ -32,6 +32,16 @@ fn bad_values_are_named() {
         ("d = 0.023", "d = -0.023", "cannot be negative"),
         ("[0.048,", "[-0.048,", "raise the shift"),
         ("beta = 0.5", "beta = 0.5\nshift = 3", "lose its price"),
+        ("beta = 0.5", "beta = 0.5\nvol_ceiling = 1", "vol_ceiling must be between"),
+        ("beta = 0.5", "beta = 0.5\ng_surface = { times = [0], to_expiry = [0, 1], values = [[0]] }", "a row for each"),
+        ("beta = 0.5", "beta = 0.5\nh_surface = { times = [1, 0], to_expiry = [0], values = [[0], [0]] }", "increase"),
+        ("beta = 0.5", "beta = 0.5\nskew_surface = { times = [0], to_expiry = [0], values = [[11]] }", "values[0][0]"),
+        (
+            "beta = 0.5",
+            "beta = 0.5\nmean_reversion = { speed = 1 }\ng_surface = { times = [0], to_expiry = [0], values = [[0]] }",
+            "own form",
+        ),
+        ("format = 1", "format = 1\ncalibration = 3", "expected a table"),
         ("\"rebonato\"", "\"rebonatto\"", "did you mean `rebonato`"),
     ] {
         let message = Model::from_toml(&case("rebonato").replace(from, to)).unwrap_err().to_string();

@@ -25,7 +25,7 @@ pub struct OptionStrip {
     pub(crate) schedule: Schedule,
     option_type: OptionType,
     strike: Strike,
-    index: Index,
+    pub(crate) index: Index,
     digital: bool,
     period: Option<Time>,
     single: bool,

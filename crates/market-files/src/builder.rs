@@ -5,7 +5,7 @@ use crate::notes::Notes;
 use crate::quoted_curve::{Instrument, Point, QuotedCurve};
 use crate::quotes::Quotes;
 use crate::{Compounding, Conventions, CurveType, Pillar, ReadOptions, plausibility};
-use core_types::{Error, Market, Quote, Result, SabrQuote, Time};
+use core_types::{CmsQuote, Error, Market, Quote, Result, SabrQuote, Time};
 
 /// A market, with its conventions, its curve's pillars and all that was inferred on the way.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,6 +41,10 @@ impl MarketFile {
             warnings: notes.warnings(),
             description,
         })
+    }
+
+    pub(crate) fn with_cms_quotes(self, quotes: Vec<CmsQuote>) -> Result<Self> {
+        Ok(Self { market: self.market.with_cms_quotes(quotes)?, ..self })
     }
 
     /// The market. Its quotes are sorted by instrument, then offsets before absolute strikes.
@@ -122,12 +126,20 @@ pub struct MarketBuilder {
     projection: Option<Points>,
     quotes: Vec<Quote>,
     sabr_quotes: Vec<SabrQuote>,
+    cms_quotes: Vec<CmsQuote>,
 }
 
 impl MarketBuilder {
     /// Starts from the date, the index, any overrides of its conventions and the compounding in `options`.
     pub fn new(options: &ReadOptions) -> Self {
-        Self { options: options.clone(), curve: None, projection: None, quotes: Vec::new(), sabr_quotes: Vec::new() }
+        Self {
+            options: options.clone(),
+            curve: None,
+            projection: None,
+            quotes: Vec::new(),
+            sabr_quotes: Vec::new(),
+            cms_quotes: Vec::new(),
+        }
     }
 
     /// The curve to discount with. Whole months and years count along the calendar; other years are Act/365.
@@ -149,6 +161,12 @@ impl MarketBuilder {
     /// Adds caplet smiles given as SABR parameters.
     pub fn sabr_quotes(mut self, quotes: impl IntoIterator<Item = SabrQuote>) -> Self {
         self.sabr_quotes.extend(quotes);
+        self
+    }
+
+    /// Adds quotes of CMS trades.
+    pub fn cms_quotes(mut self, quotes: impl IntoIterator<Item = CmsQuote>) -> Self {
+        self.cms_quotes.extend(quotes);
         self
     }
 
@@ -185,7 +203,8 @@ impl MarketBuilder {
             quotes,
             String::new(),
             &mut Notes::default(),
-        )
+        )?
+        .with_cms_quotes(self.cms_quotes)
     }
 }
 

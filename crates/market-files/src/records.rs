@@ -80,6 +80,11 @@ fn read(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Vec<Raw
     }
 }
 
+/// The rows of one sheet, if it has such a header.
+pub(crate) fn of_sheet(sheet: &Sheet) -> Result<Option<Vec<RawRecord>>> {
+    header(sheet).map(|header| records(sheet, &sheet.rows[header], &sheet.rows[header + 1..])).transpose()
+}
+
 /// A heading in `snake_case`, and the unit that ends it.
 fn key(heading: &Cell) -> (String, Unit) {
     let mut words = Words::of(&heading.text).0;

@@ -4,23 +4,15 @@
 //! to a unit normal one whenever the chi-square sums are long.
 
 use crate::chi_square::{self, gamma_tail};
+use numerics::Rule;
 use statrs::function::gamma::ln_gamma;
 use std::f64::consts::TAU;
+use std::sync::LazyLock;
 
 /// Standard deviations past which the density is below rounding.
 const REACH: f64 = 8.5;
 
-/// The positive nodes of the 16-point Gauss-Legendre rule, with their weights.
-const GAUSS_LEGENDRE: [(f64, f64); 8] = [
-    (0.09501250983763744, 0.1894506104550685),
-    (0.2816035507792589, 0.18260341504492358),
-    (0.45801677765722737, 0.16915651939500254),
-    (0.6178762444026438, 0.14959598881657674),
-    (0.755404408355003, 0.12462897125553388),
-    (0.8656312023878318, 0.09515851168249279),
-    (0.9445750230732326, 0.062253523938647894),
-    (0.9894009349916499, 0.027152459411754096),
-];
+static GAUSS_LEGENDRE: LazyLock<Rule<16>> = LazyLock::new(Rule::default);
 
 /// The law of `f(T) / f(0) = (r / start)^(2 · order)`.
 ///
@@ -100,15 +92,9 @@ impl Bessel {
             let share = -(-(log_rate - log_strike).abs()).exp_m1();
             share * (log_rate.max(log_strike) + self.ln_density(offset, log_r)).exp()
         };
-        let half = 0.5 * (to - from) / f64::from(PANELS);
-        let mut sum = 0.0;
-        for panel in 0..PANELS {
-            let middle = from + half * f64::from(2 * panel + 1);
-            for (node, weight) in GAUSS_LEGENDRE {
-                sum += weight * (integrand(middle - half * node) + integrand(middle + half * node));
-            }
-        }
-        half * sum
+        let edge = |panel| from + (to - from) * f64::from(panel) / f64::from(PANELS);
+        let points = (0..PANELS).flat_map(|panel| GAUSS_LEGENDRE.points(edge(panel), edge(panel + 1)));
+        points.map(|(at, weight)| weight * integrand(at)).sum()
     }
 
     /// The logarithm of the density of `r`, `r (r / start)^(−order) exp(−(r² + start²) / 2) I(r · start)`, where

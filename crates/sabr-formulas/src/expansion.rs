@@ -44,10 +44,27 @@ impl Sabr {
     /// [`Numerical`](core_types::ErrorKind::Numerical) error where it is not positive.
     pub fn normal_vol(&self, forward: f64, strike: f64, expiry: f64) -> Result<f64> {
         self.check(expiry)?;
+        let (backbone, z, time_term) = self.normal_terms(forward, strike)?;
+        self.assemble(backbone, z, time_term, strike, expiry)
+    }
+
+    /// The same with `1 + c T` bent so that it stays between a half and two, as a fit needs at any strike and expiry.
+    #[doc(hidden)]
+    pub fn bounded_normal_vol(&self, forward: f64, strike: f64, expiry: f64) -> Result<f64> {
+        self.check(expiry)?;
+        let (backbone, z, time_term) = self.normal_terms(forward, strike)?;
+        let change = self.with_shared_term(time_term) * expiry;
+        let bent = change / (1.0 + 2.25 * change * change).sqrt();
+        self.assemble(backbone * (2.0 + bent) / (2.0 - bent), z, 0.0, strike, 0.0)
+    }
+
+    /// The normal expansion's backbone, `z` and own term in the correction for time.
+    #[inline]
+    fn normal_terms(&self, forward: f64, strike: f64) -> Result<(f64, f64, f64)> {
         let Self { alpha, beta, nu, shift, .. } = *self;
         if beta == 0.0 {
             let gap = ensure::finite("forward", forward)? - ensure::finite("strike", strike)?;
-            return self.assemble(alpha, nu * gap / alpha, 0.0, strike, expiry);
+            return Ok((alpha, nu * gap / alpha, 0.0));
         }
         let (f, k) = (shifted("forward", forward, shift)?, shifted("strike", strike, shift)?);
         let gap = forward - strike;
@@ -69,7 +86,13 @@ impl Sabr {
         };
         let vol = alpha / power;
         let time_term = beta * vol * ((beta - 2.0) * vol * (1.0 / 24.0) + 0.25 * self.rho * nu);
-        self.assemble(alpha * level, nu * gap / (vol * mean), time_term, strike, expiry)
+        Ok((alpha * level, nu * gap / (vol * mean), time_term))
+    }
+
+    #[inline]
+    fn with_shared_term(&self, time_term: f64) -> f64 {
+        let Self { rho, nu, .. } = *self;
+        time_term + (2.0 - 3.0 * rho * rho) * nu * nu * (1.0 / 24.0)
     }
 
     fn black_time_term(&self, vol: f64) -> f64 {
@@ -79,9 +102,8 @@ impl Sabr {
     /// Every expansion is a backbone, times a smile, times a correction for time whose last term they share.
     #[inline]
     fn assemble(&self, backbone: f64, z: f64, time_term: f64, strike: f64, expiry: f64) -> Result<f64> {
-        let Self { rho, nu, .. } = *self;
-        let correction = 1.0 + (time_term + (2.0 - 3.0 * rho * rho) * nu * nu * (1.0 / 24.0)) * expiry;
-        let vol = backbone * z_over_x(z, rho) * correction;
+        let correction = 1.0 + self.with_shared_term(time_term) * expiry;
+        let vol = backbone * z_over_x(z, self.rho) * correction;
         if vol > 0.0 && vol.is_finite() { Ok(vol) } else { Err(self.breakdown(z, correction, strike, expiry)) }
     }
 

@@ -33,6 +33,7 @@ pub fn calibrate(py: Python<'_>, market: &Market, keywords: &Bound<PyDict>) -> P
         .given(keywords.value("cap_weight")?, CalibrationOptions::cap_weight)
         .given(keywords.value("strike_range")?, CalibrationOptions::strike_range)
         .given(keywords.value("mean_reversion")?, CalibrationOptions::mean_reversion)
+        .given(keywords.value("vol_ceiling")?, CalibrationOptions::vol_ceiling)
         .given(keywords.parsed("vol_of_vol_fit")?, CalibrationOptions::vol_of_vol_fit)
         .given(keywords.value("piecewise_g")?, CalibrationOptions::piecewise_g)
         .given(keywords.value("only_d_stochastic")?, CalibrationOptions::only_d_stochastic);

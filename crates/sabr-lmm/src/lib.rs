@@ -42,7 +42,7 @@ mod report;
 pub mod sample;
 
 pub use book::{Book, read_book, read_trades};
-pub use calibration::{Calibration, CalibrationOptions, Check, Fit, calibrate, check};
+pub use calibration::{Calibration, CalibrationOptions, Check, Fit, Stop, Unquoted, calibrate, check};
 pub use cash_flows::{CashFlow, CashFlows, TradeCashFlows, cash_flows};
 pub use core_types::{BP, Date, Error, ErrorKind, Estimate, ForwardCurve, Market, Monitor, OptionType, Result};
 pub use core_types::{Strike, Swap, Time};
@@ -75,12 +75,14 @@ pub mod internal {
     pub use crate::output::write_text;
     pub use crate::pricing::{parse_route, parse_weights};
     #[cfg(feature = "report")]
-    pub use crate::report::{check_report_path, printable};
+    pub use crate::report::{check_report_path, plot, printable};
 }
 
 /// Quotes, conventions and curves, and the ways to read or build a market.
 pub mod market {
-    pub use core_types::{CapConvention, CurveBuilder, Fixing, Instrument, Quote, SabrQuote, VolType};
+    pub use core_types::{
+        CapConvention, CmsPayoff, CmsQuote, CurveBuilder, Fixing, Instrument, Quote, SabrQuote, VolType,
+    };
     pub use market_files::{Compounding, CurveType, DateOrder, DayCount, DecimalMark, GridRows, StrikeType, Unit};
     pub use market_files::{Conventions, MarketBuilder, MarketFile, Pillar, SmileType, read_market_texts};
 }

@@ -1,6 +1,6 @@
 //! A market as it was read, for scripts.
 
-use core_types::{Instrument, Quote, Strike, VolType};
+use core_types::{CmsPayoff, CmsQuote, Instrument, Quote, Strike, VolType};
 use market_files::{MarketFile, Pillar};
 use serde_json::{Map, Value, json};
 
@@ -18,6 +18,7 @@ pub fn market_json(file: &MarketFile) -> Value {
         "curve": Value::from_iter(file.pillars().iter().map(pillar)),
         "quotes": Value::from_iter(file.market().quotes().iter().map(|it| quote(it, period))),
         "sabr_quotes": Value::from_iter(smiles),
+        "cms_quotes": Value::from_iter(file.market().cms_quotes().iter().map(cms_quote)),
         "inferences": file.inferences(),
         "passed_over": file.passed_over(),
         "description": file.description(),
@@ -34,6 +35,27 @@ fn pillar(pillar: &Pillar) -> Value {
     if let Some(projection) = pillar.projection {
         entry["projection"] = projection.into();
     }
+    entry
+}
+
+/// With the columns of `cms.csv`.
+fn cms_quote(quote: &CmsQuote) -> Value {
+    let mut entry = json!({
+        "type": quote.trade_type(),
+        "start": years(quote.start),
+        "end": years(quote.end),
+        "swap_tenor": years(quote.swap_tenor),
+    });
+    if let Some(short) = quote.short_tenor {
+        entry["short_tenor"] = years(short).into();
+    }
+    if let CmsPayoff::Option(_, strike) = quote.payoff {
+        entry["strike"] = strike.into();
+        entry["premium"] = quote.value.into();
+    } else {
+        entry["spread"] = quote.value.into();
+    }
+    entry["weight"] = quote.weight.into();
     entry
 }
 

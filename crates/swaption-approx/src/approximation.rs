@@ -3,7 +3,7 @@
 use crate::exposure::Exposure;
 use crate::integrals::{Cube, Moments};
 use crate::smile::Law;
-use crate::{Cms, Rate, Smile, Weights, first_route};
+use crate::{Averaging, Cms, Rate, Smile, Weights, first_route};
 use core_types::{Error, RateFlows, Result, Swap, ensure};
 use lmm_models::{Kind, Model};
 use sabr_formulas::{Cev, Sabr};
@@ -114,6 +114,10 @@ impl<'m> Approximation<'m> {
         if exposures.is_empty() && has_stubs {
             return Ok(Vec::new());
         }
+        if self.is_averaged() {
+            let averaging = Averaging::of(self.model, exposures.to_vec(), self.coarse);
+            return (0..exposures.len()).map(|n| averaging.smile(n, averaging.averages(n))).collect();
+        }
         let (model, cube) = (self.model, Cube::new(self.model, exposures, has_stubs));
         let laws = match model.stochastic_abcd() {
             Some(process) => self.mixtures(&cube, process, exposures)?,
@@ -127,11 +131,13 @@ impl<'m> Approximation<'m> {
                     .collect::<Result<_>>()?
             }
         };
-        Ok(exposures
-            .iter()
-            .zip(laws)
-            .map(|(it, law)| Smile::new(it.forward, it.annuity, it.expiry, model.shift(), law))
-            .collect())
+        Ok(exposures.iter().zip(laws).map(|(exposure, law)| exposure.smile(law)).collect())
+    }
+
+    /// Rebonato and White's second route takes each skew as constant, and `h` as smooth.
+    fn is_averaged(&self) -> bool {
+        let model = self.model;
+        self.route == Route::Second && (model.h_surface().is_some() || model.skew_surface().is_some())
     }
 
     /// A swap rate, fixed at the swap's start and paid at grid date `paid`.
@@ -140,14 +146,14 @@ impl<'m> Approximation<'m> {
     }
 
     fn law(&self, exposure: &Exposure, Moments { variance, convexity, skew }: Moments) -> Result<Law> {
-        let (kind, shift) = (self.model.kind(), self.model.shift());
+        let (kind, shift) = (self.model.kind(), exposure.shift);
         if !(variance.is_finite() && convexity.is_finite()) {
             return Err(Error::numerical("the model's variance overflows"));
         } else if variance <= 0.0 {
             return Ok(Law::Lognormal(vec![0.0]));
         }
         let alpha = (variance / exposure.expiry).sqrt();
-        if kind.is_lognormal() {
+        if kind.is_lognormal() && exposure.beta == 1.0 {
             return Ok(Law::Lognormal(vec![alpha]));
         } else if kind == Kind::Cev && !self.normal_expansion {
             return Ok(Law::Cev(Cev::new(alpha, exposure.beta).shift(shift)));
@@ -174,8 +180,7 @@ impl<'m> Approximation<'m> {
         let slices = cube.slices(longest);
         let (steps, held): (Vec<f64>, Vec<usize>) = match step {
             Some(step) => {
-                let held: Vec<usize> =
-                    slices.iter().map(|slice| (0.5 * (slice.from + slice.to) / step) as usize).collect();
+                let held: Vec<usize> = slices.iter().map(|slice| (slice.middle() / step) as usize).collect();
                 (vec![step; held.last().map_or(0, |last| last + 1)], held)
             }
             None => slices.iter().enumerate().map(|(n, slice)| (slice.to - slice.from, n)).unzip(),

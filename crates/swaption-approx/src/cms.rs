@@ -1,8 +1,12 @@
 //! CMS coupons by replication over the swaption smile (Rebonato and White, 2007, section 10).
 
 use crate::Smile;
-use crate::quadrature::Rule;
 use core_types::{Error, ForwardCurve, OptionType, Result, Swap};
+use numerics::Rule;
+use std::f64::consts::TAU;
+use std::sync::LazyLock;
+
+static RULE: LazyLock<Rule<6>> = LazyLock::new(Rule::default);
 
 /// A swap rate that is paid once, on an accrual of one.
 ///
@@ -14,12 +18,12 @@ pub struct Cms {
     /// That ratio today, and its slope.
     ratio: f64,
     slope: f64,
-    deviation: f64,
+    /// How many standard deviations of strikes count, in how many panels.
+    deviations: f64,
+    panels: u32,
 }
 
 impl Cms {
-    const DEVIATIONS: f64 = 10.0;
-
     /// From the swap's smile, which many coupons can get from one [`Approximation::smiles`](crate::Approximation::smiles).
     pub fn new(curve: &ForwardCurve, swap: Swap, paid: usize, smile: Smile) -> Result<Self> {
         if !(swap.start()..=curve.count()).contains(&paid) {
@@ -33,14 +37,19 @@ impl Cms {
             Ok::<_, Error>((curve.discounts()[paid] / curve.annuity(swap)?, curve.swap_rate(swap)?))
         };
         let (up, down) = (moved(1e-5)?, moved(-1e-5)?);
-        let deviation =
-            smile.price(OptionType::Call, smile.forward())? / smile.annuity() * std::f64::consts::TAU.sqrt();
         Ok(Self {
             ratio: curve.discounts()[paid] / smile.annuity(),
             slope: (up.0 - down.0) / (up.1 - down.1),
-            deviation,
+            deviations: 10.0,
+            panels: 16,
             smile,
         })
+    }
+
+    /// The same coupon on another smile of its swap, with the short wings that serve a fit.
+    #[doc(hidden)]
+    pub fn coarse(&self, smile: Smile) -> Self {
+        Self { smile, deviations: 4.0, panels: 1, ..*self }
     }
 
     /// The expected rate: the forward swap rate plus its convexity adjustment.
@@ -57,10 +66,12 @@ impl Cms {
             let other = self.price(OptionType::out_of_the_money(forward, strike), strike)?;
             return Ok(other + sign * (self.rate()? - strike) * self.ratio * self.smile.annuity());
         }
-        let far = (forward + sign * Self::DEVIATIONS * self.deviation).max(self.smile.barrier());
-        let (rule, width, mut wing) = (Rule::<6>::new(), sign * (sign * (far - strike)).max(0.0) / 16.0, 0.0);
-        for panel in (0..16).map(|n| strike + f64::from(n) * width) {
-            for (at, weight) in rule.points(panel, panel + width) {
+        let deviation = self.smile.price(OptionType::Call, forward)? / self.smile.annuity() * TAU.sqrt();
+        let far = (forward + sign * self.deviations * deviation).max(self.smile.barrier());
+        let width = sign * (sign * (far - strike)).max(0.0) / f64::from(self.panels);
+        let mut wing = 0.0;
+        for panel in (0..self.panels).map(|n| strike + f64::from(n) * width) {
+            for (at, weight) in RULE.points(panel, panel + width) {
                 wing += weight * self.smile.price(option_type, at)?;
             }
         }

@@ -1,5 +1,7 @@
 //! A rate as a frozen combination of forwards.
 
+use crate::Smile;
+use crate::smile::Law;
 use core_types::{Error, RateFlows, Result, Swap};
 use lmm_models::Model;
 use std::ops::Range;
@@ -18,13 +20,16 @@ pub enum Rate {
     /// And for a quoted caplet.
     #[doc(hidden)]
     ForwardOffGrid { expiry_months: u32 },
+    /// One swap's rate less another's, at their common start.
+    #[doc(hidden)]
+    Spread { long: Swap, short: Swap },
 }
 
 impl Rate {
     /// Whether its dates are the grid's.
     #[doc(hidden)]
     pub fn is_on_the_grid(self) -> bool {
-        matches!(self, Self::Forward(_) | Self::Swap(_))
+        matches!(self, Self::Forward(_) | Self::Swap(_) | Self::Spread { .. })
     }
 }
 
@@ -39,6 +44,7 @@ pub enum Weights {
     Frozen,
 }
 
+#[derive(Clone)]
 pub(crate) struct Exposure {
     /// The time up to which its variance is counted, and the first grid date that is not before it.
     pub time: f64,
@@ -49,6 +55,9 @@ pub(crate) struct Exposure {
     pub annuity: f64,
     /// `B`, eq. 79.
     pub beta: f64,
+    pub shift: f64,
+    /// Whether it is a forward's own rate, whose volatility fades through its period.
+    pub fades: bool,
     pub first: usize,
     /// `W_i k_i` (eq. 47) for the forwards from `first` on.
     pub loads: Vec<f64>,
@@ -65,6 +74,8 @@ impl Exposure {
                 forward: curve.forwards()[i],
                 annuity: curve.accruals()[i] * curve.discounts()[i + 1],
                 beta: model.beta()[i],
+                shift: model.shift(),
+                fades: true,
                 first: i,
                 loads: vec![1.0],
             },
@@ -72,6 +83,7 @@ impl Exposure {
                 return Err(Error::invalid(format!("forward {i} is past the model's {} forwards", curve.count())));
             }
             Rate::Swap(swap) => Self::of_swap(model, swap, weights)?,
+            Rate::Spread { long, short } => Self::of_spread(model, long, short, weights)?,
             Rate::ForwardOffGrid { expiry_months } => {
                 return Self::of_flows(model, &curve.quoted_caplet(expiry_months)?.0);
             }
@@ -107,13 +119,27 @@ impl Exposure {
             + (first..end).map(|i| model.beta()[i] - model.beta()[first]).sum::<f64>() / (end - first) as f64;
         let (time, loads) = (rate.expiry.min(curve.horizon()), (first..end).map(load).collect());
         let date = curve.place_of(time).next_date();
-        Self::by_volatility(model, Self { time, date, expiry: rate.expiry, forward, annuity, beta, first, loads })
+        Self::by_volatility(
+            model,
+            Self {
+                time,
+                date,
+                expiry: rate.expiry,
+                forward,
+                annuity,
+                beta,
+                shift: model.shift(),
+                fades: false,
+                first,
+                loads,
+            },
+        )
     }
 
     /// Turns loads on the forwards into loads on their volatilities.
     fn by_volatility(model: &Model, mut exposure: Self) -> Result<Self> {
         let curve = model.curve();
-        let level = exposure.forward + model.shift();
+        let level = exposure.forward + exposure.shift;
         if level <= 0.0 {
             return Err(Error::numerical(format!("the swap rate {} is not above −shift", exposure.forward)));
         }
@@ -155,7 +181,31 @@ impl Exposure {
             }
         }
         let time = curve.times()[first];
-        Ok(Self { time, date: first, expiry: time, forward, annuity, beta, first, loads })
+        Ok(Self {
+            time,
+            date: first,
+            expiry: time,
+            forward,
+            annuity,
+            beta,
+            shift: model.shift(),
+            fades: false,
+            first,
+            loads,
+        })
+    }
+
+    /// A spread has no barrier, so it is normal at a given volatility, and it is paid on an annuity of one.
+    fn of_spread(model: &Model, long: Swap, short: Swap, weights: Weights) -> Result<Self> {
+        let long = Self::of_swap(model, long, weights)?;
+        let short = Self::of_swap(model, short, weights)?;
+        let load = |swap: &Self, n: usize| swap.loads.get(n).copied().unwrap_or(0.0);
+        let loads = (0..long.loads.len().max(short.loads.len())).map(|n| load(&long, n) - load(&short, n)).collect();
+        Ok(Self { forward: long.forward - short.forward, annuity: 1.0, beta: 0.0, shift: 1.0, loads, ..long })
+    }
+
+    pub fn smile(&self, law: Law) -> Smile {
+        Smile::new(self.forward, self.annuity, self.expiry, self.shift, law)
     }
 
     pub fn forwards(&self) -> Range<usize> {

@@ -4,9 +4,9 @@
 //! is Rebonato and White's `ĥ_ij(t)² t` (eq. 60), over calendar time. Each rate reads them off as its date passes.
 
 use crate::exposure::Exposure;
-use crate::quadrature::Rule;
-use lmm_models::Model;
+use lmm_models::{Model, TimeFactors};
 use ndarray::Array2;
+use numerics::Rule;
 use vol_functions::{StochasticAbcd, VolFunction};
 
 const SAME_TIME: f64 = 1e-9;
@@ -20,6 +20,10 @@ pub(crate) struct Slice {
 }
 
 impl Slice {
+    pub fn middle(&self) -> f64 {
+        0.5 * (self.from + self.to)
+    }
+
     /// The periods up to a grid date, each cut into pieces no longer than `longest(period's end)`.
     pub fn up_to(model: &Model, date: usize, longest: impl Fn(f64) -> f64) -> Vec<Self> {
         let cut = |period: usize| {
@@ -118,7 +122,7 @@ impl<'a> Cube<'a> {
         let stochastic = self.vol_correlations.is_some();
         let mut running =
             Running { size, covariance: zeros(true), vol_covariance: zeros(stochastic), convexity: zeros(stochastic) };
-        let (rule, mut moments) = (Rule::<N>::new(), vec![Moments::default(); self.exposures.len()]);
+        let (rule, mut moments) = (Rule::<N>::default(), vec![Moments::default(); self.exposures.len()]);
         let mut samples = Samples::<N>::new(self.model, size, self.has_stubs);
         for (n, slice) in slices.iter().enumerate() {
             samples.take(self.model, &rule, slice, coefficients.map(|path| path[n]), &running);
@@ -239,8 +243,8 @@ impl<const N: usize> Samples<N> {
         running: &Running,
     ) {
         let (Slice { period, from, to }, times) = (*slice, model.curve().times());
-        let ([g_factor, h_factor], shape) =
-            (model.calendars_between(from, to), coefficients.map(StochasticAbcd::shape));
+        let TimeFactors { vol: g_factor, vol_of_vol: h_factor } = model.time_factors(from, to);
+        let shape = coefficients.map(StochasticAbcd::shape);
         let live = if self.has_stubs { 0 } else { model.first_live(period) }..running.size;
         let g_between = if self.has_stubs { Model::unfaded_g_between } else { Model::g_between };
         for (a, (time, _)) in rule.points(from, to).enumerate() {

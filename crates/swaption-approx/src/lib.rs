@@ -3,6 +3,7 @@
 //! | model | a rate's smile |
 //! |---|---|
 //! | the SABR kinds | Hagan's formula at Rebonato and White's (2007) parameters, eq. 63, 64, 78 and 79 |
+//! | the same, with surfaces | Hagan's formula at the parameters that match the rate's first four moments (Bergomi and Guyon, 2012) |
 //! | `cev` | the CEV formula at their `Σ₀` and `B` |
 //! | `displaced` | shifted Black at Rebonato's volatility (Joshi and Rebonato, 2003, eq. 21′) |
 //! | `joshi-rebonato` | the same, averaged over low-discrepancy volatility paths (their eq. 19) |
@@ -24,15 +25,17 @@
 //! ```
 
 mod approximation;
+mod averaging;
 mod cms;
 mod exponent;
 mod exposure;
 mod first_route;
 mod integrals;
-mod quadrature;
 mod smile;
 
 pub use approximation::{Approximation, Route};
+#[doc(hidden)]
+pub use averaging::{Averages, Averaging, Field, Slopes};
 pub use cms::Cms;
 pub use exponent::{SwapExponent, lesniewski_exponent};
 pub use exposure::{Rate, Weights};

@@ -7,6 +7,7 @@ use sabr_formulas::{Cev, Sabr, Vanilla};
 pub(crate) enum Law {
     BlackSabr(Sabr),
     NormalSabr(Sabr),
+    BoundedSabr(Sabr),
     Cev(Cev),
     /// Shifted Black, with each of these volatilities equally likely.
     Lognormal(Vec<f64>),
@@ -45,7 +46,7 @@ impl Smile {
     /// `Σ₀`, `B`, `Φ` and `V`, as `alpha`, `beta`, `rho` and `nu`, for a SABR model's rate that has yet to fix.
     pub fn sabr(&self) -> Option<Sabr> {
         match self.law {
-            Law::BlackSabr(sabr) | Law::NormalSabr(sabr) => Some(sabr),
+            Law::BlackSabr(sabr) | Law::NormalSabr(sabr) | Law::BoundedSabr(sabr) => Some(sabr),
             _ => None,
         }
     }
@@ -57,6 +58,9 @@ impl Smile {
             _ if strike <= self.barrier() => option.intrinsic(),
             Law::BlackSabr(sabr) => option.black(sabr.black_vol(self.forward, strike, self.expiry)?, self.shift)?,
             Law::NormalSabr(sabr) => option.bachelier(sabr.normal_vol(self.forward, strike, self.expiry)?)?,
+            Law::BoundedSabr(sabr) => {
+                option.bachelier(sabr.bounded_normal_vol(self.forward, strike, self.expiry)?)?
+            }
             Law::Cev(cev) => cev.price(option)?,
             Law::Lognormal(vols) => {
                 vols.iter().map(|vol| option.black(*vol, self.shift)).sum::<Result<f64>>()? / vols.len() as f64

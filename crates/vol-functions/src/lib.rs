@@ -1,4 +1,4 @@
-//! The abcd volatility function, piecewise functions and Ornstein-Uhlenbeck coefficients.
+//! The abcd volatility function, piecewise functions, surfaces and Ornstein-Uhlenbeck coefficients.
 //!
 //! ```
 //! use vol_functions::Abcd;
@@ -15,6 +15,7 @@ mod function;
 mod ornstein_uhlenbeck;
 mod paths;
 mod piecewise;
+mod surface;
 
 pub use abcd::Abcd;
 pub use function::VolFunction;
@@ -22,3 +23,6 @@ pub use ornstein_uhlenbeck::{OrnsteinUhlenbeck, StochasticAbcd, Transition};
 #[doc(hidden)]
 pub use paths::CoefficientPaths;
 pub use piecewise::Piecewise;
+pub use surface::Surface;
+#[doc(hidden)]
+pub use surface::linear_shares;

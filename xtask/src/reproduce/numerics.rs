@@ -1,9 +1,8 @@
 //! The few numerical chores that the experiments share.
 
 use anyhow::{Result, ensure};
-use core_types::Estimate;
-use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
-use nalgebra::{DMatrix, DVector, Dyn, storage::Owned};
+use core_types::{Error, Estimate};
+use numerics::{Stop, Stopping, Variable, minimise};
 
 /// Evenly spaced numbers, from `first` to `last`.
 pub fn evenly(first: f64, last: f64, count: usize) -> Vec<f64> {
@@ -36,41 +35,9 @@ pub fn least_squares<const N: usize>(
     start: [f64; N],
     residuals: impl Fn([f64; N]) -> Result<Vec<f64>>,
 ) -> Result<[f64; N]> {
-    let (problem, report) = LevenbergMarquardt::new().with_tol(1e-10).minimize(Problem { x: start, residuals });
-    ensure!(report.termination.was_successful(), "a fit stopped early: {:?}", report.termination);
-    Ok(problem.x)
-}
-
-struct Problem<const N: usize, F> {
-    x: [f64; N],
-    residuals: F,
-}
-
-impl<const N: usize, F: Fn([f64; N]) -> Result<Vec<f64>>> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<N, F> {
-    type ResidualStorage = Owned<f64, Dyn>;
-    type JacobianStorage = Owned<f64, Dyn, Dyn>;
-    type ParameterStorage = Owned<f64, Dyn>;
-
-    fn set_params(&mut self, x: &DVector<f64>) {
-        self.x.copy_from_slice(x.as_slice());
-    }
-
-    fn params(&self) -> DVector<f64> {
-        DVector::from_column_slice(&self.x)
-    }
-
-    fn residuals(&self) -> Option<DVector<f64>> {
-        (self.residuals)(self.x).ok().map(DVector::from_vec)
-    }
-
-    fn jacobian(&self) -> Option<DMatrix<f64>> {
-        const STEP: f64 = 1e-7;
-        let here = self.residuals()?;
-        let slope = |n: usize| {
-            let mut x = self.x;
-            x[n] += STEP;
-            Some((DVector::from_vec((self.residuals)(x).ok()?) - &here) / STEP)
-        };
-        Some(DMatrix::from_columns(&(0..N).map(slope).collect::<Option<Vec<_>>>()?))
-    }
+    let array = |x: &[f64]| std::array::from_fn(|n| x[n]);
+    let problem = |x: &[f64]| residuals(array(x)).map_err(Error::numerical);
+    let minimum = minimise(&problem, &start.map(Variable::free), Stopping::default())?;
+    ensure!(minimum.stop == Stop::Stationary, "a fit stopped early: {:?}", minimum.stop);
+    Ok(array(&minimum.point))
 }

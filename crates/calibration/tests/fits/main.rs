@@ -1,6 +1,8 @@
 //! Calibrations to synthetic markets.
 
 mod bad_quotes;
+mod cms;
+mod daily;
 mod off_the_grid;
 mod options;
 mod recovery;

@@ -8,7 +8,7 @@ use lmm_mc::Settings;
 use lmm_models::{Kind, Model, ModelBuilder};
 use vol_functions::{Abcd, OrnsteinUhlenbeck, StochasticAbcd};
 
-fn known(kind: Kind) -> Model {
+pub fn known(kind: Kind) -> Model {
     let exponential = |long_run| Form::Exponential { long_run, decay: 0.15 };
     let hump = |scale: f64| Abcd::new(-0.1 * scale, 0.6 * scale, 0.9, scale).unwrap();
     let base = Model::builder(kind, curve()).shift(0.03).rate_correlation(exponential(0.4));
@@ -35,7 +35,7 @@ fn known(kind: Kind) -> Model {
     .unwrap()
 }
 
-fn made_by(model: &Model) -> Market {
+pub fn made_by(model: &Model) -> Market {
     let like = market();
     let priced = check(model, &like, &Settings::default().paths(65_536).seed(7)).unwrap().quotes;
     assert_eq!(priced.len(), like.quotes().len());

@@ -49,6 +49,7 @@ fn every_quote_is_in_a_summary_or_counted_as_unused() {
         ("at-the-money swaptions", 7),
         ("swaptions under a year", 2),
         ("at-the-money swaptions under a year", 1),
+        ("swaptions under a year, within two deviations", 2),
         ("swaptions beyond 200 bp", 1),
     ];
     assert_eq!((&rows[..], fit.unused.strike_range, fit.unused.horizon), (&wanted[..], 1, 1));

@@ -1,7 +1,7 @@
 //! Estimates the value of waiting from what is known at an exercise date.
 
 use crate::Script;
-use crate::least_squares::NormalEquations;
+use numerics::NormalEquations;
 
 const FEATURES: usize = Script::MAX_REGRESSORS + 1;
 /// A constant, each feature, their pairwise products, and their cubes.

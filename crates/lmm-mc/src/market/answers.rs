@@ -155,9 +155,9 @@ impl<'a, 'r> Answers<'a, 'r> {
         if started.share > 0.0 {
             // Over the step that it starts in, it takes the share of the period's move that gives it its own variance.
             let (from, to) = (self.timeline.times[started.stop], self.timeline.times[started.stop + 1]);
-            let before = self.left(period, time).powi(2);
-            let variance = started.share * before + (1.0 - started.share) * self.fading(period, time, to).powi(2);
-            let share = variance.sqrt() / self.fading(period, from, to);
+            let before = self.curve.fading(period, time, time).powi(2);
+            let variance = started.share * before + (1.0 - started.share) * self.curve.fading(period, time, to).powi(2);
+            let share = variance.sqrt() / self.curve.fading(period, from, to);
             let change = self.relative_growth(period, started.stop + 1) - self.relative_growth(period, started.stop);
             at_its_start = at_its_start + change * (share * self.rest_of_period_today(time));
         }
@@ -176,24 +176,12 @@ impl<'a, 'r> Answers<'a, 'r> {
         let mut stubs = self.stubs.remove(&period).unwrap_or_else(|| vec![self.relative_growth(period, first)]);
         for from in first + stubs.len() - 1..stop {
             let change = self.relative_growth(period, from + 1) - self.relative_growth(period, from);
-            let fading = self.fading(period, self.timeline.times[from], self.timeline.times[from + 1]);
+            let fading = self.curve.fading(period, self.timeline.times[from], self.timeline.times[from + 1]);
             stubs.push((stubs[from - first] + change / fading).max(self.recorder.constant(LEAST_STUB)));
         }
         let stub = stubs[stop - first];
         self.stubs.insert(period, stubs);
         stub
-    }
-
-    /// The share of a period that is left at a time.
-    fn left(&self, period: usize, time: f64) -> f64 {
-        let times = self.curve.times();
-        (times[period + 1] - time) / (times[period + 1] - times[period])
-    }
-
-    /// Its root mean square between two times.
-    fn fading(&self, period: usize, from: f64, to: f64) -> f64 {
-        let (first, last) = (self.left(period, from), self.left(period, to));
-        ((first * first + first * last + last * last) / 3.0).sqrt()
     }
 
     fn forward(&self, forward: usize, stop: usize) -> Value<'r> {

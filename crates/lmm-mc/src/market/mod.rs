@@ -1,6 +1,7 @@
 //! The market models' dynamics.
 
 mod answers;
+mod ceiling;
 mod kernel;
 mod plan;
 mod simulation;
@@ -34,12 +35,20 @@ impl MarketModel {
         let bond_date = settings.measure.bond_date(model.curve())?;
         Ok(Self { model: model.clone(), settings: settings.clone(), bond_date })
     }
+
+    /// The other model whose steps and draws this one takes, if the settings name one that fits.
+    fn like(&self) -> Option<&Model> {
+        let has_this_shape = |like: &&Model| {
+            like.curve().times() == self.model.curve().times()
+                && like.loadings().rates().dim() == self.model.loadings().rates().dim()
+        };
+        self.settings.steps_like.as_ref().filter(has_this_shape)
+    }
 }
 
 impl Dynamics for MarketModel {
     fn default_step(&self, period: usize) -> f64 {
-        let has_this_grid = |like: &&Model| like.curve().times() == self.model.curve().times();
-        steps::default(self.settings.steps_like.as_ref().filter(has_this_grid).unwrap_or(&self.model), period)
+        steps::default(self.like().unwrap_or(&self.model), period)
     }
 
     fn answer<'r>(&self, queries: &[&Query], timeline: &Timeline, recorder: &'r Recorder) -> Vec<Value<'r>> {

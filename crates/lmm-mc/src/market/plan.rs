@@ -2,12 +2,13 @@
 //!
 //! Volatilities here are per step (times `√dt`), so the kernels never see a step's length.
 
+use super::ceiling::Ceiling;
 use crate::rotation::Load;
 use crate::script::Reading;
 use crate::timeline::Timeline;
 use crate::{Scheme, Settings};
 use core_types::{Error, Result};
-use lmm_models::{Kind, Model};
+use lmm_models::{Kind, Model, TimeFactors};
 use std::ops::Range;
 use vol_functions::CoefficientPaths;
 
@@ -28,6 +29,10 @@ pub(crate) struct Visit {
     pub h: f64,
     /// The constant `h` that would skew the forward's own move in this step as much.
     pub h_within: f64,
+    /// Its correlation `φ` with its own volatility.
+    pub skew: f64,
+    /// `√(1 − φ²)`.
+    pub unskewed: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -57,7 +62,7 @@ impl Step {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Forward {
     pub beta: f64,
-    pub skew: f64,
+    pub ceiling: Option<Ceiling>,
     pub accrual: f64,
     /// `1 + δ F = growth_at_barrier + δ x`, where `x` is the shifted forward.
     pub growth_at_barrier: f64,
@@ -75,6 +80,7 @@ pub(crate) struct Plan {
     pub rate_factors: usize,
     pub factors: usize,
     rate_loadings: Vec<f64>,
+    /// Of the common volatility, or of the part of each own one that is apart from its forward.
     vol_loadings: Vec<f64>,
     pub coefficient_paths: Option<CoefficientPaths>,
     pub second_order: bool,
@@ -115,7 +121,7 @@ impl Plan {
             rate_factors: loadings.rates().ncols(),
             factors: loadings.factors(),
             rate_loadings: loadings.rates().iter().copied().collect(),
-            vol_loadings: loadings.vols().map_or_else(Vec::new, |vols| vols.iter().copied().collect()),
+            vol_loadings: loadings.vols_apart_from_rates().or(loadings.vols()).into_iter().flatten().copied().collect(),
             coefficient_paths: None,
             second_order: settings.scheme != Scheme::Euler,
             is_plain: false,
@@ -127,6 +133,12 @@ impl Plan {
                 plan.add_step(period, timeline.times[stop]..timeline.times[stop + 1], bond_date, moving.clone());
                 plan.check_size()?;
             }
+        }
+        let visits = plan.steps.iter().flat_map(|step| plan.latest_first(step).map(|visit| (step.to, visit)));
+        for (forward, ceiling) in
+            Ceiling::of_forwards(model, visits).into_iter().flatten().enumerate().take(plan.forwards.len())
+        {
+            plan.forwards[forward].ceiling = Some(ceiling);
         }
         plan.coefficient_paths =
             model.stochastic_abcd().map(|process| CoefficientPaths::new(process, &plan.periods(0).concat()));
@@ -152,7 +164,7 @@ impl Plan {
         let (dt, Range { start: first, end }) = (to - from, moving);
         let (speed, drift) = model.mean_reversion().map_or((0.0, 0.0), |it| (it.speed, it.drift));
         let faded = |rate: f64| if rate * dt < 1e-12 { dt } else { -(-rate * dt).exp_m1() / rate };
-        let [g_factor, h_factor] = model.calendars_between(from, to);
+        let TimeFactors { vol: g_factor, vol_of_vol: h_factor } = model.time_factors(from, to);
         // Cash is rolled to the period's end, so a stub's forward is always before the numeraire's bond.
         let (split, start) = (bond_date.max(model.first_live(period)), self.visits.len());
         for i in (first..split).rev().chain(split..end) {
@@ -160,13 +172,16 @@ impl Plan {
             let (skew_share, variance_share) =
                 if h > 0.0 && self.second_order { shares_within(model, i, period, from, to) } else { (0.0, 0.0) };
             let h_within = h * skew_share;
+            let skew = model.skew_at(i, 0.5 * (from + to));
             // The scheme leaves out the Lévy area of W and Z, which is uncorrelated with the rest. This restores its variance.
-            let area = 0.5 * h * h * variance_share - 0.25 * h_within * h_within * (1.0 + model.skew()[i].powi(2));
+            let area = 0.5 * h * h * variance_share - 0.25 * h_within * h_within * (1.0 + skew * skew);
             let g = model.g_between(i, period, from, to) * g_factor * (dt * (1.0 + area.max(0.0))).sqrt();
 
             // A forward with no volatility of its own can still borrow some from the mixing, which divides by `g`.
             let g = if model.mixing().is_some() { g.max(1e-60) } else { g };
-            self.visits.push(Visit { forward: i as u32, row: model.loading_row(i, period) as u32, g, h, h_within });
+            let row = model.loading_row(i, period) as u32;
+            let unskewed = ((1.0 - skew) * (1.0 + skew)).sqrt();
+            self.visits.push(Visit { forward: i as u32, row, g, h, h_within, skew, unskewed });
         }
         let turn = start + split - first;
         let (reversion, push) = ((-speed * dt).exp_m1(), drift * faded(speed));
@@ -291,7 +306,7 @@ impl Forward {
         let growth_at_barrier = (1.0 - accrual * (model.shift() + model.curve().basis()[i])).max(0.0);
         Self {
             beta: model.beta()[i],
-            skew: model.skew()[i],
+            ceiling: None,
             accrual,
             growth_at_barrier,
             barrier_over_accrual: (growth_at_barrier / accrual).max(f64::MIN_POSITIVE),

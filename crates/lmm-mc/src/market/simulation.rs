@@ -32,7 +32,10 @@ impl MarketSimulation {
         let sampler = match &long_jumps {
             Some(jumps) => jumps.sampler(),
             None => {
-                let fixings = plan.fixing_loads();
+                // Draws are turned to suit a deterministic volatility, so a bumped model must borrow the turn too.
+                let like = market.like().filter(|like| !like.kind().is_sabr());
+                let like = like.map(|like| Plan::new(like, settings, readings, timeline, last_stop)).transpose()?;
+                let fixings = like.as_ref().unwrap_or(&plan).fixing_loads();
                 Sampler::new(settings.draws, &plan.periods(0), &plan.driver_ranks(), fixings.as_deref())
             }
         };
@@ -163,10 +166,15 @@ impl Paths for MarketPaths {
     }
 
     fn add_greeks(&mut self, count: usize, deltas: &mut [f64], vegas: &mut [f64]) {
-        self.adjoint.finish(self.simulation.level);
+        let MarketSimulation { level, plan, .. } = &*self.simulation;
+        let model = &plan.model;
+        self.adjoint.finish(*level, plan);
         for (i, forward) in self.adjoint.forwards.iter().enumerate() {
-            deltas[i] += forward.x.sum(count);
-            vegas[i] += forward.ln_k.sum(count) / self.simulation.plan.model.k()[i];
+            // A ceiling is a multiple of today's `k x^β`, and moves with both.
+            let by_ln_ceiling = forward.ln_ceiling.sum(count);
+            let shifted = model.curve().forwards()[i] + model.shift();
+            deltas[i] += forward.x.sum(count) + by_ln_ceiling * model.beta()[i] / shifted;
+            vegas[i] += (forward.ln_k.sum(count) + by_ln_ceiling) / model.k()[i];
         }
     }
 }

@@ -32,12 +32,12 @@ pub(crate) fn for_rates(model: &Model, period: usize) -> f64 {
         model.k()[i] * shape * model.g_between(i, period, from, to) * local
     };
     let highest = (model.first_live(period)..curve.count()).map(lognormal_vol).fold(0.0, f64::max);
-    LOG_RATE_VARIANCE / (highest * model.calendars_between(from, to)[0]).powi(2)
+    LOG_RATE_VARIANCE / (highest * model.time_factors(from, to).vol).powi(2)
 }
 
 fn for_volatilities(model: &Model, period: usize) -> f64 {
     let (from, to) = (model.curve().times()[period], model.curve().times()[period + 1]);
-    let factor = model.calendars_between(from, to)[1];
+    let factor = model.time_factors(from, to).vol_of_vol;
     let live = model.first_live(period)..model.curve().count();
     let h = live.map(|i| factor * model.h_between(i, from, to)).fold(0.0, f64::max);
     let by_variance = (LOG_K_VARIANCE * (to / 4.0).clamp(0.4, 1.0) / (h * h)).max(SHORTEST_FOR_VOLATILITIES);

@@ -17,7 +17,7 @@ use core_types::{ForwardCurve, Time};
 #[must_use]
 pub struct Leg {
     pub(crate) schedule: Schedule,
-    index: Index,
+    pub(crate) index: Index,
     side: Side,
     period: Option<Time>,
     gearing: f64,

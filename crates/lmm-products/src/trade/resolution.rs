@@ -1,6 +1,7 @@
 //! A trade on a curve: as a script, as pieces for formulas, and as a list of payments.
 
 use super::{Terms, Trade};
+use crate::Index;
 use crate::plausibility::{Level, percent};
 use crate::schedule::{Schedule, Timetable};
 use crate::swaps::{Holding, SwapTerms};
@@ -83,6 +84,16 @@ impl Trade {
     #[doc(hidden)]
     pub fn has_run_off(&self, curve: &ForwardCurve) -> bool {
         matches!(self.timetable(curve), Ok(None))
+    }
+
+    /// The rate that its coupons or options are on.
+    #[doc(hidden)]
+    pub fn index(&self) -> Index {
+        match &self.terms {
+            Terms::Options(options) => options.index,
+            Terms::Leg(leg) => leg.index,
+            _ => Index::Floating,
+        }
     }
 
     /// The terms that are implausible on this curve, each in a sentence.

@@ -10,6 +10,7 @@ mod greeks;
 mod identities;
 mod martingales;
 mod models;
+mod surfaces;
 
 use core_types::Estimate;
 use lmm_mc::{Pricer, Product, Settings, TradeValue};

@@ -3,7 +3,7 @@
 use core_types::{Fixing, ForwardCurve};
 use correlation::{Cross, Form};
 use lmm_models::{Kind, MeanReversion, Mixing, Model};
-use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd};
+use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Surface};
 
 pub const FIXINGS: [Fixing; 2] = [Fixing::InAdvance, Fixing::InArrears];
 pub const SHIFT: f64 = 0.02;
@@ -41,6 +41,12 @@ pub fn of_kind(kind: Kind, fixing: Fixing) -> Model {
     .unwrap()
 }
 
+/// Bent in both directions, and crossing zero.
+pub fn surface(scale: f64) -> Surface {
+    let rows = [[0.4, 0.1, -0.2], [0.0, 0.2, 0.1], [-0.3, -0.1, 0.2]].map(|row| row.map(|it| scale * it).to_vec());
+    Surface::new([0.0, 0.7, 3.0], [0.0, 1.0, 4.0], rows.to_vec()).unwrap()
+}
+
 /// Every kind, and every option that takes its own way through a kernel.
 pub fn all(fixing: Fixing) -> Vec<(String, Model)> {
     let like = |kind| of_kind(kind, fixing).to_builder();
@@ -49,6 +55,9 @@ pub fn all(fixing: Fixing) -> Vec<(String, Model)> {
     let variants = [
         ("mean reversion", like(Kind::Rebonato).mean_reversion(MeanReversion::new(0.5).with_drift(0.05))),
         ("calendars", like(Kind::Rebonato).calendar(calendar.clone()).h_calendar(calendar)),
+        ("surfaces", like(Kind::Rebonato).g_surface(surface(1.0)).h_surface(surface(-1.0)).skew_surface(surface(2.0))),
+        ("ceiling", like(Kind::Rebonato).vol_ceiling(1.5)),
+        ("ceiling, any exponent", like(Kind::MercurioMorini).beta(0.7).k(0.08).vol_ceiling(1.5)),
         ("normal", like(Kind::HaganLesniewski).beta(0.0).k(0.008)),
         ("lognormal SABR", like(Kind::HaganLesniewski).beta(1.0).k(0.17)),
         ("high volatility", like(Kind::Displaced).k(2.0)),

@@ -90,7 +90,8 @@ pub(super) fn open(
             .flat_map(|names| names.split(',').chain([names.as_str()]))
             .any(|name| is_file_named(path, name));
         let is_one_offset = hints.strike.is_some_and(|(_, offset)| offset.value != 0.0);
-        let is_needed = standard_subject(&stem(path)).is_some() || is_asked_for || is_mapped(path) || is_one_offset;
+        let is_standard = standard_subject(&stem(path)).is_some() || is_file_named(path, super::cms::NAME);
+        let is_needed = is_standard || is_asked_for || is_mapped(path) || is_one_offset;
         match hints.subject {
             _ if is_skipped(path) => {
                 notes.heed("skip");

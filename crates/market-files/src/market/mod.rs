@@ -1,5 +1,6 @@
 //! Finds a market's files, and reads each in the way that its contents call for.
 
+mod cms;
 mod differences;
 mod folder;
 mod guess;
@@ -134,10 +135,22 @@ fn read_contents(
     }
     sheets.iter_mut().for_each(|sheet| sheet.interpret(options, Purpose::Market(conventions.date), &mut notes));
 
+    let is_mapped = |sheet: &Sheet| {
+        let names_it = |layout: &Layout| {
+            layout.sheet.iter().any(|name| sheet.is_named(name))
+                || layout.file.iter().any(|name| is_file_named(&sheet.file, name) && !sheet.is_in_a_workbook())
+        };
+        layouts.iter().any(names_it)
+    };
+    let cms_sheets: Vec<Sheet> =
+        sheets.extract_if(.., |sheet| sheet.is_named(cms::NAME) && !is_mapped(sheet)).collect();
+    let cms_quotes = cms::read(&cms_sheets, &mut notes)?;
+
     let mut seen = Vec::new();
     let mut context = Context { options, conventions, notes: &mut notes };
     let market = tables::read(&sheets, layouts, place, &mut seen, &mut context)
-        .and_then(|(curves, quotes, layouts)| settings::finish(curves, quotes, &layouts, place, &mut context));
+        .and_then(|(curves, quotes, layouts)| settings::finish(curves, quotes, &layouts, place, &mut context))
+        .and_then(|market| market.with_cms_quotes(cms_quotes));
     market.map_err(|error| {
         let remedy = "A [[table]] in market.toml reads any layout: it names the range, and the column or row of each \
                       expiry, strike and so on (docs/markets.md).";

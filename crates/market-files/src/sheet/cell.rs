@@ -111,6 +111,11 @@ impl Value {
     }
 }
 
+/// Whether a text stands for no value, as `#N/A` does.
+pub(crate) fn means_missing(text: &str) -> bool {
+    Value::parse(&clean(text), Locale { mark: None, order: None, first_year: 2000 }) == Value::Missing
+}
+
 fn offset(text: &str, locale: Locale) -> Option<Value> {
     let rest = text.strip_prefix("atmf").or_else(|| text.strip_prefix("atm"))?.trim_start();
     if rest.is_empty() {

@@ -8,7 +8,7 @@ mod numbers;
 mod workbook;
 
 pub(crate) use area::{Block, column_number, letters, line_number, position};
-pub(crate) use cell::{BLANK, Cell, Locale, Term, Value, clean, quoted};
+pub(crate) use cell::{BLANK, Cell, Locale, Term, Value, clean, means_missing, quoted};
 pub(crate) use dates::Readings as DateReadings;
 pub(crate) use numbers::Number;
 

@@ -1,19 +1,15 @@
-//! The Levenberg-Marquardt search behind a smile fit.
+//! The search behind a smile fit.
 
 use super::{FitStop, SmileFitter, median_vol};
 use crate::Sabr;
-use core_types::VolType;
-use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt, TerminationReason};
-use nalgebra::{DMatrix, DVector, Dyn, storage::Owned};
+use core_types::{Error, Result, VolType};
+use numerics::{LeastSquares, Stop, Stopping, Variable};
 
 /// At ±1 the expansions give no volatility in one wing.
 pub(super) const MAX_RHO: f64 = 0.999;
 
 /// Starting values of ρ and of `ν √T`.
 const STARTS: [(f64, f64); 4] = [(0.0, 0.5), (-0.6, 1.0), (0.6, 1.0), (0.0, 0.1)];
-
-/// The residual, in typical volatilities, where the expansion fails: large enough that the step is refused.
-const PENALTY: f64 = 1e6;
 
 /// A usable quote.
 #[derive(Clone, Copy)]
@@ -43,21 +39,17 @@ impl Solution {
 /// The best fit from several starts, or `None` if none of them finds a model that prices every point.
 pub(super) fn minimise(fitter: &SmileFitter, points: &[Point]) -> Option<Solution> {
     let typical = median_vol(points);
+    let problem = Problem { fitter, points, typical };
     let search = |(rho, deviation): (f64, f64)| {
         let start = [f64::asin(rho), deviation / fitter.expiry.sqrt(), 0.0];
-        let x = DVector::from_column_slice(&start[..if fitter.atm_vol.is_some() { 2 } else { 3 }]);
-        let (problem, report) = LevenbergMarquardt::new().with_tol(1e-10).with_stepbound(1.0).minimize(Problem {
-            fitter,
-            points,
-            typical,
-            x,
-        });
-        let stop = match report.termination {
-            TerminationReason::LostPatience => FitStop::EvaluationLimit,
-            reason if reason.was_successful() => FitStop::Converged,
-            _ => FitStop::Stalled,
+        let variables = &start.map(Variable::free)[..if fitter.atm_vol.is_some() { 2 } else { 3 }];
+        let minimum = numerics::minimise(&problem, variables, Stopping::default()).ok()?;
+        let stop = match minimum.stop {
+            Stop::Stationary => FitStop::Converged,
+            Stop::OutOfSteps => FitStop::EvaluationLimit,
+            Stop::Stalled => FitStop::Stalled,
         };
-        let sabr = problem.model(&problem.x)?;
+        let sabr = problem.model(&minimum.point)?;
         Some(Solution { sabr, errors: problem.errors(&sabr)?, stop })
     };
     // A later start must be clearly better, so that rounding does not choose between equal fits.
@@ -76,11 +68,10 @@ struct Problem<'a> {
     fitter: &'a SmileFitter,
     points: &'a [Point],
     typical: f64,
-    x: DVector<f64>,
 }
 
 impl Problem<'_> {
-    fn model(&self, x: &DVector<f64>) -> Option<Sabr> {
+    fn model(&self, x: &[f64]) -> Option<Sabr> {
         let SmileFitter { beta, shift, atm_vol, .. } = *self.fitter;
         // The smile is unchanged when ρ and ν both change sign, so the search passes smoothly through ν = 0.
         let shape = Sabr::new(1.0, beta).rho(MAX_RHO * x[0].sin() * x[1].signum()).nu(x[1].abs()).shift(shift);
@@ -113,40 +104,12 @@ impl Problem<'_> {
     fn errors(&self, sabr: &Sabr) -> Option<Vec<f64>> {
         self.points.iter().map(|point| Some(self.fitter.model_vol(sabr, point.strike).ok()? - point.vol)).collect()
     }
-
-    fn residuals_at(&self, x: &DVector<f64>) -> Option<DVector<f64>> {
-        Some(DVector::from_vec(self.errors(&self.model(x)?)?) / self.typical)
-    }
 }
 
-impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_> {
-    type ResidualStorage = Owned<f64, Dyn>;
-    type JacobianStorage = Owned<f64, Dyn, Dyn>;
-    type ParameterStorage = Owned<f64, Dyn>;
-
-    fn set_params(&mut self, x: &DVector<f64>) {
-        self.x.copy_from(x);
-    }
-
-    fn params(&self) -> DVector<f64> {
-        self.x.clone()
-    }
-
-    fn residuals(&self) -> Option<DVector<f64>> {
-        Some(self.residuals_at(&self.x).unwrap_or_else(|| DVector::from_element(self.points.len(), PENALTY)))
-    }
-
-    fn jacobian(&self) -> Option<DMatrix<f64>> {
-        const BUMP: f64 = 1e-5;
-        let mut jacobian = DMatrix::zeros(self.points.len(), self.x.len());
-        for j in 0..self.x.len() {
-            let bumped = |bump: f64| {
-                let mut x = self.x.clone();
-                x[j] += bump;
-                self.residuals_at(&x)
-            };
-            jacobian.set_column(j, &((bumped(BUMP)? - bumped(-BUMP)?) / (2.0 * BUMP)));
-        }
-        Some(jacobian)
+impl LeastSquares for Problem<'_> {
+    fn residuals(&self, x: &[f64]) -> Result<Vec<f64>> {
+        let errors = self.model(x).and_then(|sabr| self.errors(&sabr));
+        let errors = errors.ok_or_else(|| Error::numerical("the SABR expansion gives no volatility"))?;
+        Ok(errors.iter().map(|error| error / self.typical).collect())
     }
 }

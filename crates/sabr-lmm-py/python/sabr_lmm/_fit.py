@@ -32,6 +32,11 @@ class Check(Result):
         """Each quote with the model's volatility and its standard error."""
         return _convert.frame(self._data["quotes"])
 
+    def cms_frame(self) -> pd.DataFrame:
+        """Each CMS quote with the model's spread or premium, in bp, and its standard error."""
+        columns = ["quote", "set", "market_bp", "model_bp", "std_error_bp", "annuity"]
+        return _convert.frame(self._data["cms_quotes"], columns)
+
     def skipped_frame(self) -> pd.DataFrame:
         """Each quote that was not used, and why."""
         return _convert.frame(self._data["skipped"], ["quote", "reason", "set_aside", "cause"])
@@ -46,8 +51,18 @@ class Calibration(Check):
 
     @property
     def converged(self) -> bool:
-        """Whether the optimiser converged, and the closed loop settled."""
+        """Whether ``stop`` is ``stationary``."""
         return bool(self._data["converged"])
+
+    @property
+    def stop(self) -> str:
+        """Why the fit ended: ``stationary``, ``unsettled``, ``stalled`` or ``out-of-steps``."""
+        return str(self._data["stop"])
+
+    @property
+    def rests_on_prior(self) -> list[str]:
+        """What no CMS quote fixed: ``tails``, ``correlation``, both or neither."""
+        return list(self._data["rests_on_prior"])
 
     @property
     def diagnostics(self) -> dict[str, Any]:

@@ -30,13 +30,14 @@ class Market(Result):
         caps: Table | None = None,
         caplets: Table | None = None,
         swaptions: Table | None = None,
+        cms: Table | None = None,
         **settings: Setting,
     ) -> Market:
         """Builds a market from tables with the columns of the CSV files.
 
         The settings are the keys of ``market.toml``, of which ``date`` and ``index`` are needed.
         """
-        tables = {"curve": curve, "caps": caps, "caplets": caplets, "swaptions": swaptions}
+        tables = {"curve": curve, "caps": caps, "caplets": caplets, "swaptions": swaptions, "cms": cms}
         files = [(f"{name}.csv", _to_csv(table)) for name, table in tables.items() if table is not None]
         market = Market(_native.Market.from_texts(files, _convert.settings(settings)))
         warn(market.warnings)
@@ -65,6 +66,10 @@ class Market(Result):
     def to_frame(self) -> pd.DataFrame:
         """The quotes, in decimals."""
         return _convert.frame(self._data["quotes"])
+
+    def cms_frame(self) -> pd.DataFrame:
+        """The CMS quotes, with the columns of ``cms.csv``."""
+        return _convert.frame(self._data["cms_quotes"])
 
     def curve_frame(self) -> pd.DataFrame:
         """The curve's pillars."""

@@ -45,6 +45,7 @@ class CalibrationOptions(SimulationOptions, total=False):
     cap_weight: float
     strike_range: float
     mean_reversion: float
+    vol_ceiling: float
     vol_of_vol_fit: Literal["weighted", "rms"]
     piecewise_g: bool
     only_d_stochastic: bool

@@ -2,6 +2,7 @@
 
 use super::screening::{MOST_NAMED, Screened, screen};
 use super::{Method, PriceOptions, Prices, TradePrice, about, in_trade};
+use calibration::Unquoted;
 use core_types::wording::by_finding;
 use core_types::{Error, Estimate, Flow, ForwardCurve, RateFlows, Result, ensure};
 use lmm_models::Model;
@@ -22,11 +23,12 @@ pub(super) fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> 
     let Screened { trades, skipped, warnings } = screen(model, trades, options)?;
     let book: Vec<Vec<Piece>> = trades.iter().map(|trade| pieces_of(trade, model.curve())).collect::<Result<_>>()?;
     let formulas = Formulas::new(model, book.iter().flatten(), options)?;
+    let unquoted = Unquoted::of(model);
     let (mut priced, mut caveats) = (Vec::new(), Vec::new());
     for (n, (trade, pieces)) in trades.iter().zip(&book).enumerate() {
         options.simulation.chosen_monitor().report("pricing", n as f64 / trades.len() as f64)?;
         let price = trade.notional() * formulas.value(pieces).map_err(in_trade(trade))?;
-        priced.push(TradePrice { price, ..TradePrice::default() }.of(trade, model.curve()));
+        priced.push(TradePrice { price, ..TradePrice::default() }.of(trade, model.curve(), &unquoted));
         caveats.extend(formulas.caveat(pieces).map_err(in_trade(trade))?.map(|caveat| about(trade, caveat)));
     }
     let warnings = [model.warnings(), warnings, by_finding(caveats, MOST_NAMED)].concat();

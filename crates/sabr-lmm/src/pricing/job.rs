@@ -4,6 +4,7 @@ use super::risk::Pillars;
 use super::screening::{Screened, screen};
 use super::smile_risk::Bump;
 use super::{BadTrade, Control, ExerciseDate, Method, PriceOptions, Prices, TradePrice, controls};
+use calibration::Unquoted;
 use core_types::{Error, Estimate, ForwardCurve, Result};
 use lmm_mc::{Partial, Pricer, Product, TradeValue, Valuation, capped_paths_warning};
 use lmm_models::Model;
@@ -31,6 +32,7 @@ use std::time::Instant;
 /// ```
 pub struct PriceJob {
     curve: ForwardCurve,
+    unquoted: Vec<Unquoted>,
     trades: Vec<Trade>,
     options: PriceOptions,
     pricer: Pricer,
@@ -88,7 +90,20 @@ impl PriceJob {
         let vol_of_vol = bumped("volatility of volatility", Bump::vol_of_vol)?;
         let seconds = started.elapsed().as_secs_f64();
         let (curve, options) = (model.curve().clone(), options.clone());
-        Ok(Self { curve, trades, options, pricer: base, pillars, skew, vol_of_vol, skipped, warnings, seconds })
+        let unquoted = Unquoted::of(model);
+        Ok(Self {
+            curve,
+            unquoted,
+            trades,
+            options,
+            pricer: base,
+            pillars,
+            skew,
+            vol_of_vol,
+            skipped,
+            warnings,
+            seconds,
+        })
     }
 
     /// Simulates all the paths.
@@ -134,7 +149,11 @@ impl PriceJob {
             let mut pairs = runs[1..].chunks(2).map(|pair| pair[0].trades[n].minus(&pair[1].trades[n]));
             let [skew_risk, vol_of_vol_risk] = [&self.skew, &self.vol_of_vol]
                 .map(|bump| bump.as_ref().and_then(|bump| Some(pairs.next()?.scaled(bump.scale))));
-            trades.push(TradePrice { skew_risk, vol_of_vol_risk, ..self.describe(value)? }.of(trade, &self.curve));
+            trades.push(TradePrice { skew_risk, vol_of_vol_risk, ..self.describe(value)? }.of(
+                trade,
+                &self.curve,
+                &self.unquoted,
+            ));
         }
         let mut warnings = self.warnings.clone();
         warnings.extend(capped_paths_warning(capped_paths));

@@ -2,8 +2,9 @@
 
 use super::implied::Quoted;
 use super::{Control, Method};
+use calibration::Unquoted;
 use core_types::{Estimate, ForwardCurve};
-use lmm_products::Trade;
+use lmm_products::{Index, Trade};
 use serde::Serialize;
 
 /// A priced book.
@@ -59,6 +60,9 @@ pub struct TradePrice {
     /// Whether nothing is left to pay or to exercise.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub run_off: bool,
+    /// The parts of a calibrated model that the price leans on, and that no quote fixed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rests_on_prior: Vec<Unquoted>,
     /// The price plus the gap, if asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub upper_bound: Option<f64>,
@@ -87,7 +91,13 @@ pub struct TradePrice {
 
 impl TradePrice {
     /// Adds what the trade's terms say of its price.
-    pub(super) fn of(self, trade: &Trade, curve: &ForwardCurve) -> Self {
+    pub(super) fn of(self, trade: &Trade, curve: &ForwardCurve, unquoted: &[Unquoted]) -> Self {
+        let leans_on = |part: &Unquoted| {
+            matches!(
+                (trade.index(), part),
+                (Index::Cms(_), Unquoted::Tails) | (Index::CmsSpread(..), Unquoted::Correlation)
+            )
+        };
         let vol = Quoted::of(trade, curve).and_then(|it| it.normal_vol(Estimate::new(self.price, self.std_error)));
         Self {
             id: trade.id().to_owned(),
@@ -96,6 +106,7 @@ impl TradePrice {
             normal_vol: vol.map(|vol| vol.value),
             normal_vol_std_error: vol.map(|vol| vol.std_error),
             run_off: trade.has_run_off(curve),
+            rests_on_prior: unquoted.iter().copied().filter(leans_on).collect(),
             ..self
         }
     }

@@ -1,6 +1,6 @@
 //! What a section is made of.
 
-use ndarray::Array2;
+use super::plot::Figure;
 
 #[derive(Clone, Debug)]
 pub(super) enum Block {
@@ -85,25 +85,4 @@ impl Cell {
     pub fn heated(value: f64, decimals: usize, full: f64) -> Self {
         Self { heat: (full > 0.0).then(|| value / full), ..Self::fixed(value, decimals) }
     }
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Figure {
-    Chart(Chart),
-    /// A correlation matrix, with the time of each row.
-    Matrix {
-        title: &'static str,
-        times: Vec<f64>,
-        values: Array2<f64>,
-    },
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Chart {
-    pub title: String,
-    pub x_label: &'static str,
-    /// `(x, y, half the error bar)`, joined by a line.
-    pub line: Vec<(f64, f64, f64)>,
-    /// `(x, y)`, drawn as rings.
-    pub marks: Vec<(f64, f64)>,
 }

@@ -4,7 +4,10 @@ use super::block::{Block, Cell, Table};
 use super::format::{counted, fixed, term, tidy};
 use super::quotes::{self, by_tenor, grid};
 use crate::correlation::HistoryFit;
-use calibration::{Calibration, Check, Diagnostics, ErrorSummary, Skipped, Spread, Unused};
+use calibration::{Calibration, Check, CmsFit, Diagnostics, ErrorSummary, Inhomogeneity, Skipped, Spread, Unused};
+
+/// A longer list of quotes that were set aside is folded away.
+const MOST_SHOWN: usize = 30;
 
 pub(super) fn calibration(it: &Calibration) -> Vec<Block> {
     let method = match it.rounds {
@@ -12,13 +15,16 @@ pub(super) fn calibration(it: &Calibration) -> Vec<Block> {
         rounds => format!("with {} of correction by simulation", counted(rounds, "round")),
     };
     let outcome = if it.converged { "converged" } else { "did not converge" };
-    let (kind, count) = (it.model.kind(), counted(it.quotes.len(), "quote"));
+    let (kind, count) = (it.model.kind(), counted(it.quotes.len() + it.cms_quotes.len(), "quote"));
     let congruence = it.congruence.iter().map(|row| by_tenor(row.expiry, row.tenor, row.from_caps_bp - row.market_bp));
     let caption = "Congruence: what the caps imply less the swaption's quote, at the money, in bp, by expiry and tenor";
+    let unquoted = it.rests_on_prior.iter().map(|part| part.explanation().to_owned());
     let mut blocks = vec![
         Block::Text(format!("A {} fit of the {kind} model to {count}, {method}. It {outcome}.", it.fit)),
         summary(&it.summary),
         unused(it.unused),
+        cms(&it.cms_quotes),
+        Block::List("What no quote fixes".to_owned(), unquoted.collect()),
     ];
     blocks.extend(diagnostics(&it.diagnostics));
     blocks.push(grid(caption.to_owned(), "", congruence.collect()));
@@ -28,11 +34,12 @@ pub(super) fn calibration(it: &Calibration) -> Vec<Block> {
 }
 
 pub(super) fn check(it: &Check) -> Vec<Block> {
-    let (count, paths) = (counted(it.quotes.len(), "quote"), fixed(it.paths as f64, 0));
+    let (count, paths) = (counted(it.quotes.len() + it.cms_quotes.len(), "quote"), fixed(it.paths as f64, 0));
     let mut blocks = vec![
         Block::Text(format!("{count} repriced on {paths} fresh paths.")),
         summary(&[&it.summary[..], &it.wings].concat()),
         unused(it.unused),
+        cms(&it.cms_quotes),
     ];
     blocks.extend(quotes::blocks(&it.quotes));
     blocks.extend(skipped(&it.skipped));
@@ -56,12 +63,21 @@ fn summary(sets: &[ErrorSummary]) -> Block {
     Table::block(caption, ["", "quotes", "RMS", "largest", "noise"], sets.iter().map(row))
 }
 
+fn cms(quotes: &[CmsFit]) -> Block {
+    let row = |it: &CmsFit| {
+        let [market, model, noise] = [it.market_bp, it.model_bp, it.std_error_bp].map(|bp| Cell::fixed(bp, 2));
+        [Cell::words(&it.quote), market, model, noise]
+    };
+    let caption = "CMS spreads and premiums in bp; their rows above are in bp a year";
+    Table::block(caption, ["", "market", "model", "noise"], quotes.iter().map(row))
+}
+
 fn unused(it: Unused) -> Block {
     let causes = [
         (it.strike_range, "outside the strike range"),
         (it.horizon, "past the horizon"),
         (it.not_measured, "not measured, as too few paths reach the strike"),
-        (it.set_aside, "set aside as filler or outliers"),
+        (it.set_aside, "set aside by a rule for bad quotes"),
         (it.other, "not chosen, or not on the model's grid"),
     ];
     let rows = causes
@@ -85,12 +101,19 @@ fn diagnostics(it: &Diagnostics) -> [Block; 2] {
             term(*first)
         ),
     };
+    let Inhomogeneity { vol, vol_of_vol, skew, .. } = it.inhomogeneity;
+    let distance = format!(
+        "In the root mean square, the volatilities are {:.0}% from time-homogeneous, their volatilities {:.0}%, and \
+         the skews {skew:.2}.",
+        100.0 * vol,
+        100.0 * vol_of_vol
+    );
     let share = tidy((100.0 * it.explosive_share).round());
     let tail = format!("The highest 1% of volatility paths carry up to {share}% of a forward's expected k².");
     let headings = ["", "least", "greatest", "RMS from 1"];
     [
         Table::block("Factors that are 1 in a time-homogeneous model", headings, factors.into_iter().filter_map(row)),
-        Block::List("Diagnostics".to_owned(), vec![homogeneity, tail]),
+        Block::List("Diagnostics".to_owned(), vec![distance, homogeneity, tail]),
     ]
 }
 
@@ -107,8 +130,9 @@ fn skipped(skipped: &[Skipped]) -> [Block; 2] {
     let counts =
         reasons.iter().map(|(it, count)| [Cell::number(count), Cell::words(&it.quote), Cell::words(&it.reason)]);
     let bad = set_aside.iter().map(|it| [Cell::words(&it.quote), Cell::words(&it.reason)]);
+    let bad = Table::block("Quotes set aside", ["quote", "why"], bad);
     [
-        Table::block("Quotes set aside as filler or outliers", ["quote", "why"], bad),
+        if set_aside.len() > MOST_SHOWN { bad.detail() } else { bad },
         Table::block("Quotes not used", ["count", "the first", "why"], counts).detail(),
     ]
 }

@@ -1,7 +1,7 @@
 //! A report as one page. The templates escape all text.
 
 use super::block::{Block, Table};
-use super::{Report, printable, svg};
+use super::{Report, plot, printable};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 /// The browser itself then refuses any script, and any resource from elsewhere.
@@ -56,7 +56,7 @@ fn body(block: &Block) -> Markup {
         Block::Text(text) => html! { p { (printable(text)) } },
         Block::List(_, items) => list(items),
         Block::Table(it) => table(it),
-        Block::Figures(_, figures) => html! { .figures { @for figure in figures { (svg::figure(figure)) } } },
+        Block::Figures(_, figures) => html! { .figures { @for figure in figures { (figure.inline()) } } },
         Block::Detail(block) => body(block),
     }
 }
@@ -67,7 +67,7 @@ fn list(items: &[String]) -> Markup {
 
 /// Short of the full colour, so that the number stays legible.
 fn shade(heat: f64) -> String {
-    format!("background:{}", svg::colour(0.75 * heat.clamp(-1.0, 1.0)))
+    format!("background:{}", plot::colour(0.75 * heat.clamp(-1.0, 1.0)))
 }
 
 fn table(table: &Table) -> Markup {

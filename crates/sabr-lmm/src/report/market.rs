@@ -10,7 +10,7 @@ pub(super) fn blocks(file: &MarketFile) -> Vec<Block> {
     let (market, curve) = (file.market(), file.market().curve());
     let size = format!(
         "{}, {} and {} to {:.2} years.",
-        counted(market.quotes().len() + market.sabr_quotes().len(), "quote"),
+        counted(market.quotes().len() + market.sabr_quotes().len() + market.cms_quotes().len(), "quote"),
         counted(file.pillars().len(), "curve pillar"),
         counted(curve.count(), "forward"),
         curve.times()[curve.count()]
@@ -20,12 +20,14 @@ pub(super) fn blocks(file: &MarketFile) -> Vec<Block> {
         let numbers = [it.alpha, it.beta, it.rho, it.nu, it.shift].map(|value| Cell::fixed(value, 4));
         [Cell::words(Time::Months(it.expiry))].into_iter().chain(numbers).collect::<Vec<_>>()
     });
+    let cms = market.cms_quotes().iter().map(|it| [Cell::words(it), Cell::fixed(it.value / BP, 2)]);
     let mut blocks = vec![
         Block::Text(size),
         Table::block("Conventions", ["key", "value"], conventions),
         Block::List("Inferred while reading".to_owned(), file.inferences().to_vec()),
         pillars(file.pillars()).detail(),
         Table::block("Caplet smiles", ["expiry", "alpha", "beta", "rho", "nu", "shift"], smiles).detail(),
+        Table::block("CMS quotes", ["quote", "spread or premium, bp"], cms).detail(),
     ];
     let mut groups: Vec<(String, Vec<Entry>)> = Vec::new();
     for (caption, entry) in market.quotes().iter().map(entry) {

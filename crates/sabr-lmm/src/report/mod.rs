@@ -7,9 +7,9 @@ mod format;
 mod html;
 mod market;
 mod model;
+pub mod plot;
 mod prices;
 mod quotes;
-mod svg;
 mod text;
 
 pub use format::printable;

@@ -1,9 +1,11 @@
 //! A model's shape.
 
-use super::block::{Block, Chart, Figure};
-use super::format::{counted, tidy};
+use super::block::Block;
+use super::format::{counted, fixed, tidy};
+use super::plot::{Chart, Figure, HeatMap, Series, Style};
 use lmm_models::{Kind, Model};
-use vol_functions::StochasticAbcd;
+use ndarray::Array2;
+use vol_functions::{StochasticAbcd, Surface};
 
 pub(super) fn blocks(model: &Model) -> Vec<Block> {
     let (curve, repair) = (model.curve(), model.loadings().repair());
@@ -20,17 +22,23 @@ pub(super) fn blocks(model: &Model) -> Vec<Block> {
         let cause = if repair.is_some() { "Repair and rank reduction move" } else { "Rank reduction moves" };
         facts += &format!(" {cause} a correlation by up to {change:.4}.");
     }
+    if let Some(ceiling) = model.vol_ceiling() {
+        facts += &format!(" No volatility counts for more than {ceiling:.1} times today's.");
+    }
     vec![
         Block::Text(facts),
         Block::Figures("Curve and volatility".to_owned(), charts(model)),
+        Block::Figures("Corrections to the time-homogeneous form".to_owned(), surfaces(model)),
         Block::Figures("Correlations, as simulated".to_owned(), matrices(model)),
     ]
 }
 
 fn charts(model: &Model) -> Vec<Figure> {
     let (curve, kind) = (model.curve(), model.kind());
-    let chart =
-        |title: &str, x_label, line| Figure::Chart(Chart { title: title.into(), x_label, line, marks: Vec::new() });
+    let chart = |title: &str, x_label: &str, points: Vec<(f64, f64, f64)>| {
+        let series = vec![Series::new(Style::Line, points)];
+        Figure::Chart(Chart { title: title.into(), x_label: x_label.into(), series, ..Chart::default() })
+    };
     let by_forward = |title: &str, values: &[f64]| {
         let line = curve.times().iter().zip(values).map(|(time, value)| (*time, *value, 0.0));
         chart(title, "years to the forward's start", line.collect())
@@ -62,6 +70,39 @@ fn charts(model: &Model) -> Vec<Figure> {
     charts
 }
 
+fn surfaces(model: &Model) -> Vec<Figure> {
+    let all = [
+        ("g_surface, on ln g", model.g_surface()),
+        ("h_surface, on ln h", model.h_surface()),
+        ("skew_surface, on atanh skew", model.skew_surface()),
+    ];
+    let figure = |title: &str, surface: &Surface| {
+        let (times, to_expiry) = (surface.times(), surface.to_expiry());
+        let values =
+            Array2::from_shape_fn((times.len(), to_expiry.len()), |(i, j)| surface.value(times[i], to_expiry[j]));
+        let largest = values.fold(0.1, |largest, value| value.abs().max(largest));
+        Figure::HeatMap(HeatMap {
+            title: title.to_owned(),
+            x_label: "years to expiry".to_owned(),
+            y_label: "years from today".to_owned(),
+            rows: years(times),
+            columns: years(to_expiry),
+            values,
+            full: (10.0 * largest).ceil() / 10.0,
+        })
+    };
+    all.into_iter().filter_map(|(title, surface)| Some(figure(title, surface?))).collect()
+}
+
+fn years(times: &[f64]) -> Vec<String> {
+    times
+        .iter()
+        .map(|time| {
+            format!("{time:.*}", if *time < 1.0 { 2 } else { 1 }).trim_end_matches('0').trim_end_matches('.').to_owned()
+        })
+        .collect()
+}
+
 fn matrices(model: &Model) -> Vec<Figure> {
     let (loadings, times) = (model.loadings(), model.curve().times());
     let all = [
@@ -69,9 +110,18 @@ fn matrices(model: &Model) -> Vec<Figure> {
         ("volatilities", loadings.vol_correlation()),
         ("forwards (rows) with volatilities", loadings.cross_correlation()),
     ];
-    let figure = |title, values: ndarray::Array2<f64>| {
-        let times = times.get(..values.nrows()).filter(|_| values.is_square())?.to_vec();
-        Some(Figure::Matrix { title, times, values })
+    let figure = |title: &str, values: Array2<f64>| {
+        let times = years(times.get(..values.nrows()).filter(|_| values.is_square())?);
+        let (least, most) = values.iter().fold((1.0, -1.0), |(least, most), it| (it.min(least), it.max(most)));
+        Some(Figure::HeatMap(HeatMap {
+            title: title.to_owned(),
+            x_label: format!("years to the start; from {} to {}", fixed(least, 2), fixed(most, 2)),
+            rows: times.clone(),
+            columns: times,
+            values,
+            full: 1.0,
+            ..HeatMap::default()
+        }))
     };
     all.into_iter().filter_map(|(title, values)| figure(title, values?)).collect()
 }

@@ -3,6 +3,7 @@
 use super::block::{Block, Cell, Table};
 use super::format::{counted, decimals_for, fixed};
 use crate::{Bucket, Control, ExerciseDate, Method, Prices, Risk, TradePrice};
+use core_types::wording::by_finding;
 use core_types::{BP, Estimate};
 
 pub(super) fn blocks(prices: &Prices) -> Vec<Block> {
@@ -10,6 +11,7 @@ pub(super) fn blocks(prices: &Prices) -> Vec<Block> {
     let mut blocks = vec![Block::Text(how(prices)), values(trades), total(prices)];
     let skipped = prices.skipped.iter().map(|it| [Cell::words(&it.id), Cell::words(&it.error)]);
     blocks.push(Table::block("Trades that could not be priced", ["trade", "why"], skipped));
+    blocks.push(unquoted(trades));
     let risks: Vec<(&str, &Risk)> = trades.iter().filter_map(|it| Some((it.id.as_str(), it.risk.as_ref()?))).collect();
     blocks.push(buckets("Curve risk: the change in price for 1 bp of each par rate", &risks, |it| &it.curve_risk));
     let caption = "Volatility risk: for 1 bp of at-the-money normal volatility in the caplets up to each pillar";
@@ -22,6 +24,13 @@ pub(super) fn blocks(prices: &Prices) -> Vec<Block> {
     blocks.push(smile_risk(trades));
     blocks.extend(trades.iter().map(|trade| exercise(trade).detail()));
     blocks
+}
+
+fn unquoted(trades: &[TradePrice]) -> Block {
+    const MOST_NAMED: usize = 10;
+    let parts = trades.iter().flat_map(|trade| trade.rests_on_prior.iter().map(|part| (&trade.id, part.explanation())));
+    let findings = parts.map(|(id, explanation)| (format!("{id:?}"), explanation.to_owned()));
+    Block::List("Prices that no quote fixes".to_owned(), by_finding(findings, MOST_NAMED))
 }
 
 fn how(prices: &Prices) -> String {

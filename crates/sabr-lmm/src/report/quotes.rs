@@ -1,7 +1,8 @@
 //! Quotes laid out as grids and as smiles.
 
-use super::block::{Block, Cell, Chart, Figure, Table};
+use super::block::{Block, Cell, Table};
 use super::format::{term, tidy};
+use super::plot::{Chart, Figure, Series, Style};
 use calibration::{QuoteFit, QuoteKind};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -91,11 +92,13 @@ fn smiles(name: &str, quotes: &[&QuoteFit]) -> [Block; 2] {
     }
     let chart = |mut smile: Vec<&QuoteFit>| {
         smile.sort_by(|a, b| a.offset_bp.total_cmp(&b.offset_bp));
+        let model = smile.iter().map(|it| (it.offset_bp, it.model_bp, 1.96 * it.std_error_bp));
+        let market = smile.iter().map(|it| (it.offset_bp, it.market_bp, 0.0));
         Figure::Chart(Chart {
             title: instrument(smile[0]),
-            x_label: "strike less the money, bp",
-            line: smile.iter().map(|it| (it.offset_bp, it.model_bp, 1.96 * it.std_error_bp)).collect(),
-            marks: smile.iter().map(|it| (it.offset_bp, it.market_bp)).collect(),
+            x_label: "strike less the money, bp".to_owned(),
+            series: vec![Series::new(Style::Line, model), Series::new(Style::Rings, market)],
+            ..Chart::default()
         })
     };
     let mut rest: Vec<Figure> = by_instrument.into_values().filter(|smile| smile.len() > 1).map(chart).collect();

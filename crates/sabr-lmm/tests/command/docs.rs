@@ -36,6 +36,8 @@ fn the_reference_pages_files_are_read() {
     desk.write("page.toml", &first("models.md", "toml"));
     assert_eq!(sabr_lmm::read_model(desk.path("page.toml")).unwrap().curve().count(), 5);
     desk.text("calibrate market --paper --fit caps --out long.toml");
+    desk.write("market/cms.csv", &first("markets.md", "csv"));
+    assert_eq!(list(&desk.json("market market")["cms_quotes"]).len(), 3);
     for language in ["toml", "csv"] {
         desk.write(&format!("book.{language}"), &first("trades.md", language));
         assert!(

@@ -3,6 +3,7 @@
 mod bad_input;
 mod books;
 mod cases;
+mod cms;
 mod dated;
 mod docs;
 mod field;

@@ -17,7 +17,7 @@ pub fn write(folder: &Path, results: &[(Item, Result<Outcome>)]) -> Result<PathB
         let Ok(outcome) = outcome else { continue };
         write_csv(&folder.join(format!("{}.csv", item.name())), outcome)?;
         for (n, plot) in outcome.plots.iter().enumerate() {
-            fs::write(folder.join(picture_name(item, n)), svg::draw(plot)?)?;
+            fs::write(folder.join(picture_name(item, n)), svg::draw(plot))?;
         }
     }
     let index = folder.join("index.html");

@@ -3,7 +3,7 @@
 use super::moving_loadings::MovingLoadings;
 use super::{ForwardState, Pass, Shocks, State, lognormal, sabr};
 use crate::lanes::{Row, VECTORS};
-use crate::market::plan::{Plan, Visit};
+use crate::market::plan::{Forward, Plan, Visit};
 use core_types::{Error, Result};
 use fearless_simd::{Level, dispatch, prelude::*};
 
@@ -67,23 +67,37 @@ impl Trail {
 pub(crate) struct ForwardAdjoint {
     pub x: Row,
     pub ln_k: Row,
+    /// By the logarithm of its ceiling, over all the steps that the sweep has passed.
+    pub ln_ceiling: Row,
     /// By the pull. A pull serves the steps on both sides of it, so this waits for the earlier one's share.
     pull: Row,
     pub(super) pull_by_x: Row,
     pub(super) pull_by_ln_k: Row,
+    pub(super) pull_by_ln_ceiling: Row,
 }
 
 impl ForwardAdjoint {
-    const ZERO: Self =
-        Self { x: Row::ZERO, ln_k: Row::ZERO, pull: Row::ZERO, pull_by_x: Row::ZERO, pull_by_ln_k: Row::ZERO };
+    const ZERO: Self = Self {
+        x: Row::ZERO,
+        ln_k: Row::ZERO,
+        ln_ceiling: Row::ZERO,
+        pull: Row::ZERO,
+        pull_by_ln_ceiling: Row::ZERO,
+        pull_by_x: Row::ZERO,
+        pull_by_ln_k: Row::ZERO,
+    };
 
     /// Passes the derivative by the pull, plus `weight · more`, on to the state that the pull was made from.
     #[inline(always)]
-    fn settle_pull<S: Simd>(&mut self, simd: S, weight: f64, more: &Row) {
+    fn settle_pull<S: Simd>(&mut self, simd: S, terms: &Forward, weight: f64, more: &Row) {
         for v in 0..VECTORS {
             let by_pull = more.get(simd, v).mul_add(weight, self.pull.get(simd, v));
             self.x.set(v, by_pull.mul_add(self.pull_by_x.get(simd, v), self.x.get(simd, v)));
             self.ln_k.set(v, by_pull.mul_add(self.pull_by_ln_k.get(simd, v), self.ln_k.get(simd, v)));
+            if terms.ceiling.is_some() {
+                let by_ceiling = self.pull_by_ln_ceiling.get(simd, v);
+                self.ln_ceiling.set(v, by_pull.mul_add(by_ceiling, self.ln_ceiling.get(simd, v)));
+            }
         }
     }
 }
@@ -101,7 +115,7 @@ pub(crate) struct Adjoint {
     by_shifted_draws: Vec<Row>,
     by_shock: ShockAdjoints,
     by_handed_on: Row,
-    linearised: [Row; 2],
+    linearised: sabr::Linearised,
     loadings: MovingLoadings,
 }
 
@@ -112,7 +126,7 @@ impl Adjoint {
             by_shifted_draws: vec![Row::ZERO; plan.rate_factors],
             by_shock: ShockAdjoints { rate: Row::ZERO, vol: Row::ZERO },
             by_handed_on: Row::ZERO,
-            linearised: [Row::ZERO; 2],
+            linearised: sabr::Linearised::ZERO,
             loadings: MovingLoadings::new(plan),
         }
     }
@@ -135,10 +149,10 @@ impl Adjoint {
     }
 
     /// Ends today, where no earlier step has a share in the pulls.
-    pub fn finish(&mut self, level: Level) {
+    pub fn finish(&mut self, level: Level, plan: &Plan) {
         dispatch!(level, simd => {
-            for adjoint in &mut self.forwards {
-                adjoint.settle_pull(simd, 0.0, &Row::ZERO);
+            for (adjoint, terms) in self.forwards.iter_mut().zip(&plan.forwards) {
+                adjoint.settle_pull(simd, terms, 0.0, &Row::ZERO);
             }
         });
     }
@@ -178,7 +192,7 @@ impl Adjoint {
                 let footprint = trail.footprint(LOGNORMAL, first + place, &last.forwards[i]);
                 let variance = if moving { self.loadings.variance(visit) } else { &unit };
 
-                adjoint.settle_pull(simd, pass.after * visit.g, &self.by_handed_on);
+                adjoint.settle_pull(simd, terms, pass.after * visit.g, &self.by_handed_on);
                 if LOGNORMAL {
                     sabr::linearise::<S, false>(simd, terms, footprint.x, footprint.k, adjoint, &mut self.linearised);
                     lognormal::retreat::<S, PLAIN>(simd, visit, footprint, variance, adjoint, &mut self.by_shock.rate);
@@ -197,7 +211,12 @@ impl Adjoint {
                 for v in 0..VECTORS {
                     let by_rate = self.by_shock.rate.get(simd, v);
                     let by_own = if own_vols {
-                        self.by_shock.vol.get(simd, v).mul_add(terms.skew, by_rate)
+                        // The volatility's shock is a share of the rate's, and the rest apart from it.
+                        let by_vol = self.by_shock.vol.get(simd, v);
+                        let by_rate = by_vol.mul_add(visit.skew, by_rate);
+                        self.by_shock.rate.set(v, by_rate);
+                        self.by_shock.vol.set(v, by_vol * visit.unskewed);
+                        by_rate
                     } else {
                         by_rate * variance.get(simd, v)
                     };
@@ -220,7 +239,7 @@ impl Adjoint {
         if common_vol {
             for visit in &plan.visits[step.before_the_bond()] {
                 let i = visit.forward as usize;
-                self.forwards[i].pull.add_scaled(simd, -plan.forwards[i].skew * visit.g, &by_common_vol);
+                self.forwards[i].pull.add_scaled(simd, -visit.skew * visit.g, &by_common_vol);
             }
         }
     }

@@ -275,13 +275,12 @@ impl Stepper {
         let (shared, vol_only) =
             if VOL { plan.vol_loading(visit.row) } else { rate_loading }.split_at(plan.rate_factors);
         let (leading, trailing) = self.shifted_draws.split_at_mut(plan.rate_factors);
-        let skew = plan.forwards[visit.forward as usize].skew;
         // Two vectors at a time give the multiply-adds independent chains, and still fit the registers.
         for pair in 0..VECTORS / 2 {
             let vs = [2 * pair, 2 * pair + 1];
             let handed_on = [self.handed_on.get(simd, vs[0]), self.handed_on.get(simd, vs[1])];
             let mut rate: [Vector<S>; 2] = [pull.get(simd, vs[0]) * own, pull.get(simd, vs[1]) * own];
-            let mut vol = [rate[0] * skew, rate[1] * skew];
+            let mut vol = [Vector::splat(simd, 0.0); 2];
             for (((u, earlier), b), c) in leading.iter_mut().zip(earlier).zip(rate_loading).zip(shared) {
                 for n in 0..2 {
                     let shifted = handed_on[n].mul_add(*earlier, u.get(simd, vs[n]));
@@ -300,7 +299,7 @@ impl Stepper {
                     }
                 }
                 for n in 0..2 {
-                    self.shocks.vol.set(vs[n], vol[n]);
+                    self.shocks.vol.set(vs[n], rate[n].mul_add(visit.skew, vol[n] * visit.unskewed));
                 }
             }
         }
@@ -331,7 +330,7 @@ fn common_vol_shock<S: Simd>(simd: S, plan: &Plan, step: &Step, draws: &[Row], s
     let mut shock = Row::combination(simd, plan.vol_loading(0), draws);
     for visit in &plan.visits[step.before_the_bond()] {
         let i = visit.forward as usize;
-        shock.add_scaled(simd, -plan.forwards[i].skew * visit.g, &state.forwards[i].pull);
+        shock.add_scaled(simd, -visit.skew * visit.g, &state.forwards[i].pull);
     }
     shock
 }

@@ -80,10 +80,11 @@ pub struct FitFlags {
     /// Start from another day's model
     #[arg(long, value_name = "MODEL")]
     pub start_from: Option<PathBuf>,
-    /// Leave these as they start: g, k, h, xi, skew, calendar, h_calendar, rates, vols, beta, shift
+    /// Leave these as they start: g, k, h, xi, skew, calendar, h_calendar, rates, vols, beta, shift, g_surface,
+    /// h_surface, skew_surface, vol_ceiling
     #[arg(long, value_name = "PARAMETERS", value_delimiter = ',')]
     fix: Vec<Parameter>,
-    /// Multiplies the penalties that keep k and xi near one and every term structure smooth [default: 1]
+    /// Multiplies the penalties that keep the model near time-homogeneous, and its surfaces smooth [default: 1]
     #[arg(long, value_name = "X")]
     smoothness: Option<f64>,
     /// The caps' weight against the swaptions' in a joint fit [default: 1]
@@ -95,7 +96,10 @@ pub struct FitFlags {
     /// Make ln k revert at this speed, in Rebonato's model
     #[arg(long, value_name = "SPEED")]
     mean_reversion: Option<f64>,
-    /// How a fit to caps turns each nu into h and xi: weighted or rms [default: weighted]
+    /// The most that a volatility counts for, as a multiple of today's; inf for none [default: from CMS quotes, or 6]
+    #[arg(long, value_name = "X")]
+    vol_ceiling: Option<f64>,
+    /// How the published fit to caps turns each nu into h and xi: weighted or rms [default: weighted]
     #[arg(long, value_name = "METHOD")]
     vol_of_vol_fit: Option<VolOfVolFit>,
     /// Make g piecewise constant in place of abcd
@@ -130,6 +134,7 @@ impl FitFlags {
             .given(self.cap_weight, CalibrationOptions::cap_weight)
             .given(self.strike_range, CalibrationOptions::strike_range)
             .given(self.mean_reversion, CalibrationOptions::mean_reversion)
+            .given(self.vol_ceiling, CalibrationOptions::vol_ceiling)
             .given(self.vol_of_vol_fit, CalibrationOptions::vol_of_vol_fit)
             .given(self.correlation.clone(), CalibrationOptions::rate_correlation)
     }

@@ -1,14 +1,16 @@
 //! Gauss-Legendre rules on `[0, 1]`, with the running integral at each node.
 
-pub(crate) struct Rule<const N: usize> {
-    pub nodes: [f64; N],
+/// The rule of `N` nodes.
+pub struct Rule<const N: usize> {
+    nodes: [f64; N],
+    /// They add up to one.
     pub weights: [f64; N],
     /// `∫₀^{nodes[a]} f ≈ Σ_b running[a][b] f(nodes[b])`. Nested in the rule, it keeps the rule's order.
     pub running: [[f64; N]; N],
 }
 
-impl<const N: usize> Rule<N> {
-    pub fn new() -> Self {
+impl<const N: usize> Default for Rule<N> {
+    fn default() -> Self {
         let (mut nodes, mut weights) = ([0.0; N], [0.0; N]);
         for a in 0..N {
             let (mut x, mut slope) = (-(std::f64::consts::PI * (a as f64 + 0.75) / (N as f64 + 0.5)).cos(), 1.0);
@@ -30,7 +32,9 @@ impl<const N: usize> Rule<N> {
         });
         Self { nodes, weights, running }
     }
+}
 
+impl<const N: usize> Rule<N> {
     /// The nodes and weights for `[from, to]`.
     pub fn points(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> + use<N> {
         self.nodes

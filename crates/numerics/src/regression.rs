@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 /// Running normal equations.
-pub(crate) struct NormalEquations {
+pub struct NormalEquations {
     size: usize,
     /// The lower triangle of `Σ w x xᵀ`, row by row.
     gram: Vec<f64>,
@@ -14,10 +14,13 @@ impl NormalEquations {
     /// Directions with less than this share of the largest eigenvalue are rounding, not information.
     const CUTOFF: f64 = 1e-11;
 
+    /// For so many regressors.
     pub fn new(size: usize) -> Self {
         Self { size, gram: vec![0.0; size * size], moments: vec![0.0; size] }
     }
 
+    /// Adds one observation.
+    #[inline]
     pub fn add(&mut self, regressors: &[f64], target: f64, weight: f64) {
         for (i, x) in regressors.iter().enumerate() {
             let row = &mut self.gram[i * self.size..][..=i];
@@ -26,6 +29,7 @@ impl NormalEquations {
         }
     }
 
+    /// Adds another's observations.
     pub fn merge(&mut self, other: &Self) {
         let sums = self.gram.iter_mut().chain(&mut self.moments);
         sums.zip(other.gram.iter().chain(&other.moments)).for_each(|(mine, theirs)| *mine += theirs);

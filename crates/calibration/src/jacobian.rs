@@ -1,0 +1,209 @@
+//! The derivatives of the quotes' formula errors by the unknowns.
+//!
+//! The chain runs from the unknowns to each forward's coefficients in each slice of time, to each rate's three
+//! averages, to the quotes. The first two links are exact, and the last differences a closed form in three numbers.
+//! The correlations, a shift and an exponent, which change the whole chain, are differenced through it; so is every
+//! unknown of a form that only the papers' formulas price.
+
+use crate::objective::Objective;
+use crate::parameters::{Cell, Parameters};
+use core_types::Result;
+use lmm_models::Model;
+use ndarray::{Array1, Array2};
+use numerics::one_sided_difference;
+use rayon::prelude::*;
+use swaption_approx::{Averages, Averaging, Field, Slopes, Smile};
+
+/// The move in an average across which a closed form is differenced.
+const STEP: f64 = 1e-5;
+
+/// The errors in bp at a point, and their Jacobian, with a row for each quote.
+pub(crate) fn errors_and_slopes(
+    objective: &Objective,
+    parameters: &Parameters,
+    point: &[f64],
+) -> Result<(Vec<f64>, Array2<f64>)> {
+    let model = parameters.model(point)?;
+    let (errors, mut jacobian, differenced) = if objective.is_averaged(&model) {
+        let (errors, jacobian) = through_the_averages(objective, parameters, point, &model)?;
+        (errors, jacobian, parameters.not_cell_by_cell())
+    } else {
+        (objective.errors_bp(&model)?, Array2::zeros((objective.len(), point.len())), (0..point.len()).collect())
+    };
+    let errors_at = |moved: &[f64]| objective.errors_bp(&parameters.model(moved)?);
+    let column = |n: &usize| one_sided_difference(errors_at, (point, &errors), (*n, &parameters.unknowns[*n].variable));
+    let columns: Vec<Array1<f64>> = differenced.par_iter().with_max_len(1).map(column).collect::<Result<_>>()?;
+    for (n, column) in differenced.into_iter().zip(columns) {
+        jacobian.column_mut(n).assign(&column);
+    }
+    Ok((errors, jacobian))
+}
+
+/// A rate's smile, and how it moves.
+struct Linearised {
+    smile: Smile,
+    /// With each average moved up and down.
+    moved: Vec<[Smile; 2]>,
+    /// For each unknown, the derivative of each average.
+    by_unknown: Vec<Averages>,
+}
+
+fn through_the_averages(
+    objective: &Objective,
+    parameters: &Parameters,
+    point: &[f64],
+    model: &Model,
+) -> Result<(Vec<f64>, Array2<f64>)> {
+    let averaging = Averaging::new(model, &objective.rates)?;
+    let times: Vec<f64> = averaging.times().collect();
+    let cells: Vec<CellSlopes> =
+        Field::ALL.par_iter().map(|field| CellSlopes::new(parameters, point, *field, &times, model)).collect();
+    let linearise = |n: usize| {
+        let (averages, slopes) = averaging.averages_and_slopes(n);
+        let moved = |which: usize, by: f64| {
+            let mut moved = averages;
+            moved[which] += by;
+            averaging.smile(n, moved)
+        };
+        let mut by_unknown = vec![[0.0; 3]; point.len()];
+        cells.iter().for_each(|cells| cells.pass_on(&slopes, &mut by_unknown));
+        Ok(Linearised {
+            smile: averaging.smile(n, averages)?,
+            moved: (0..3).map(|which| Ok([moved(which, STEP)?, moved(which, -STEP)?])).collect::<Result<_>>()?,
+            by_unknown,
+        })
+    };
+    let rates: Vec<Linearised> = (0..objective.rates.len()).into_par_iter().map(linearise).collect::<Result<_>>()?;
+
+    let values = objective.values_on(&rates.iter().map(|rate| rate.smile.clone()).collect::<Vec<_>>())?;
+    let terms: Vec<_> =
+        (0..objective.terms.len()).into_par_iter().map(|n| by_averages(objective, n, &rates)).collect::<Result<_>>()?;
+    let mut jacobian = Array2::zeros((objective.len(), point.len()));
+    for (n, mut row) in jacobian.outer_iter_mut().enumerate() {
+        let scale = objective.error_slope(n, values[n]);
+        for (rate, by) in objective.sums[n].iter().flat_map(|term| &terms[*term]) {
+            for (entry, slopes) in row.iter_mut().zip(&rates[*rate].by_unknown) {
+                *entry += scale * (by[0] * slopes[0] + by[1] * slopes[1] + by[2] * slopes[2]);
+            }
+        }
+    }
+    let errors = values.into_iter().enumerate().map(|(n, value)| objective.error_bp(n, value));
+    Ok((errors.collect(), jacobian))
+}
+
+/// The derivatives of a term's value by the averages of each rate that it reads.
+fn by_averages(objective: &Objective, term: usize, rates: &[Linearised]) -> Result<Vec<(usize, Averages)>> {
+    let term = &objective.terms[term];
+    let of_rate = |&moved: &usize| {
+        let value_on = |smile| term.value(|rate| if rate == moved { smile } else { &rates[rate].smile });
+        let mut slopes = [0.0; 3];
+        for (slope, [up, down]) in slopes.iter_mut().zip(&rates[moved].moved) {
+            *slope = (value_on(up)? - value_on(down)?) / (2.0 * STEP);
+        }
+        Ok((moved, slopes))
+    };
+    term.rates().iter().map(of_rate).collect()
+}
+
+/// The derivatives of one coefficient of every cell by the unknowns, as a sparse matrix.
+struct CellSlopes {
+    field: Field,
+    forwards: usize,
+    /// Where each cell's entries start, slice by slice.
+    starts: Vec<usize>,
+    entries: Vec<(usize, f64)>,
+}
+
+impl CellSlopes {
+    fn new(parameters: &Parameters, point: &[f64], field: Field, times: &[f64], model: &Model) -> Self {
+        let grid = model.curve().times();
+        let mut starts = vec![0];
+        let mut entries = Vec::new();
+        for &time in times {
+            for period in grid.windows(2) {
+                if time < period[1] {
+                    parameters.slopes(point, field, Cell { time, expiry: period[0] }, &mut entries);
+                }
+                starts.push(entries.len());
+            }
+        }
+        Self { field, forwards: grid.len() - 1, starts, entries }
+    }
+
+    /// Adds what a rate's derivatives by the cells make of its derivatives by the unknowns.
+    fn pass_on(&self, slopes: &[Slopes; 3], by_unknown: &mut [Averages]) {
+        let tables = slopes.each_ref().map(|slopes| &slopes.by_field[self.field as usize]);
+        let (slices, forwards) = tables[0].dim();
+        for slice in 0..slices {
+            for column in 0..forwards {
+                let by_cell = tables.map(|table| table[[slice, column]]);
+                let cell = slice * self.forwards + slopes[0].first_forward + column;
+                for &(unknown, slope) in &self.entries[self.starts[cell]..self.starts[cell + 1]] {
+                    (0..3).for_each(|which| by_unknown[unknown][which] += slope * by_cell[which]);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parameters::Reach;
+    use crate::prior::Beliefs;
+    use crate::selection::Selection;
+    use crate::{CalibrationOptions, Parameter, start};
+    use core_types::{
+        CmsPayoff, CmsQuote, Date, Fixing, ForwardCurve, Instrument, Market, OptionType, Quote, Strike, VolType,
+    };
+    use lmm_models::Kind;
+    use numerics::difference;
+
+    /// Every sort of quote, one of them off the grid.
+    fn market() -> Market {
+        let today = Date::new(2025, 1, 15).unwrap();
+        let times: Vec<f64> =
+            (0..=10).map(|n| today.days_until(today.add_months(6 * n).unwrap()) as f64 / 365.0).collect();
+        let curve = ForwardCurve::builder(times, 0.035).calendar(today, 6).fixing(Fixing::InArrears).build().unwrap();
+        let swaptions = [(2, 24), (12, 48), (36, 12)].map(|(expiry, tenor)| Instrument::Swaption { expiry, tenor });
+        let instruments = swaptions.into_iter().chain([Instrument::Cap { term: 48 }]);
+        let smile = |it| {
+            [-0.004, 0.006].map(|by| Quote::new(it, Strike::Offset(by), 0.009 + 0.03 * by, VolType::Normal).unwrap())
+        };
+        let mut spread = CmsQuote::new(CmsPayoff::Option(OptionType::Call, 0.001), 24, 36, 0.001);
+        spread.short_tenor = Some(12);
+        let floor = CmsQuote::new(CmsPayoff::Option(OptionType::Put, 0.04), 24, 24, 0.01);
+        let market = Market::new(curve, Default::default(), instruments.flat_map(smile).collect(), vec![]).unwrap();
+        market.with_cms_quotes(vec![CmsQuote::new(CmsPayoff::Swap, 24, 36, 0.001), floor, spread]).unwrap()
+    }
+
+    #[test]
+    fn every_column_matches_its_difference() {
+        use Parameter::*;
+        let groups =
+            [Shift, Beta, G, H, K, Xi, Skew, Calendar, HCalendar, GSurface, HSurface, SkewSurface, RateCorrelation];
+        let kinds = Kind::ALL.iter().filter(|kind| **kind != Kind::JoshiRebonato);
+        let defaults = CalibrationOptions::default;
+        for options in kinds.map(|kind| defaults().kind(*kind)).chain([defaults().piecewise_g(true)]) {
+            let mut selection = Selection::new(&market(), &options).unwrap();
+            let (guess, options) = start::prepare(&market(), &mut selection, &options, None).unwrap();
+            let reach = Reach::new(&selection.curve, &selection.chosen);
+            let parameters = Parameters::new(&guess, &groups, &reach, &Beliefs::new(&guess, &options, None), &options);
+            let objective = Objective::new(selection.chosen.clone(), false).with_cms(selection.cms, &guess).unwrap();
+            let point: Vec<f64> =
+                parameters.start().iter().zip(0..).map(|(x, n)| x + 0.08 * f64::from(n * n).sin()).collect();
+
+            let jacobian = errors_and_slopes(&objective, &parameters, &point).unwrap().1;
+            let errors = |moved: &[f64]| objective.errors_bp(&parameters.model(moved)?);
+            for (n, unknown) in parameters.unknowns.iter().enumerate() {
+                let misses = difference(errors, &point, (n, &unknown.variable)).unwrap() - jacobian.column(n);
+                let largest = jacobian.column(n).fold(0.0, |largest, slope| slope.abs().max(largest));
+                assert!(
+                    misses.iter().all(|miss| miss.abs() < 1e-5 + 1e-5 * largest),
+                    "{}, unknown {n}: {misses}",
+                    guess.kind()
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! The one least-squares solver, the linear systems and the quadrature rule of sabr-lmm.
+//!
+//! This crate is an internal part of the workspace, which pins its exact version. It has no stable interface.
+//!
+//! ```
+//! use numerics::{Stop, Stopping, Variable, minimise};
+//!
+//! // The nearest point to (2, 3) whose second coordinate is at most 1.
+//! let start = [Variable::free(0.0), Variable::new(0.0, -1.0, 1.0)];
+//! let minimum = minimise(&|x: &[f64]| Ok(vec![x[0] - 2.0, x[1] - 3.0]), &start, Stopping::default())?;
+//! assert_eq!((minimum.stop, minimum.point[1]), (Stop::Stationary, 1.0));
+//! # Ok::<(), core_types::Error>(())
+//! ```
+
+mod least_squares;
+mod linear;
+mod quadrature;
+mod regression;
+
+#[doc(hidden)]
+pub use least_squares::{
+    LeastSquares, Minimum, Quadratic, Stop, Stopping, Variable, difference, minimise, one_sided_difference,
+};
+#[doc(hidden)]
+pub use linear::solve_positive_definite;
+#[doc(hidden)]
+pub use quadrature::Rule;
+#[doc(hidden)]
+pub use regression::NormalEquations;
