@@ -7,6 +7,11 @@ use std::fmt::Display;
 pub enum Target {
     AtLeast(f64),
     AtMost(f64),
+    /// A most that is known to be missed. It is shown as missed, and only a figure above `reached` fails the run.
+    OutOfReach {
+        most: f64,
+        reached: f64,
+    },
     None,
 }
 
@@ -25,6 +30,9 @@ impl Scorecard {
         let (holds, target) = match target {
             Target::AtLeast(least) => (figure >= least, format!("≥ {least}")),
             Target::AtMost(most) => (figure <= most, format!("≤ {most}")),
+            Target::OutOfReach { most, reached } => {
+                (figure <= reached, format!("≤ {most}{}", if figure > most { ", out of reach" } else { "" }))
+            }
             Target::None => (true, String::new()),
         };
         println!("| {name} | {figure:.2} | {target}{} | {detail} |", if holds { "" } else { " MISSED" });

@@ -132,9 +132,9 @@ fn calibration(card: &mut Scorecard, peer: &Peer, path: &std::path::Path, rounds
     let (ratio, [ours, theirs]) = median_ratio(rounds, || {
         let start = Instant::now();
         calibrate(&market, &options)?;
-        Ok([start.elapsed().as_secs_f64(), peer.run(30_000, false)?.seconds])
+        Ok([start.elapsed().as_secs_f64(), peer.run(26_000, false)?.seconds])
     })?;
-    let name = "calibration on two threads, over QuantLib's time for 30,000 paths";
+    let name = "calibration on two threads, over QuantLib's time for 26,000 paths";
     card.add(name, ratio, Target::AtMost(1.0), format!("{ours:.1} s, against {theirs:.1} s"));
     Ok(())
 }

@@ -16,7 +16,7 @@ pub fn measure(card: &mut Scorecard, name: &str, model: &Model) -> Result<()> {
     for (months, tenor) in [(3, 1.0), (12, 10.0), (60, 1.0), (120, 5.0)] {
         let label = format!("{name}: a {}x{tenor}Y swaption's largest change in bp", Time::Months(months));
         let (change, detail) = swaption_changes(model, today.add_months(months as i32)?, tenor)?;
-        card.add(format!("{label}, as its start moves by days"), change, Target::AtMost(0.3), detail);
+        card.add(format!("{label}, as its start moves by days, beyond its trend"), change, Target::AtMost(0.3), detail);
     }
     let (change, detail) = bermudan_changes(model, today)?;
     card.add(
@@ -28,18 +28,22 @@ pub fn measure(card: &mut Scorecard, name: &str, model: &Model) -> Result<()> {
     Ok(())
 }
 
-/// The largest change in volatility from one business day's start to the next, around a grid date.
+/// The largest change in volatility from one business day's start to the next, around a grid date, beyond the trend
+/// over all of them. The market's own is 0.3 bp a day at three months.
 fn swaption_changes(model: &Model, grid_date: Date, tenor: f64) -> Result<(f64, String)> {
     let calendar: sabr_lmm::dates::Calendar = "SOFR".parse()?;
-    let swaption = |days| {
-        let swaption = Trade::swaption(Side::Payer, calendar.advance(grid_date, days)?, tenor, Strike::ATM);
-        Ok(swaption.with_conventions(Conventions::default()))
-    };
-    let book: Vec<Trade> = (-DAYS..=DAYS).filter(|days| *days != 0).map(swaption).collect::<Result<_>>()?;
+    let starts = (-DAYS..=DAYS).filter(|days| *days != 0).map(|days| calendar.advance(grid_date, days));
+    let starts: Vec<Date> = starts.collect::<Result<_, _>>()?;
+    let swaption = |start: &Date| Trade::swaption(Side::Payer, *start, tenor, Strike::ATM);
+    let book: Vec<Trade> =
+        starts.iter().map(|start| swaption(start).with_conventions(Conventions::default())).collect();
     let options = PriceOptions::default().simulation(Settings::default().paths(1 << 19));
     let vols = price(model, &book, &options)?.trades.iter().map(|trade| trade.normal_vol).collect::<Option<Vec<_>>>();
     let vols: Vec<f64> = vols.context("a swaption has no volatility")?.iter().map(|vol| vol / BP).collect();
-    Ok((largest_change(&vols), format!("from {:.2} to {:.2} bp", vols[0], vols[vols.len() - 1])))
+    let last = vols.len() - 1;
+    let trend = (vols[last] - vols[0]) / last as f64;
+    let beyond_trend: Vec<f64> = (0..=last).map(|n| vols[n] - trend * n as f64).collect();
+    Ok((largest_change(&beyond_trend), format!("from {:.2} to {:.2} bp", vols[0], vols[last])))
 }
 
 /// The same forwards from each of five days, so that the rights cross the grid dates.

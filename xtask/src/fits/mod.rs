@@ -1,9 +1,13 @@
 //! Calibrates to real markets, and measures how well the simulation reprices them.
 
+mod daily;
 mod dated;
+mod exotics;
+mod recovery;
 mod tables;
 mod targets;
 
+use crate::scorecard::{Scorecard, Target};
 use anyhow::Result;
 use calibration::{Calibration, CalibrationOptions, Check, calibrate, check};
 use core_types::Market;
@@ -22,8 +26,10 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Study {
-    /// The default fits against their targets; fails if one is missed
+    /// Every fit against its targets; fails if one is missed
     Targets,
+    /// Only the default fit's
+    Daily,
     /// The published method on the same fits
     Paper,
     /// Every kind of model, fitted to caps and to swaptions
@@ -32,11 +38,13 @@ enum Study {
     Steps,
 }
 
-/// A market, and the share of its quotes that may be set aside.
+/// A market, the share of its quotes that may be set aside, and the targets of its default fit.
 struct Real {
     name: &'static str,
     market: Market,
     most_set_aside: f64,
+    joint_caps: Target,
+    joint_swaptions: Target,
 }
 
 impl Real {
@@ -48,21 +56,45 @@ impl Real {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let read = |name, folder, most_set_aside| -> Result<Real> {
+    let read = |name, folder, most_set_aside, [joint_caps, joint_swaptions]: [Target; 2]| -> Result<Real> {
         let market = read_market(args.markets.join(folder), &ReadOptions::default())?.into_market();
-        Ok(Real { name, market, most_set_aside })
+        Ok(Real { name, market, most_set_aside, joint_caps, joint_swaptions })
     };
+    // Its long caps are cheaper than the swaptions that they cover (docs/calibration.md).
+    let in_arbitrage = Target::OutOfReach { most: 1.2, reached: 1.5 };
     let markets = [
-        read("USD 2024", "usd-sofr-2024-03-19", 0.05)?,
-        read("EUR 2012", "eur-2012-11-14", 0.10)?,
-        read("EUR 2016", "eur-2016-02-05", 0.05)?,
+        read("USD 2024", "usd-sofr-2024-03-19", 0.05, [Target::AtMost(1.0); 2])?,
+        read("EUR 2012", "eur-2012-11-14", 0.10, [Target::AtMost(1.2); 2])?,
+        read("EUR 2016", "eur-2016-02-05", 0.05, [in_arbitrage, Target::AtMost(1.2)])?,
     ];
     match args.study {
-        Study::Targets => targets::measure(&markets, false),
-        Study::Paper => targets::measure(&markets, true),
+        Study::Targets => {
+            scored(|card| default_fits(card, &markets).and_then(|()| targets::other_fits(card, &markets, false)))
+        }
+        Study::Daily => scored(|card| default_fits(card, &markets)),
+        Study::Paper => scored(|card| targets::other_fits(card, &markets, true)),
         Study::Kinds => tables::kinds(&markets),
         Study::Steps => tables::steps(&markets),
     }
+}
+
+fn scored(measure: impl FnOnce(&mut Scorecard) -> Result<()>) -> Result<()> {
+    let mut card = Scorecard::start();
+    measure(&mut card)?;
+    card.finish()
+}
+
+fn default_fits(card: &mut Scorecard, [usd, others @ ..]: &[Real; 3]) -> Result<()> {
+    let model = daily::measure(card, usd)?;
+    targets::duality_gap(card, &model)?;
+    dated::measure(card, usd.name, &model)?;
+    recovery::measure(card, usd)?;
+    others.iter().try_for_each(|real| daily::measure(card, real).map(drop))
+}
+
+/// The largest of some sizes; NaN, which meets no target, if any is.
+fn largest(sizes: impl IntoIterator<Item = f64>) -> f64 {
+    sizes.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(f64::NAN)
 }
 
 /// The root mean square error of one of a check's sets, and the noise in it.

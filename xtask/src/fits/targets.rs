@@ -1,21 +1,19 @@
-//! The figures that the calibration is held to.
+//! The figures that the fits to part of a market are held to.
 
 use super::{Real, rms};
 use crate::scorecard::{Scorecard, Target};
 use anyhow::Result;
-use calibration::{CalibrationOptions, Check, QuoteKind, calibrate};
-use core_types::{BP, Quote, Strike, Time};
+use calibration::{CalibrationOptions, Check, QuoteKind};
+use core_types::{BP, Strike};
 use lmm_mc::{Pricer, Settings};
 use lmm_models::Model;
-use lmm_products::{Index, OptionStrip, Side, Trade};
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use lmm_products::{Side, Trade};
 
 const AT_THE_MONEY: &str = "at-the-money swaptions";
 
 /// The published method is measured alike, but held to nothing.
-pub fn measure(markets: &[Real; 3], paper: bool) -> Result<()> {
-    let (mut card, options) = (Scorecard::start(), || CalibrationOptions::default().paper(paper));
+pub fn other_fits(card: &mut Scorecard, markets: &[Real; 3], paper: bool) -> Result<()> {
+    let options = || CalibrationOptions::default().paper(paper);
     let at_most = |most| if paper { Target::None } else { Target::AtMost(most) };
     let usd = &markets[0];
     for real in markets {
@@ -23,7 +21,6 @@ pub fn measure(markets: &[Real; 3], paper: bool) -> Result<()> {
         let mut fits = vec![("caps", vec![("caps", 1.0)]), ("swaptions", vec![(AT_THE_MONEY, 1.0)])];
         if is_usd {
             fits[1].1.push(("swaptions", 1.5));
-            fits.push(("joint", vec![("caps", 2.0), ("swaptions", 2.0)]));
         }
         for (fit, sets) in fits {
             let (calibration, check) = real.fit(fit, options())?;
@@ -35,12 +32,8 @@ pub fn measure(markets: &[Real; 3], paper: bool) -> Result<()> {
                 let (share, detail) = set_aside(&check);
                 card.add(format!("{name}: share set aside"), share, at_most(real.most_set_aside), detail);
                 if is_usd && !paper {
-                    cap_premiums(&mut card, &calibration.model)?;
+                    cap_premiums(card, &calibration.model)?;
                 }
-            } else if fit == "joint" && !paper {
-                stability(&mut card, real, &calibration.model)?;
-                duality_gap(&mut card, &calibration.model)?;
-                super::dated::measure(&mut card, real.name, &calibration.model)?;
             }
         }
         let (_, check) = real.fit("coterminal:20Y", options())?;
@@ -50,20 +43,18 @@ pub fn measure(markets: &[Real; 3], paper: bool) -> Result<()> {
         let (worst, detail) = (errors.iter().copied().reduce(f64::max), format!("{} quotes", errors.len()));
         card.add(format!("{name}, `--fit coterminal:20Y`: the worst"), worst.unwrap_or(f64::NAN), at_most(0.3), detail);
     }
-    card.finish()
+    Ok(())
 }
 
-/// Against the fewest quotes that any target counts, which can only overstate the share.
+/// Of the caps or of the swaptions, whichever is more, against those within 200 bp of the money.
 fn set_aside(check: &Check) -> (f64, String) {
-    let count = check.skipped.iter().filter(|skipped| skipped.set_aside).count();
-    let counted = check
-        .summary
-        .iter()
-        .filter(|it| !it.set.ends_with("under a year"))
-        .map(|summary| summary.count)
-        .min()
-        .unwrap_or(0);
-    (count as f64 / (count + counted) as f64, format!("{count} quotes in the whole market"))
+    let set_aside = |name| check.skipped.iter().filter(|it| it.set_aside && it.quote.starts_with(name)).count();
+    let share = |(kind, name)| {
+        let counted = check.quotes.iter().filter(|it| it.kind == kind && it.offset_bp.abs() <= 200.0).count();
+        set_aside(name) as f64 / (set_aside(name) + counted) as f64
+    };
+    let [caps, swaptions] = [(QuoteKind::Cap, "cap"), (QuoteKind::Swaption, "swaption")].map(share);
+    (caps.max(swaptions), format!("{} caps and {} swaptions", set_aside("cap"), set_aside("swaption")))
 }
 
 /// The Open Source Risk Engine's premiums, in bp of notional, for four of the USD 2024 caps.
@@ -78,34 +69,7 @@ fn cap_premiums(card: &mut Scorecard, model: &Model) -> Result<()> {
     Ok(())
 }
 
-fn stability(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {
-    let caplet =
-        OptionStrip::new(core_types::OptionType::Call, 10.0, 11.0, Strike::ATM).on(Index::Cms(Time::Years(10.0)));
-    let caplet = Trade::from(caplet.single());
-    let price = |model: &Model| {
-        anyhow::Ok(Pricer::new(model, &[&caplet], &Settings::default().paths(1 << 18))?.run()?.trades[0].price.value)
-    };
-    let (base, mut moves) = (price(model)?, Vec::new());
-    for seed in 0..3 {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let shaken = |quote: &Quote| {
-            let by = if random.random::<bool>() { 0.1 * BP } else { -0.1 * BP };
-            Quote::new(quote.instrument, quote.strike, quote.vol + by, quote.vol_type)
-        };
-        let market = real.market.with_quotes(real.market.quotes().iter().map(shaken).collect::<Result<_, _>>()?)?;
-        moves.push(100.0 * (price(&calibrate(&market, &CalibrationOptions::default())?.model)? / base - 1.0));
-    }
-    let name = format!("{}: a 10-year CMS caplet's move in %, for quotes moved by 0.1 bp", real.name);
-    card.add(
-        name,
-        moves.iter().fold(0.0, |most, it| it.abs().max(most)),
-        Target::AtMost(1.0),
-        format!("the worst of {moves:.2?}"),
-    );
-    Ok(())
-}
-
-fn duality_gap(card: &mut Scorecard, model: &Model) -> Result<()> {
+pub fn duality_gap(card: &mut Scorecard, model: &Model) -> Result<()> {
     for side in [Side::Payer, Side::Receiver] {
         let bermudan = Trade::bermudan_swaption(side, 1.0, 20.0, Strike::ATM);
         let priced = Pricer::new(model, &[&bermudan], &Settings::default().upper_bound(true))?.run()?.trades.remove(0);
