@@ -69,15 +69,15 @@ def test_errors_are_python_exceptions(tmp_path: Path) -> None:
         sabr_lmm.calibrate(build(), horizn=5)
 
 
-def test_cms_quotes_come_from_a_table_and_fix_the_correlation():
+def test_cms_quotes_come_from_a_table_and_are_fitted():
     curve = {"term": ["1Y", "2Y", "5Y"], "par_rate": [0.040, 0.039, 0.040]}
     swaptions = {"expiry": ["1Y", "2Y", "2Y"], "tenor": ["3Y", "1Y", "3Y"], "strike": "atm", "normal_vol": 0.01}
     terms = {"type": "cms-spread-cap", "end": "2Y", "swap_tenor": "3Y", "short_tenor": "1Y", "strike": 0}
-    tables = {"swaptions": pd.DataFrame(swaptions), "cms": [{**terms, "premium": 0.0017}]}
+    tables = {"swaptions": pd.DataFrame(swaptions), "cms": [{**terms, "premium": 0.0034}]}
     market = sabr_lmm.Market.from_tables(curve, **tables, date="2025-01-15", index="USD-SOFR")
-    assert market.cms_frame()["premium"].tolist() == [0.0017]
+    assert market.cms_frame()["premium"].tolist() == [0.0034]
     calibration = sabr_lmm.calibrate(market, paths=4096, vol_ceiling=4.0)
     assert (calibration.stop, calibration.rests_on_prior) == ("stationary", ["tails"])
     assert calibration.model.to_dict()["model"]["vol_ceiling"] == 4.0
     fitted = calibration.cms_frame().iloc[0]
-    assert abs(fitted["model_bp"] - 17.0) < 0.5 + 3 * fitted["std_error_bp"]
+    assert abs(fitted["model_bp"] - 34.0) < 0.5 + 3 * fitted["std_error_bp"]

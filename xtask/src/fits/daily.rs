@@ -80,7 +80,7 @@ fn left_out(card: &mut Scorecard, real: &Real) -> Result<()> {
 }
 
 fn stability(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {
-    let prices = Prices::of(model)?;
+    let prices = Prices::of(model, model)?;
     let mut add = |what: &str, others: &[Prices]| {
         let (largest, detail) = prices.moves_to(others);
         card.add(
@@ -94,14 +94,14 @@ fn stability(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {
     let mut refits = Vec::new();
     for _ in 0..3 {
         refit = fitted(&real.market, Some(&refit))?;
-        refits.push(Prices::of(&refit)?);
+        refits.push(Prices::of(&refit, model)?);
     }
     add("over three refits", &refits);
 
     let yesterday = fitted(&shaken(real, 0, 5.0 * BP, BP)?, None)?;
-    add("from the model of quotes 4 to 6 bp higher", &[Prices::of(&fitted(&real.market, Some(&yesterday))?)?]);
+    add("from the model of quotes 4 to 6 bp higher", &[Prices::of(&fitted(&real.market, Some(&yesterday))?, model)?]);
 
-    let of_shaken = |seed| Prices::of(&fitted(&shaken(real, seed, 0.0, 0.1 * BP)?, None)?);
+    let of_shaken = |seed| Prices::of(&fitted(&shaken(real, seed, 0.0, 0.1 * BP)?, None)?, model);
     add("with quotes moved by 0.1 bp", &[of_shaken(1)?, of_shaken(2)?]);
     Ok(())
 }

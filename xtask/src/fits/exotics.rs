@@ -32,10 +32,11 @@ fn book(model: &Model) -> Result<Vec<Trade>> {
 pub struct Prices(Vec<(String, f64)>);
 
 impl Prices {
-    pub fn of(model: &Model) -> Result<Self> {
+    /// On the steps of `like`, so that a move between two models is not hidden by other draws.
+    pub fn of(model: &Model, like: &Model) -> Result<Self> {
         let book = book(model)?;
         let products: Vec<&dyn Product> = book.iter().map(|trade| trade as _).collect();
-        let priced = Pricer::new(model, &products, &Settings::default())?.run()?.trades;
+        let priced = Pricer::new(model, &products, &Settings::default().steps_like(like))?.run()?.trades;
         Ok(Self(book.iter().zip(priced).map(|(trade, it)| (trade.id().to_owned(), it.price.value)).collect()))
     }
 
