@@ -150,8 +150,8 @@ impl CellSlopes {
 mod tests {
     use super::*;
     use crate::parameters::Reach;
-    use crate::prior::Beliefs;
     use crate::selection::Selection;
+    use crate::typical::Beliefs;
     use crate::{CalibrationOptions, Parameter, start};
     use core_types::{
         CmsPayoff, CmsQuote, Date, Fixing, ForwardCurve, Instrument, Market, OptionType, Quote, Strike, VolType,

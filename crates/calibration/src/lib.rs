@@ -48,6 +48,7 @@ mod simulation;
 mod start;
 mod summary;
 mod targets;
+mod typical;
 mod weights;
 
 pub use calibrate::calibrate;

@@ -2,12 +2,12 @@
 
 use crate::closed_loop::open_loop;
 use crate::objective::{Objective, formulas};
-use crate::parameters::{Parameters, Reach};
-use crate::prior::{Beliefs, Prior};
+use crate::parameters::{Parameters, Reach, interpolate};
+use crate::prior::Prior;
 use crate::problem::Problem;
 use crate::selection::Selection;
-use crate::start::{interpolate, vol_unit};
 use crate::targets::Target;
+use crate::typical::{Beliefs, vol_unit};
 use crate::{CalibrationOptions, Fit, Parameter, Stop, VolOfVolFit};
 use core_types::{ForwardCurve, Market, Result, SabrQuote};
 use correlation::Form;

@@ -1,8 +1,8 @@
 //! The `[calibration]` table of a model file: what the model was fitted to, and how.
 
-use crate::prior::Beliefs;
 use crate::problem::{Correction, Problem};
 use crate::setup::{Setup, Solved};
+use crate::typical::Beliefs;
 use crate::{Parameter, Unquoted};
 use core_types::Result;
 use core_types::document::{Read, Table};

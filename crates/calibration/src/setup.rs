@@ -4,10 +4,10 @@ use crate::closed_loop::{ClosedLoop, Fitted, open_loop};
 use crate::objective::Objective;
 use crate::paper::{self, Published};
 use crate::parameters::{Parameters, Reach};
-use crate::prior::Beliefs;
 use crate::problem::Problem;
 use crate::record::Record;
 use crate::selection::Selection;
+use crate::typical::Beliefs;
 use crate::{CalibrationOptions, Fit, Parameter, Stop, start};
 use core_types::{Market, Result};
 use lmm_mc::Settings;
@@ -54,7 +54,7 @@ impl<'m> Setup<'m> {
         let yesterday = options.start.as_ref().map(Record::of).transpose()?.flatten();
         let mut selection = Selection::new(market, options)?;
         let (guess, options) = start::prepare(market, &mut selection, options, yesterday.as_ref())?;
-        let beliefs = Beliefs::new(&guess, &options, yesterday.as_ref());
+        let beliefs = Beliefs::new(&guess, &options, yesterday.as_ref().map(|record| &record.beliefs));
         Ok(Self { market, selection, options, beliefs, guess, yesterday })
     }
 

@@ -1,37 +1,20 @@
 //! The model that a fit starts from.
 
-use crate::parameters::DEFAULT_VOL_CEILING;
+use crate::parameters::{DEFAULT_VOL_CEILING, interpolate};
 use crate::record::Record;
 use crate::selection::Selection;
 use crate::targets::Target;
+use crate::typical::{
+    TYPICAL_G, TYPICAL_H, TYPICAL_NOISE, TYPICAL_RATE_CORRELATION, TYPICAL_SPEED, TYPICAL_VOL_CORRELATION, vol_unit,
+};
 use crate::{CalibrationOptions, Parameter, QuoteKind, paper};
 use core_types::document::Given;
 use core_types::{Error, ForwardCurve, Market, Result, SabrQuote, VolType};
-use correlation::{Cross, Form};
+use correlation::Cross;
 use lmm_models::{Kind, MeanReversion, Model, ModelBuilder};
-use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Surface, VolFunction, linear_shares};
+use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Surface, VolFunction};
 
-/// `[a, b, c, d]`, for a normal volatility of 100 bp in [`vol_unit`]s.
-pub(crate) const TYPICAL_G: [f64; 4] = [0.0, 0.3, 0.5, 0.85];
-pub(crate) const TYPICAL_H: [f64; 4] = [0.35, 0.0, 0.5, 0.15];
-/// The volatilities of Joshi and Rebonato's coefficients, and their speed.
-pub(crate) const TYPICAL_NOISE: [f64; 4] = [0.2, 0.2, 0.2, 0.3];
-pub(crate) const TYPICAL_SPEED: f64 = 0.3;
-pub(crate) const TYPICAL_RATE_CORRELATION: Form = Form::Exponential { long_run: 0.5, decay: 0.1 };
-pub(crate) const TYPICAL_VOL_CORRELATION: Form = Form::Exponential { long_run: 0.7, decay: 0.1 };
 const PIECES_OF_G: &[f64] = &[0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0];
-
-/// Linear between the knots and flat beyond them.
-pub(crate) fn interpolate(knots: &[f64], values: &[f64], at: f64) -> f64 {
-    let [(below, _), (above, share)] = linear_shares(knots, at);
-    values[below] + share * (values[above] - values[below])
-}
-
-/// The model volatility that gives an average forward a normal volatility of 100 bp. Fitting in this unit keeps the
-/// level apart from the shift and the exponent.
-pub(crate) fn vol_unit(curve: &ForwardCurve, shift: f64, beta: f64) -> f64 {
-    0.01 / (curve.forwards().iter().sum::<f64>() / curve.count() as f64 + shift).powf(beta)
-}
 
 /// The first guess, and the options as the market completes them. Quotes that the guess cannot price are left out.
 pub(crate) fn prepare(

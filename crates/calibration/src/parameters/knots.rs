@@ -4,6 +4,7 @@ use crate::QuoteKind;
 use crate::targets::Target;
 use core_types::ForwardCurve;
 use swaption_approx::Field;
+use vol_functions::linear_shares;
 
 const DENSE: &[f64] =
     &[0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 12.0, 15.0, 17.5, 20.0, 22.5, 25.0];
@@ -86,4 +87,10 @@ impl<'c> Reach<'c> {
         dates.dedup();
         dates.into_iter().map(|date| self.curve.times()[date]).collect()
     }
+}
+
+/// Linear between the knots and flat beyond them.
+pub(crate) fn interpolate(knots: &[f64], values: &[f64], at: f64) -> f64 {
+    let [(below, _), (above, share)] = linear_shares(knots, at);
+    values[below] + share * (values[above] - values[below])
 }

@@ -3,16 +3,17 @@
 //! The blocks' anchors and stiffnesses were tuned on the USD 2024, EUR 2012 and EUR 2016 markets.
 
 mod knots;
+mod penalty;
 mod scalars;
 mod shapes;
 mod structures;
 mod surfaces;
 
-pub(crate) use knots::Reach;
+pub(crate) use knots::{Reach, interpolate};
+pub(crate) use penalty::Penalty;
 pub(crate) use scalars::DEFAULT_VOL_CEILING;
 
-use crate::prior::{Beliefs, Penalty};
-use crate::start::vol_unit;
+use crate::typical::{Beliefs, vol_unit};
 use crate::{CalibrationOptions, Parameter};
 use core_types::Result;
 use lmm_models::{Kind, Model, ModelBuilder};

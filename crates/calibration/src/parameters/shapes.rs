@@ -1,8 +1,8 @@
 //! The functions of time to expiry, `g` and `h`.
 
+use super::penalty::{Penalty, Stiffness};
 use super::{Block, Cell, Draft, FAINT, Unknown, at_knots, ln, unit_of};
-use crate::prior::{Penalty, Stiffness};
-use crate::start::{TYPICAL_G, TYPICAL_H, TYPICAL_NOISE, TYPICAL_SPEED};
+use crate::typical::{TYPICAL_G, TYPICAL_H, TYPICAL_NOISE, TYPICAL_SPEED};
 use core_types::Result;
 use lmm_models::Model;
 use numerics::Variable;

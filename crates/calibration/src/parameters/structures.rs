@@ -1,8 +1,8 @@
 //! The term structures: by forward, by calendar time, and by co-terminal swap.
 
+use super::interpolate;
+use super::penalty::{Penalty, Stiffness};
 use super::{Block, Cell, Draft, Unknown, at_knots, ln, unit_of};
-use crate::prior::{Penalty, Stiffness};
-use crate::start::interpolate;
 use core_types::Result;
 use lmm_models::{Kind, Mixing, Model};
 use swaption_approx::Field;

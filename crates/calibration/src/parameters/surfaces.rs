@@ -1,7 +1,7 @@
 //! The corrections over calendar time and time to expiry.
 
+use super::penalty::{Penalty, Stiffness};
 use super::{Block, Cell, Draft, Reach, Unknown};
-use crate::prior::{Penalty, Stiffness};
 use core_types::Result;
 use lmm_models::Model;
 use numerics::Variable;
