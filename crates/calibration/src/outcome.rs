@@ -62,6 +62,7 @@ pub enum Stop {
     OutOfSteps,
 }
 
+#[doc(hidden)]
 impl From<numerics::Stop> for Stop {
     fn from(stop: numerics::Stop) -> Self {
         match stop {
@@ -83,6 +84,7 @@ pub enum Unquoted {
     Correlation,
 }
 
+#[doc(hidden)]
 impl Unquoted {
     /// What a calibrated model's file says rests on the prior; nothing, for a model that no calibration wrote.
     pub fn of(model: &Model) -> Vec<Self> {

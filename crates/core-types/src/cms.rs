@@ -64,6 +64,7 @@ impl CmsQuote {
     }
 
     /// Checks each field's range.
+    #[doc(hidden)]
     pub fn checked(self) -> Result<Self> {
         ensure::within("a weight", self.weight, 0.0, 1e6)?;
         match self.payoff {
