@@ -1,6 +1,6 @@
 //! The model that a fit starts from.
 
-use crate::parameters::{DEFAULT_VOL_CEILING, interpolate};
+use crate::parameters::{DEFAULT_VOL_CEILING, SPARSE_KNOTS, interpolate};
 use crate::record::Record;
 use crate::selection::Selection;
 use crate::targets::Target;
@@ -13,8 +13,6 @@ use core_types::{Error, ForwardCurve, Market, Result, SabrQuote, VolType};
 use correlation::Cross;
 use lmm_models::{Kind, MeanReversion, Model, ModelBuilder};
 use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Surface, VolFunction};
-
-const PIECES_OF_G: &[f64] = &[0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0];
 
 /// The first guess, and the options as the market completes them. Quotes that the guess cannot price are left out.
 pub(crate) fn prepare(
@@ -130,7 +128,7 @@ fn typical(builder: ModelBuilder, vol: f64, options: &CalibrationOptions) -> Res
     let abcd = |[a, b, c, d]: [f64; 4]| Abcd::new(a, b, c, d);
     let shape = [TYPICAL_G[0] * vol, TYPICAL_G[1] * vol, TYPICAL_G[2], TYPICAL_G[3] * vol];
     let g: VolFunction = if options.piecewise_g {
-        Piecewise::new(PIECES_OF_G, vec![vol; PIECES_OF_G.len()])?.into()
+        Piecewise::new(SPARSE_KNOTS, vec![vol; SPARSE_KNOTS.len()])?.into()
     } else {
         abcd(shape)?.into()
     };

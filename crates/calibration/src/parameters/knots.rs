@@ -6,9 +6,9 @@ use core_types::ForwardCurve;
 use swaption_approx::Field;
 use vol_functions::linear_shares;
 
-const DENSE: &[f64] =
+const DENSE_KNOTS: &[f64] =
     &[0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 12.0, 15.0, 17.5, 20.0, 22.5, 25.0];
-const SPARSE: &[f64] = &[0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0];
+pub(crate) const SPARSE_KNOTS: &[f64] = &[0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0];
 const BY_EXPIRY: &[f64] = &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 15.0, 20.0];
 const EARLY: &[f64] = &[0.0, 0.5, 1.0, 2.0, 5.0, 10.0];
 
@@ -45,7 +45,7 @@ impl<'c> Reach<'c> {
     /// The knots of `k`, `ξ` or the skews.
     pub(super) fn by_forward(&self, field: Field) -> Vec<f64> {
         let times = self.curve.times();
-        let years = if self.has_swaptions && field != Field::Vol { SPARSE } else { DENSE };
+        let years = if self.has_swaptions && field != Field::Vol { SPARSE_KNOTS } else { DENSE_KNOTS };
         // A knot right beside the last would have nothing of its own to fit.
         let is_inner = |date: &usize| self.first_forward < *date && times[*date] < 0.95 * times[self.last_forward];
         let mut dates: Vec<usize> = self.dates(years).filter(is_inner).collect();

@@ -9,7 +9,7 @@ mod shapes;
 mod structures;
 mod surfaces;
 
-pub(crate) use knots::{Reach, interpolate};
+pub(crate) use knots::{Reach, SPARSE_KNOTS, interpolate};
 pub(crate) use penalty::Penalty;
 pub(crate) use scalars::DEFAULT_VOL_CEILING;
 
