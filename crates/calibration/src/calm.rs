@@ -3,11 +3,10 @@
 //! Its factors multiply, so a fit could raise it tenfold for a small price in each. The limit was tuned on the USD 2024
 //! market.
 
-use crate::parameters::{Cell, Parameters};
-use lmm_models::Model;
+use crate::parameters::Parameters;
+use lmm_models::{Cell, Field, Model};
 use ndarray::{Array1, Array2};
 use numerics::Quadratic;
-use swaption_approx::Field;
 
 const TIMES: [f64; 12] = [0.02, 0.15, 0.4, 0.75, 1.3, 2.3, 4.0, 6.0, 9.0, 14.0, 19.0, 27.0];
 const TO_EXPIRY: [f64; 7] = [0.0, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0];

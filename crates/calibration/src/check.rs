@@ -70,7 +70,7 @@ pub struct Check {
     pub cms_quotes: Vec<CmsFit>,
     /// Every other quote.
     pub skipped: Vec<Skipped>,
-    /// The number of paths. Quotes that end within two years get eight times as many.
+    /// The number of paths. Quotes that end within two years get eight times as many, and CMS quotes four.
     pub paths: u64,
     /// What the user should know.
     pub warnings: Vec<String>,

@@ -21,6 +21,8 @@ const MOST_ROUNDS: usize = 6;
 const NEAR_BP: f64 = 0.25;
 /// The loop has settled when the corrections of its model are within this of those that it was fitted with.
 const SETTLED_BP: f64 = 0.1;
+/// It goes on to this if it can, so that a market that is moved by 1 bp moves the model by that alone.
+const AT_REST_BP: f64 = 0.03;
 
 /// A finished fit.
 pub(crate) struct Fitted {
@@ -93,12 +95,12 @@ impl<'p> ClosedLoop<'p> {
                 on_all.corrections_bp().iter().zip(changes).map(|(found, change)| found + change).collect();
             let fitted_with = self.problem.corrections_bp(&self.point);
             let misses: Vec<f64> = corrections_bp.iter().zip(fitted_with).map(|(own, used)| own - used).collect();
-            let has_settled = self.problem.rms(&misses) < SETTLED_BP;
+            let miss_bp = self.problem.rms(&misses);
             stop = match minimum.stop.into() {
-                Stop::Stationary if !has_settled => Stop::Unsettled,
+                Stop::Stationary if miss_bp >= SETTLED_BP => Stop::Unsettled,
                 stop => stop,
             };
-            if has_settled {
+            if miss_bp < AT_REST_BP {
                 break;
             }
         }

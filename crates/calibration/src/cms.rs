@@ -60,7 +60,7 @@ pub(crate) fn targets(quotes: &[CmsQuote], curve: &ForwardCurve) -> (Vec<CmsTarg
 }
 
 impl CmsTarget {
-    fn new(quote: CmsQuote, curve: &ForwardCurve) -> Result<Self> {
+    pub fn new(quote: CmsQuote, curve: &ForwardCurve) -> Result<Self> {
         let date = |months: u32| curve.index_of(Time::Months(months));
         let has_fixed = quote.start == 0 && quote.payoff != CmsPayoff::Swap;
         let periods = date(quote.start)? + usize::from(has_fixed)..date(quote.end)?;
@@ -93,6 +93,13 @@ impl CmsTarget {
     /// Today's value of a quote of one.
     fn unit(&self) -> f64 {
         if self.quote.payoff == CmsPayoff::Swap { self.annuity } else { 1.0 }
+    }
+
+    /// The same, quoted `by` higher.
+    pub fn moved_by(&self, by: f64) -> Self {
+        let mut moved = self.clone();
+        moved.quote.value += by;
+        moved
     }
 
     /// In bp a year, for this value of the coupons.

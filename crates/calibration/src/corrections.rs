@@ -7,6 +7,7 @@ use crate::simulation::{self, Simulated};
 use core_types::{Estimate, Result};
 use lmm_mc::Settings;
 use lmm_models::Model;
+use ndarray::Array1;
 
 /// The few paths are this share of all, but no fewer than the second.
 const FEW: u64 = 16;
@@ -59,6 +60,11 @@ impl Corrector {
         Self { settings: settings.clone().fresh_draws(1), paths }
     }
 
+    /// One whose draws are the same whatever the settings say, for a figure whose noise no error shows.
+    pub fn on_fixed_draws(settings: &Settings, steps_like: &Model) -> Self {
+        Self::new(&settings.clone().machine_alone().steps_like(steps_like), FEWEST_PATHS)
+    }
+
     /// From now on every model takes this one's steps, and so meets the very same draws.
     pub fn keep_steps_of(&mut self, model: &Model) {
         self.settings = self.settings.clone().steps_like(model);
@@ -86,11 +92,20 @@ impl Corrector {
         Ok(moved(step)?.changes_since(&moved(-step)?).iter().map(|change| change / (2.0 * step)).collect())
     }
 
+    /// From a second model and its quotes to a first: the change in each quote's correction, and in its formula's error.
+    pub fn changes(&self, [first, second]: [(&Objective, &Model); 2]) -> Result<[Array1<f64>; 2]> {
+        let round = |(objective, model)| self.round_of(objective, model, self.paths);
+        let errors = |(objective, model): (&Objective, _)| objective.errors_bp(model).map(Array1::from);
+        Ok([round(first)?.changes_since(&round(second)?).into(), errors(first)? - errors(second)?])
+    }
+
     fn round(&self, problem: &Problem, point: &[f64], paths: u64) -> Result<Round> {
-        let objective = &problem.objective;
-        let model = problem.parameters.model(point)?;
-        let simulated = simulation::values(&model, &objective.targets, &objective.cms, &self.settings, paths)?;
-        let formulas = objective.values(&model)?.into_iter().enumerate();
+        self.round_of(&problem.objective, &problem.parameters.model(point)?, paths)
+    }
+
+    fn round_of(&self, objective: &Objective, model: &Model, paths: u64) -> Result<Round> {
+        let simulated = simulation::values(model, &objective.targets, &objective.cms, &self.settings, paths)?;
+        let formulas = objective.values(model)?.into_iter().enumerate();
         let gaps = formulas.map(|(n, formula)| gap(objective, n, simulated.values[n].estimate, formula)).collect();
         Ok(Round { gaps, simulated })
     }

@@ -6,13 +6,13 @@
 //! unknown of a form that only the papers' formulas price.
 
 use crate::objective::Objective;
-use crate::parameters::{Cell, Parameters};
+use crate::parameters::Parameters;
 use core_types::Result;
-use lmm_models::Model;
+use lmm_models::{Cell, Field, Model};
 use ndarray::{Array1, Array2};
 use numerics::one_sided_difference;
 use rayon::prelude::*;
-use swaption_approx::{Averages, Averaging, Field, Slopes, Smile};
+use swaption_approx::{Averages, Averaging, Slopes, Smile};
 
 /// The move in an average across which a closed form is differenced.
 const STEP: f64 = 1e-5;

@@ -41,6 +41,7 @@ mod parameters;
 mod prior;
 mod problem;
 mod record;
+mod refit;
 mod selection;
 mod sets;
 mod setup;
@@ -58,4 +59,6 @@ pub use congruence::Congruence;
 pub use diagnostics::{Diagnostics, Inhomogeneity, Spread};
 pub use options::{CalibrationOptions, Fit, Parameter, VolOfVolFit};
 pub use outcome::{Calibration, Stop, Unquoted};
+#[doc(hidden)]
+pub use refit::{Refit, Response};
 pub use summary::{ErrorSummary, SkipCause, Skipped, Unused};

@@ -137,6 +137,14 @@ impl Objective {
         self.targets.get(n).map_or_else(|| self.cms_target(n).quote.to_string(), |target| target.quote.to_string())
     }
 
+    /// Its value and its weight, as they were quoted.
+    pub fn quoted(&self, n: usize) -> [f64; 2] {
+        match self.targets.get(n) {
+            Some(target) => [target.quote.vol, target.quote.weight],
+            None => [self.cms_target(n).quote.value, self.cms_target(n).quote.weight],
+        }
+    }
+
     pub fn cms_target(&self, n: usize) -> &CmsTarget {
         &self.cms[n - self.targets.len()]
     }

@@ -93,8 +93,17 @@ impl Problem {
         let parts: Vec<_> = parts.collect();
         let parts: Vec<Quadratic> =
             parts.into_par_iter().map(|(jacobian, residuals)| Quadratic::of(jacobian, residuals)).collect();
+        Ok(parts.iter().fold(self.prior_quadratic(point)?, Quadratic::plus))
+    }
+
+    pub fn prior_quadratic(&self, point: &[f64]) -> Result<Quadratic> {
         let calm = self.calm.quadratic(&self.parameters, point, &self.parameters.model(point)?);
-        Ok(parts.iter().fold(self.prior.quadratic(point).plus(&calm), Quadratic::plus))
+        Ok(self.prior.quadratic(point).plus(&calm))
+    }
+
+    /// The gradient alone of [`Self::quadratic_of`].
+    pub fn gradient_of(&self, point: &[f64], residuals: &Array1<f64>, jacobian: &Array2<f64>) -> Result<Array1<f64>> {
+        Ok(residuals.dot(jacobian) + self.prior_quadratic(point)?.gradient)
     }
 
     /// The weighted root mean square of a change in each quote's error.

@@ -3,14 +3,13 @@
 use crate::problem::{Correction, Problem};
 use crate::setup::{Setup, Solved};
 use crate::typical::Beliefs;
-use crate::{Parameter, Unquoted};
+use crate::{CalibrationOptions, Parameter, Stop, Unquoted};
 use core_types::Result;
 use core_types::document::{Read, Table};
 use lmm_models::Model;
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
-/// The keys that say how to state the problem again, and those that [`Record`] reads.
 const KEYS: &[&str] = &[
     "fit",
     "paper",
@@ -27,13 +26,22 @@ const KEYS: &[&str] = &[
     "quotes",
 ];
 
-/// What a later fit takes from a record.
+/// What a later fit, and risk, take from a record.
 pub(crate) struct Record {
     pub beliefs: Beliefs,
-    /// Whether the user set the ceiling, or the lack of one.
-    pub held_ceiling: bool,
-    /// By each quote's name. A fit that was stiffened lends none, so that the next decides on that as it would from cold.
-    corrections: HashMap<String, Correction>,
+    /// Those that bear on the problem, but for the horizon.
+    pub options: CalibrationOptions,
+    pub stiffening: f64,
+    pub has_converged: bool,
+    pub quotes: Vec<Recorded>,
+}
+
+/// One quote of the fit.
+pub(crate) struct Recorded {
+    pub name: String,
+    pub value: f64,
+    pub weight: f64,
+    pub correction: Correction,
 }
 
 impl Record {
@@ -45,22 +53,47 @@ impl Record {
     fn read(value: &Value) -> Result<Self> {
         let table = Table::read(value, "calibration")?;
         table.allow(KEYS)?;
-        let beliefs = Beliefs { rates: table.required("prior_rates")?, vols: table.required("prior_vols")? };
-        let held_ceiling = table.required::<Vec<&str>>("fixed")?.contains(&Parameter::VolCeiling.to_string().as_str());
-        let lends = !table.required::<bool>("paper")? && table.required::<f64>("stiffening")? == 1.0;
-        let rows: Vec<&Value> = if lends { table.required("quotes")? } else { Vec::new() };
-        let corrections = rows.into_iter().enumerate().map(|(n, row)| {
+        let fixed = table.required::<Vec<&str>>("fixed")?.into_iter().map(str::parse);
+        let options = CalibrationOptions {
+            fit: Some(table.required::<&str>("fit")?.parse().map_err(|error| table.locate(error))?),
+            paper: table.required("paper")?,
+            fixed: fixed.collect::<Result<_>>().map_err(|error| table.locate(error))?,
+            smoothness: table.required("smoothness")?,
+            cap_weight: table.required("cap_weight")?,
+            strike_range: table.required("strike_range")?,
+            ..CalibrationOptions::default()
+        };
+        let quotes = table.required::<Vec<&Value>>("quotes")?.into_iter().enumerate().map(|(n, row)| {
             quote_of(row).ok_or_else(|| table.error(format!("quotes[{n}] must be a name and three or four numbers")))
         });
-        Ok(Self { beliefs, held_ceiling, corrections: corrections.collect::<Result<_>>()? })
+        Ok(Self {
+            beliefs: Beliefs { rates: table.required("prior_rates")?, vols: table.required("prior_vols")? },
+            options,
+            stiffening: table.required("stiffening")?,
+            has_converged: table.required::<&Value>("stop")? == &json!(Stop::Stationary),
+            quotes: quotes.collect::<Result<_>>()?,
+        })
+    }
+
+    /// Whether the user set the ceiling, or the lack of one.
+    pub fn held_ceiling(&self) -> bool {
+        !self.options.moves(Parameter::VolCeiling)
+    }
+
+    pub fn by_name(&self) -> HashMap<&str, &Recorded> {
+        self.quotes.iter().map(|quote| (quote.name.as_str(), quote)).collect()
     }
 
     /// Gives a problem the corrections of the quotes that it shares with this record, and says whether that is most.
+    /// A fit that was stiffened lends none, so that the next decides on that as it would from cold.
     pub fn lend_corrections(&self, problem: &mut Problem) -> bool {
-        let mut lent = 0;
+        if self.options.paper || self.stiffening != 1.0 {
+            return false;
+        }
+        let (by_name, mut lent) = (self.by_name(), 0);
         for (n, correction) in problem.corrections.iter_mut().enumerate() {
-            if let Some(recorded) = self.corrections.get(&problem.objective.name(n)) {
-                *correction = *recorded;
+            if let Some(recorded) = by_name.get(problem.objective.name(n).as_str()) {
+                *correction = recorded.correction;
                 lent += 1;
             }
         }
@@ -68,14 +101,16 @@ impl Record {
     }
 }
 
-fn quote_of(row: &Value) -> Option<(String, Correction)> {
+fn quote_of(row: &Value) -> Option<Recorded> {
     let (name, numbers) = row.as_array()?.split_first()?;
-    let correction = match numbers.iter().map(Value::as_f64).collect::<Option<Vec<f64>>>()?[..] {
-        [_, _, bp] => Correction { bp, by_ceiling: 0.0 },
-        [_, _, bp, by_ceiling] => Correction { bp, by_ceiling },
+    let numbers = numbers.iter().map(Value::as_f64).collect::<Option<Vec<f64>>>()?;
+    let ([value, weight, bp], by_ceiling) = match numbers[..] {
+        [value, weight, bp] => ([value, weight, bp], 0.0),
+        [value, weight, bp, by_ceiling] => ([value, weight, bp], by_ceiling),
         _ => return None,
     };
-    Some((name.as_str()?.to_owned(), correction))
+    let correction = Correction { bp, by_ceiling };
+    Some(Recorded { name: name.as_str()?.to_owned(), value, weight, correction })
 }
 
 /// All of a fit that its model does not show.
@@ -101,10 +136,7 @@ pub(crate) fn record(setup: &Setup, solved: &Solved, rests_on_prior: &[Unquoted]
 /// A quote's name, its value and weight as they were quoted, and its correction.
 fn row(problem: &Problem, n: usize) -> Value {
     let objective = &problem.objective;
-    let (value, weight) = match objective.targets.get(n) {
-        Some(target) => (target.quote.vol, target.quote.weight),
-        None => (objective.cms_target(n).quote.value, objective.cms_target(n).quote.weight),
-    };
+    let [value, weight] = objective.quoted(n);
     match problem.corrections[n] {
         Correction { bp, by_ceiling: 0.0 } => json!([objective.name(n), value, weight, bp]),
         Correction { bp, by_ceiling } => json!([objective.name(n), value, weight, bp, by_ceiling]),

@@ -4,9 +4,10 @@ use crate::check::first_reason;
 use crate::cms::{self, CmsTarget};
 use crate::outliers::PLACEHOLDER;
 use crate::targets::{Target, targets};
-use crate::{CalibrationOptions, Fit, QuoteKind, SkipCause, Skipped};
+use crate::{CalibrationOptions, Fit, Parameter, QuoteKind, SkipCause, Skipped};
 use core_types::wording::counted;
-use core_types::{BP, Error, ForwardCurve, Market, Result};
+use core_types::{BP, CapConvention, Error, ForwardCurve, Market, Result};
+use lmm_models::Model;
 
 pub(crate) struct Selection {
     pub curve: ForwardCurve,
@@ -43,8 +44,24 @@ impl Selection {
         Ok(Self { fit, ..selection })
     }
 
+    /// The same quotes on another curve with the same periods.
+    pub fn on_curve(&self, curve: &ForwardCurve, convention: CapConvention) -> Result<Self> {
+        Ok(Self {
+            curve: curve.clone(),
+            fit: self.fit,
+            usable: Vec::new(),
+            chosen: self.chosen.iter().map(|target| target.as_quoted_on(curve, convention)).collect::<Result<_>>()?,
+            cms: self.cms.iter().map(|target| CmsTarget::new(target.quote, curve)).collect::<Result<_>>()?,
+            skipped: Vec::new(),
+            lost_cms: Vec::new(),
+        })
+    }
+
     /// Leaves out the strikes that have no time value to fit, at or below the model's barrier.
-    pub fn keep_above(&mut self, barrier: f64) -> Result<()> {
+    pub fn keep_above_barrier(&mut self, model: &Model, options: &CalibrationOptions) -> Result<()> {
+        // A fitted shift stays above 125 bp.
+        let barrier =
+            if model.kind().is_lognormal() && options.moves(Parameter::Shift) { -0.0125 } else { -model.shift() };
         self.keep(SkipCause::Unpriceable, "its strike is not above −shift", |target| target.strike > barrier);
         if self.chosen.is_empty() {
             return Err(Error::invalid("every strike is at or below −shift; raise the shift"));

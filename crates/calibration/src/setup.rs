@@ -97,47 +97,54 @@ impl<'m> Setup<'m> {
         self.close_the_loop(start, stiffer)
     }
 
-    /// The problem of fitting the chosen quotes, with its unknowns at their values in `start`.
     fn problem(&self, start: &Model, stiffening: f64) -> Result<Problem> {
-        let Self { selection, beliefs, .. } = self;
         let options = self.options.clone().smoothness(stiffening * self.options.smoothness);
-        let coterminals = selection.coterminals()?;
-        let expiries: Vec<usize> = coterminals.iter().map(|n| selection.chosen[*n].start).collect();
-        let rescales = start.kind().is_lognormal() && !coterminals.is_empty();
-
-        let mut reach = Reach::new(&selection.curve, &selection.chosen);
-        if !rescales {
-            reach.exact_expiries.clone_from(&expiries);
-        }
-        let mut parameters = Parameters::new(start, &self.free_groups(), &reach, beliefs, &options);
-        if rescales {
-            let knots = expiries.iter().map(|date| selection.curve.times()[*date]).collect();
-            parameters.free_coterminal_scales(knots, selection.chosen[coterminals[0]].end);
-        }
-        let objective =
-            Objective::new(selection.chosen.clone(), options.paper).with_cms(selection.cms.clone(), start)?;
-        let mut problem = Problem::new(objective, parameters, &options);
-        coterminals.iter().for_each(|n| problem.weights[*n] *= COTERMINAL_WEIGHT.sqrt());
-        Ok(problem)
+        problem(&self.selection, start, &self.beliefs, &options)
     }
+}
 
-    /// The groups of parameters that the chosen quotes can see.
-    fn free_groups(&self) -> Vec<Parameter> {
-        use Parameter::*;
-        let has_swaptions = self.selection.fit != Fit::Caps;
-        let mut groups = vec![Shift, Beta, G, H, K, Xi, Skew];
-        if has_swaptions {
-            groups.extend([Calendar, HCalendar]);
-        }
-        if has_swaptions && !self.options.paper {
-            groups.extend([GSurface, HSurface, SkewSurface]);
-        }
-        if has_swaptions || !self.selection.cms.is_empty() {
-            groups.extend([RateCorrelation, VolCorrelation]);
-        }
-        if self.selection.quotes_tails() && !self.options.paper {
-            groups.push(VolCeiling);
-        }
-        groups
+/// The problem of fitting the chosen quotes, with its unknowns at their values in `start`.
+pub(crate) fn problem(
+    selection: &Selection,
+    start: &Model,
+    beliefs: &Beliefs,
+    options: &CalibrationOptions,
+) -> Result<Problem> {
+    let coterminals = selection.coterminals()?;
+    let expiries: Vec<usize> = coterminals.iter().map(|n| selection.chosen[*n].start).collect();
+    let rescales = start.kind().is_lognormal() && !coterminals.is_empty();
+
+    let mut reach = Reach::new(&selection.curve, &selection.chosen);
+    if !rescales {
+        reach.exact_expiries.clone_from(&expiries);
     }
+    let mut parameters = Parameters::new(start, &free_groups(selection, options), &reach, beliefs, options);
+    if rescales {
+        let knots = expiries.iter().map(|date| selection.curve.times()[*date]).collect();
+        parameters.free_coterminal_scales(knots, selection.chosen[coterminals[0]].end);
+    }
+    let objective = Objective::new(selection.chosen.clone(), options.paper).with_cms(selection.cms.clone(), start)?;
+    let mut problem = Problem::new(objective, parameters, options);
+    coterminals.iter().for_each(|n| problem.weights[*n] *= COTERMINAL_WEIGHT.sqrt());
+    Ok(problem)
+}
+
+/// The groups of parameters that the chosen quotes can see.
+fn free_groups(selection: &Selection, options: &CalibrationOptions) -> Vec<Parameter> {
+    use Parameter::*;
+    let has_swaptions = selection.fit != Fit::Caps;
+    let mut groups = vec![Shift, Beta, G, H, K, Xi, Skew];
+    if has_swaptions {
+        groups.extend([Calendar, HCalendar]);
+    }
+    if has_swaptions && !options.paper {
+        groups.extend([GSurface, HSurface, SkewSurface]);
+    }
+    if has_swaptions || !selection.cms.is_empty() {
+        groups.extend([RateCorrelation, VolCorrelation]);
+    }
+    if selection.quotes_tails() && !options.paper {
+        groups.push(VolCeiling);
+    }
+    groups
 }

@@ -11,6 +11,8 @@ use swaption_approx::Rate;
 const SHORT: f64 = 2.1;
 /// so they get this many times more.
 const SHORT_PATHS: u64 = 8;
+/// CMS quotes are few, so their noise passes into the model where that of many quotes would average out.
+const CMS_PATHS: u64 = 4;
 
 /// A mean over fewer paying paths than this has no error that can be trusted.
 const FEWEST_PAYING_PATHS: f64 = 30.0;
@@ -94,12 +96,19 @@ pub(crate) fn values(
 ) -> Result<Simulated> {
     let hedged = targets.iter().map(Hedged::new).collect::<Result<Vec<_>>>()?;
     let book: Vec<&dyn Product> = hedged.iter().map(|it| it as _).chain(cms.iter().map(|it| it as _)).collect();
-    let is_short = |n: &usize| targets.get(*n).is_some_and(|target| model.curve().times()[target.end] < SHORT);
-    let (short, long): (Vec<usize>, Vec<usize>) = (0..book.len()).partition(is_short);
-    let more_paths = paths.saturating_mul(SHORT_PATHS).min(Settings::MAX_PATHS.max(paths));
+    let multiple_of = |n: usize| match targets.get(n) {
+        Some(target) if model.curve().times()[target.end] < SHORT => SHORT_PATHS,
+        Some(_) => 1,
+        None => CMS_PATHS,
+    };
 
     let mut simulated = Simulated { values: vec![Value::default(); book.len()], capped_paths: 0 };
-    for (chosen, paths) in [(short, more_paths), (long, paths)].into_iter().filter(|(chosen, _)| !chosen.is_empty()) {
+    for multiple in [SHORT_PATHS, 1, CMS_PATHS] {
+        let chosen: Vec<usize> = (0..book.len()).filter(|n| multiple_of(*n) == multiple).collect();
+        if chosen.is_empty() {
+            continue;
+        }
+        let paths = paths.saturating_mul(multiple).min(Settings::MAX_PATHS.max(paths));
         let products: Vec<&dyn Product> = chosen.iter().map(|n| book[*n]).collect();
         let settings = settings.clone().paths(paths).greeks(false).upper_bound(false);
         let valuation = Pricer::new(model, &products, &settings)?.run()?;

@@ -34,9 +34,7 @@ pub(crate) fn prepare(
         // These kinds miss a smile by several bp, and would bend `k` to chase it.
         options.smoothness *= 4.0;
     }
-    // A fitted shift stays above 125 bp.
-    let shift = if guess.kind().is_lognormal() && options.moves(Shift) { 0.0125 } else { guess.shift() };
-    selection.keep_above(-shift)?;
+    selection.keep_above_barrier(&guess, &options)?;
     Ok((guess, options))
 }
 
@@ -51,7 +49,7 @@ fn ceiling(options: &mut CalibrationOptions, is_quoted: bool, yesterday: Option<
     }
     match yesterday {
         _ if options.paper => None,
-        Some(record) if !is_quoted && record.held_ceiling => {
+        Some(record) if !is_quoted && record.held_ceiling() => {
             options.fixed.push(Parameter::VolCeiling);
             of_start
         }

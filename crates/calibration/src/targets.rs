@@ -127,6 +127,19 @@ impl Target {
         Ok(Self { normal_vol: self.normal_vol, vega: moved.vega_at(self.normal_vol)?, ..moved })
     }
 
+    /// The same quote on a curve with the same periods.
+    pub fn as_quoted_on(&self, curve: &ForwardCurve, convention: CapConvention) -> Result<Self> {
+        let mut target = Self::on_curve(curve, convention, &self.quote)?;
+        target.take_price().map(|()| target)
+    }
+
+    /// The same options at a normal volatility that is `by` higher.
+    pub fn moved_by(&self, by: f64) -> Result<Self> {
+        let normal_vol = self.normal_vol + by;
+        let time_value = self.total(|option| option.bachelier(normal_vol))?;
+        Ok(Self { normal_vol, time_value, vega: self.vega_at(normal_vol)?, ..self.clone() })
+    }
+
     fn on_curve(curve: &ForwardCurve, convention: CapConvention, quote: &Quote) -> Result<Self> {
         let date = |months: u32| curve.index_of(Time::Months(months));
         let is_off_grid = |months: u32| curve.period_months().is_some_and(|period| !months.is_multiple_of(period));
@@ -268,6 +281,11 @@ impl Target {
         ln_ratio * self.time_value / self.vega / BP
     }
 
+    /// The mean of its options' forwards.
+    pub fn forward(&self) -> f64 {
+        self.optionlets.iter().map(|part| part.option.forward()).sum::<f64>() / self.optionlets.len() as f64
+    }
+
     pub fn kind(&self) -> QuoteKind {
         QuoteKind::of(&self.quote)
     }
@@ -289,7 +307,12 @@ impl Target {
     pub fn beside(&self, time_value: f64, std_error: f64) -> Result<QuoteFit> {
         let vol = self.flat_normal_vol(time_value)?;
         let vega = self.vega_at(vol)?;
-        Ok(QuoteFit {
+        Ok(self.beside_vol(vol, if vega > 0.0 { std_error / vega } else { 0.0 }))
+    }
+
+    /// The same for a normal volatility.
+    pub fn beside_vol(&self, vol: f64, std_error: f64) -> QuoteFit {
+        QuoteFit {
             kind: self.kind(),
             expiry: self.expiry,
             tenor: self.tenor,
@@ -297,8 +320,8 @@ impl Target {
             offset_bp: (self.offset / BP * 1e8).round() / 1e8,
             market_bp: self.normal_vol / BP,
             model_bp: vol / BP,
-            std_error_bp: if vega > 0.0 { std_error / vega / BP } else { 0.0 },
+            std_error_bp: std_error / BP,
             measured: true,
-        })
+        }
     }
 }

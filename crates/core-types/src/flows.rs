@@ -5,6 +5,17 @@ use crate::{Error, Fixing, ForwardCurve, Result};
 /// A time, and the amount that is paid then.
 pub type Flow = (f64, f64);
 
+/// An amount that is lent at the index's own rate, among fixed flows that stand for floating coupons.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct IndexLoan {
+    /// When it is lent.
+    pub start: f64,
+    /// When it is paid back.
+    pub end: f64,
+    /// How much is lent.
+    pub amount: f64,
+}
+
 /// The value of `floating` over that of `annuity`, on any dates.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RateFlows {

@@ -39,7 +39,7 @@ pub use error::ensure;
 pub use error::{Error, ErrorKind, Result};
 pub use estimate::Estimate;
 #[doc(hidden)]
-pub use flows::{Flow, RateFlows};
+pub use flows::{Flow, IndexLoan, RateFlows};
 pub use market::{CapConvention, Instrument, Market, Quote, SabrQuote, VolType};
 pub use monitor::Monitor;
 pub use swap::Swap;

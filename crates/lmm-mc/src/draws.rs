@@ -55,13 +55,25 @@ impl Sampler {
             let mut dimensions = by_importance(ranks, periods.len());
             let lengths: Vec<f64> = periods.iter().map(|steps| steps.iter().sum()).collect();
             let rotation = principal_components(&lengths, ranks, &dimensions, fixings);
-            for (dimensions, inner) in dimensions.iter_mut().zip(by_importance(ranks, steps - periods.len())) {
-                dimensions.extend(inner.into_iter().map(|dimension| periods.len() * drivers + dimension));
+            let bridge = Bridge::nested(periods);
+            let inner_points = bridge.points.iter().skip(periods.len());
+            let places: Vec<usize> = inner_points.map(|point| place_in_the_grid(periods, point.target)).collect();
+            let inner = by_importance(ranks, steps - periods.len());
+            for (driver, (dimensions, inner)) in dimensions.iter_mut().zip(inner).enumerate() {
+                // A pseudo-random draw is named by its place, so that one more step in a period changes no other's.
+                dimensions.extend(inner.into_iter().zip(&places).map(|(inner, place)| {
+                    let dimension = periods.len() * drivers + inner;
+                    if dimension < DIMENSIONS {
+                        dimension
+                    } else {
+                        DIMENSIONS + (periods.len() + place) * drivers + driver
+                    }
+                }));
             }
             let first_block = (0..DIMENSIONS.min(steps * drivers))
                 .map(|dimension| std::array::from_fn(|lane| reversed_bits(dimension, lane as u32)))
                 .collect();
-            Bridged { bridge: Bridge::nested(periods), rotation, dimensions, first_block }
+            Bridged { bridge, rotation, dimensions, first_block }
         });
         Self { drivers, steps, sobol }
     }
@@ -99,6 +111,16 @@ impl Sampler {
             }
         });
     }
+}
+
+/// A number for the end of a step that no other period's steps bear on.
+fn place_in_the_grid(periods: &[Vec<f64>], mut steps_before: usize) -> usize {
+    let mut period = 0;
+    while steps_before > periods[period].len() {
+        steps_before -= periods[period].len();
+        period += 1;
+    }
+    steps_before * periods.len() + period
 }
 
 /// Each 64 random bits give two uniforms, as fine as Sobol's.

@@ -4,7 +4,8 @@ use crate::Settings;
 use crate::draws::{BlockId, Sampler};
 use crate::lanes::Row;
 use crate::market::MarketModel;
-use crate::script::{Query, Reading, Recorder, Value};
+use crate::moves::{Move, RiskRequest};
+use crate::script::{Ladder, Query, Reading, Recorder, Value};
 use crate::timeline::Timeline;
 use core_types::Result;
 use lmm_models::Model;
@@ -20,11 +21,26 @@ pub(crate) trait Dynamics {
     /// The longest step that is accurate in a grid period.
     fn default_step(&self, period: usize) -> f64;
 
-    /// Writes each query as arithmetic on readings of the model's state.
-    fn answer<'r>(&self, queries: &[&Query], timeline: &Timeline, recorder: &'r Recorder) -> Vec<Value<'r>>;
+    /// Writes each query as arithmetic on readings of the model's state, and puts it on any `ladder`.
+    fn answer<'r>(
+        &self,
+        queries: &[&Query],
+        timeline: &Timeline,
+        recorder: &'r Recorder,
+        ladder: Option<&mut Ladder>,
+    ) -> Vec<Value<'r>>;
+
+    /// Whether [`Paths::add_greeks`] gives the derivative along a move.
+    fn has_adjoint_for(&self, direction: &Move) -> bool;
 
     /// Plans to simulate as far as `last_stop`, and no more of the state than `readings` need.
-    fn simulation(&self, readings: &[Reading], timeline: &Timeline, last_stop: usize) -> Result<Arc<dyn Simulation>>;
+    fn simulation(
+        &self,
+        readings: &[Reading],
+        timeline: &Timeline,
+        last_stop: usize,
+        request: &RiskRequest,
+    ) -> Result<Arc<dyn Simulation>>;
 }
 
 /// All of a simulation that does not depend on the path.
@@ -56,7 +72,8 @@ pub(crate) trait Paths {
     /// Takes the step from a stop to the next.
     fn step(&mut self, stop: usize);
 
-    fn read(&self, reading: Reading) -> Row;
+    /// Writes a part of the state into `row`.
+    fn read(&self, reading: Reading, row: &mut Row);
 
     /// How many of the first `count` paths were ever held at the cap.
     fn capped(&self, count: usize) -> u64;
@@ -73,6 +90,6 @@ pub(crate) trait Paths {
     /// The adjoint of [`Self::step`].
     fn step_back(&mut self, stop: usize);
 
-    /// Ends the adjoint today, and adds the first `count` paths' derivatives by each forward and each `k`.
-    fn add_greeks(&mut self, count: usize, deltas: &mut [f64], vegas: &mut [f64]);
+    /// Ends the adjoint today, and adds the paths' derivatives by each forward, each `k` and each move that it serves.
+    fn add_greeks(&mut self, deltas: &mut [f64], vegas: &mut [f64], by_move: &mut [f64]);
 }

@@ -3,7 +3,8 @@
 use crate::draws::{BlockId, Sampler};
 use crate::dynamics::{self, Paths, Simulation};
 use crate::lanes::Row;
-use crate::script::{Node, Program, Script, Trade};
+use crate::moves::{Move, RiskRequest};
+use crate::script::{Ladder, Node, Program, Script, Trade};
 use crate::settings::Purpose;
 use crate::timeline::Timeline;
 use crate::{Product, Settings};
@@ -17,6 +18,17 @@ use std::sync::Arc;
 pub(crate) struct Engine {
     pub level: Level,
     pub program: Program,
+    pub simulation: Arc<dyn Simulation>,
+    pub ladder: Option<Ladder>,
+    /// One for each move that has no adjoint.
+    pub moved_models: Vec<MovedModel>,
+}
+
+/// A model that is a small step of `size` from the engine's, on the same draws.
+pub(crate) struct MovedModel {
+    /// The place of its derivative.
+    pub place: usize,
+    pub size: f64,
     pub simulation: Arc<dyn Simulation>,
 }
 
@@ -45,11 +57,12 @@ impl Engine {
         products: &[&dyn Product],
         part: Option<(usize, &Timeline)>,
         settings: &Settings,
+        request: &RiskRequest,
     ) -> Result<Self> {
         let (first, book) = part.map_or((0, None), |(first, timeline)| (first, Some(timeline)));
-        let script = Script::new(model.curve(), settings);
+        let script = Script::new(model.curve(), settings).with_ladder(request.moves_the_curve());
         let (mut trades, mut faults) = (Vec::new(), Vec::new());
-        for (n, outcome) in script.record_all(products, settings.control_variates)?.into_iter().enumerate() {
+        for (n, outcome) in script.record_all(products, Some(settings))?.into_iter().enumerate() {
             match outcome {
                 Ok(trade) => trades.push(trade),
                 Err(error) if error.kind() != ErrorKind::Invalid => {
@@ -59,7 +72,7 @@ impl Engine {
             }
         }
         all_bad_trades(faults.len(), &by_finding(faults, usize::MAX))?;
-        Self::new(model, script, trades, &mut [], book, settings)
+        Self::new(model, script, trades, &mut [], book, settings, request)
     }
 
     /// Compiles the script for the trades and for `kept`, whose nodes become the program's.
@@ -70,16 +83,32 @@ impl Engine {
         kept: &mut [Node],
         book: Option<&Timeline>,
         settings: &Settings,
+        request: &RiskRequest,
     ) -> Result<Self> {
         let dynamics = dynamics::of(model, settings)?;
-        let program = script.compile(trades, kept, book, &*dynamics, settings)?;
+        let mut ladder = Ladder::new(model.curve(), request)?;
+        let program = script.compile(trades, kept, book, &*dynamics, ladder.as_mut(), settings)?;
         if kept.is_empty() && program.size() > Self::MAX_ROWS {
             let limit = Self::MAX_ROWS;
             return Err(Error::invalid(format!("the book is past the limit of {limit} operations a path; split it")));
         }
-        let readings: Vec<_> = program.readings.iter().flatten().map(|(_, reading)| *reading).collect();
-        let simulation = dynamics.simulation(&readings, &program.timeline, program.last_stop())?;
-        Ok(Self { level: settings.level(), program, simulation })
+        let readings: Vec<_> = program.schedule.readings.iter().flatten().map(|(_, reading)| *reading).collect();
+        let simulation = dynamics.simulation(&readings, &program.timeline, program.last_stop(), request)?;
+
+        let mut moved_models = Vec::new();
+        for (place, direction) in request.placed().filter(|(_, direction)| !dynamics.has_adjoint_for(direction)) {
+            let (Move::Model { moved, size } | Move::Correlations { moved, size }) = direction else { continue };
+            let moved = dynamics::of(moved, &settings.clone().steps_like(model))?;
+            let simulation =
+                moved.simulation(&readings, &program.timeline, program.last_stop(), &RiskRequest::default())?;
+            moved_models.push(MovedModel { place, size: *size, simulation });
+        }
+        if moved_models.len() * readings.len() > Self::MAX_ROWS {
+            let cause =
+                "this model's risk takes a simulation for each parameter, and the book reads too many rates for that";
+            return Err(Error::invalid(format!("{cause}; split it")));
+        }
+        Ok(Self { level: settings.level(), program, simulation, ladder, moved_models })
     }
 
     /// Fits the band over which the Greeks spread each jump, on paths of its own.
@@ -108,7 +137,7 @@ impl Engine {
     /// The same, showing `watch` the paths at each stop, today included.
     pub fn run_watched(&self, id: BlockId, block: &mut Block, mut watch: impl FnMut(usize, &dyn Paths)) {
         block.paths.start(id);
-        if let Some(node) = self.program.phase {
+        if let Some(node) = self.program.schedule.phase {
             block.rows[node] = id.phases();
         }
         self.observe(0, block);
@@ -119,10 +148,11 @@ impl Engine {
     /// Gives every path of `block` the past of one outer path, and a future from `draws`.
     pub fn run_branch(&self, fork: &Fork, draws: (&Sampler, BlockId), block: &mut Block) {
         block.paths.branch(fork.state, fork.lane, fork.stop, draws);
-        let past = self.program.readings[..=fork.stop].iter().flatten().map(|(node, _)| *node);
-        for node in past.chain(self.program.phase) {
+        let past = self.program.schedule.readings[..=fork.stop].iter().flatten().map(|(node, _)| *node);
+        for node in past.chain(self.program.schedule.phase) {
             block.rows[node] = Row::splat(fork.rows[node][fork.lane]);
         }
+        (0..=fork.stop).for_each(|stop| self.program.evaluate(self.level, stop, &mut block.rows));
         self.finish_from(fork.stop, block, |_, _| ());
     }
 
@@ -132,26 +162,13 @@ impl Engine {
             self.observe(stop + 1, block);
             watch(stop + 1, &*block.paths);
         }
-        self.program.evaluate(self.level, &mut block.rows);
     }
 
     fn observe(&self, stop: usize, block: &mut Block) {
-        for &(node, reading) in &self.program.readings[stop] {
-            block.rows[node] = block.paths.read(reading);
+        for &(node, reading) in &self.program.schedule.readings[stop] {
+            block.paths.read(reading, &mut block.rows[node]);
         }
-    }
-
-    /// Carries the derivatives by the readings back to today.
-    pub fn run_back(&self, block: &mut Block, by_node: &[Row], last_stop: usize) {
-        block.paths.start_adjoint(last_stop);
-        for stop in (0..=last_stop).rev() {
-            for &(node, reading) in &self.program.readings[stop] {
-                block.paths.credit(reading, &block.rows[node], &by_node[node]);
-            }
-            if stop > 0 {
-                block.paths.step_back(stop - 1);
-            }
-        }
+        self.program.evaluate(self.level, stop, &mut block.rows);
     }
 }
 

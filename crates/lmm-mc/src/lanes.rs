@@ -26,6 +26,16 @@ impl Row {
         Self([value; LANES])
     }
 
+    /// Inlined into a `dispatch!`, plain arithmetic here is vectorised.
+    #[inline(always)]
+    pub fn from_fn(on_path: impl Fn(usize) -> f64) -> Self {
+        let mut row = Self::ZERO;
+        for lane in 0..LANES {
+            row.0[lane] = on_path(lane);
+        }
+        row
+    }
+
     #[inline(always)]
     pub fn get<S: Simd>(&self, simd: S, v: usize) -> Vector<S> {
         Vector::from_slice(simd, &self.0[8 * v..8 * v + 8])
@@ -70,6 +80,16 @@ impl Row {
         result
     }
 
+    /// The sum of `self · other` over the paths.
+    #[inline(always)]
+    pub fn dot<S: Simd>(&self, simd: S, other: &Self) -> f64 {
+        let mut sums = Vector::splat(simd, 0.0);
+        for v in 0..VECTORS {
+            sums = self.get(simd, v).mul_add(other.get(simd, v), sums);
+        }
+        total(sums)
+    }
+
     /// The sum over the first `count` paths, in an order that no instruction set changes.
     #[inline(always)]
     pub fn sum(&self, count: usize) -> f64 {
@@ -81,6 +101,29 @@ impl Row {
             }
         }
         sums.iter().chain(rest).sum()
+    }
+}
+
+/// A row in single precision, for keeping many of them in half the memory.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct PackedRow([f32; LANES]);
+
+impl PackedRow {
+    pub const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    pub fn pack(&mut self, row: &Row) {
+        for lane in 0..LANES {
+            self.0[lane] = row[lane] as f32;
+        }
+    }
+
+    #[inline(always)]
+    pub fn unpack(&self, row: &mut Row) {
+        for lane in 0..LANES {
+            row[lane] = self.0[lane].into();
+        }
     }
 }
 
@@ -98,6 +141,13 @@ impl DerefMut for Row {
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut self.0
     }
+}
+
+/// The sum of a vector's eight paths.
+#[inline(always)]
+pub(crate) fn total<S: Simd>(vector: Vector<S>) -> f64 {
+    let half = |first: usize| (vector[first] + vector[first + 4]) + (vector[first + 2] + vector[first + 6]);
+    half(0) + half(1)
 }
 
 /// A polynomial from its highest coefficient down.

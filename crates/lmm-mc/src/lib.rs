@@ -31,6 +31,7 @@
 //! On one kind of processor a result depends on the settings alone, bit for bit, and not on the number of threads.
 //! Instruction sets differ by rounding.
 
+mod backward;
 mod caveats;
 mod controls;
 mod draws;
@@ -39,6 +40,7 @@ mod engine;
 mod exercise;
 mod lanes;
 mod market;
+mod moves;
 mod parallel;
 mod paths;
 mod pricer;
@@ -53,8 +55,12 @@ mod valuation;
 
 #[doc(hidden)]
 pub use caveats::capped_paths_warning;
+#[doc(hidden)]
+pub use moves::{CellSlopes, Move, RiskRequest};
 pub use paths::{PathBlock, simulate};
 pub use pricer::{Partial, Pricer};
 pub use script::{Product, Script, Value};
 pub use settings::{Draws, Measure, Scheme, Settings};
+#[doc(hidden)]
+pub use tally::Replicates;
 pub use valuation::{Exercise, Greeks, TradeValue, Valuation};

@@ -2,6 +2,7 @@
 
 use crate::engine::Engine;
 use crate::lanes::Row;
+use crate::moves::RiskRequest;
 use crate::parallel::Split;
 use crate::script::{Node, Script};
 use crate::settings::Purpose;
@@ -65,7 +66,7 @@ pub fn simulate(model: &Model, settings: &Settings, mut visit: impl FnMut(&PathB
         nodes.push((1.0 / script.deflator(model.curve().times()[date])).node());
         nodes.extend((0..forwards).flat_map(|i| [script.forward(i, date).node(), script.volatility(i, date).node()]));
     }
-    let engine = Engine::new(model, script, Vec::new(), &mut nodes, None, settings)?;
+    let engine = Engine::new(model, script, Vec::new(), &mut nodes, None, settings, &RiskRequest::default())?;
     let split = Split::new(settings.path_count(), settings.seed_for(Purpose::Pricing));
     let (mut block, mut first_path) = (engine.block(), 0);
     for (id, count) in (0..split.parts()).flat_map(|part| split.blocks(part)) {

@@ -113,6 +113,7 @@ pub struct Settings {
     pub(crate) greeks: bool,
     pub(crate) upper_bound: bool,
     pub(crate) control_variates: bool,
+    pub(crate) is_unhedged: bool,
     pub(crate) monitor: Monitor,
     pub(crate) instruction_set: Option<Level>,
 }
@@ -178,6 +179,11 @@ impl Settings {
         Self { control_variates: wanted, ..self }
     }
 
+    /// Takes from the noise of each trade with exercise rights what hedging it along the path would. Default: yes.
+    pub fn hedges(self, wanted: bool) -> Self {
+        Self { is_unhedged: !wanted, ..self }
+    }
+
     /// Reports progress, and allows cancellation.
     pub fn monitor(self, monitor: Monitor) -> Self {
         Self { monitor, ..self }
@@ -213,6 +219,12 @@ impl Settings {
         Self { seed: quasi_random::mix(!self.seed, label), ..self }
     }
 
+    /// The default settings, but for the threads, the instruction set and the monitor.
+    #[doc(hidden)]
+    pub fn machine_alone(self) -> Self {
+        Self { threads: self.threads, instruction_set: self.instruction_set, monitor: self.monitor, ..Self::default() }
+    }
+
     /// A pool of the chosen number of threads.
     #[doc(hidden)]
     pub fn thread_pool(&self) -> Result<rayon::ThreadPool> {
@@ -231,6 +243,12 @@ impl Settings {
 
     pub(crate) fn seed_for(&self, purpose: Purpose) -> u64 {
         quasi_random::mix(self.seed, purpose as u64)
+    }
+
+    /// Exercise rules are the same for every seed. A rule's own noise would otherwise move the price from seed to seed
+    /// by about as much as a hedged price's standard error, which could not show it.
+    pub(crate) fn training_seed() -> u64 {
+        Self::default().seed_for(Purpose::Training)
     }
 
     pub(crate) fn check(&self) -> Result<()> {

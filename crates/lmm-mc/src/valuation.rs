@@ -9,6 +9,9 @@ use core_types::{Error, Estimate, Result};
 pub struct Valuation {
     /// The trades, in the order given.
     pub trades: Vec<TradeValue>,
+    /// The sum of each book's trades, with its risk, if the trades were put in books.
+    #[doc(hidden)]
+    pub books: Vec<TradeValue>,
     /// The sum of their prices, with an error that allows for their sharing the paths.
     pub total: Estimate,
     /// The number of paths.
@@ -27,10 +30,40 @@ pub struct TradeValue {
     pub exercise: Option<Exercise>,
     /// If the settings ask for them.
     pub greeks: Option<Greeks>,
-    pub(crate) replicates: Replicates,
+    /// The price in each group of paths.
+    #[doc(hidden)]
+    pub replicates: Replicates,
+    /// Its derivative along each move that was asked for.
+    #[doc(hidden)]
+    pub by_move: Vec<Replicates>,
 }
 
 impl TradeValue {
+    /// Some values of one run together, with whatever risk they all have.
+    #[doc(hidden)]
+    pub fn sum(values: &[Self]) -> Self {
+        let add = |sums: &mut [Replicates], more: &[Replicates]| {
+            sums.iter_mut().zip(more).for_each(|(sum, more)| sum.add_scaled(1.0, more));
+        };
+        let (greeks, by_move) = values.first().map(|first| (first.greeks.clone(), first.by_move.clone())).unzip();
+        let (mut greeks, mut by_move) = (greeks.flatten(), by_move.unwrap_or_default());
+        for value in values.iter().skip(1) {
+            add(&mut by_move, &value.by_move);
+            if let Some((sum, more)) = greeks.as_mut().zip(value.greeks.as_ref()) {
+                add(&mut sum.deltas_and_vegas, &more.deltas_and_vegas);
+                sum.smoothed |= more.smoothed;
+            }
+        }
+        Self { greeks, by_move, ..Self::sum_of_prices(values) }
+    }
+
+    /// The same without the risk.
+    #[doc(hidden)]
+    pub fn sum_of_prices<'a>(values: impl IntoIterator<Item = &'a Self>) -> Self {
+        let replicates = Replicates::combination(values.into_iter().map(|value| (1.0, &value.replicates)));
+        Self { price: replicates.estimate(), exercise: None, greeks: None, replicates, by_move: Vec::new() }
+    }
+
     /// This price less the same trade's in another run. When both runs met the same draws, most of the error cancels.
     pub fn minus(&self, other: &Self) -> Estimate {
         let mut difference = self.replicates;
@@ -58,20 +91,19 @@ pub struct Exercise {
 /// A price's derivatives, by pathwise adjoints. Any exercise rule is held fixed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Greeks {
-    pub(crate) deltas: Vec<Replicates>,
-    pub(crate) vegas: Vec<Replicates>,
+    pub(crate) deltas_and_vegas: Vec<Replicates>,
     pub(crate) smoothed: bool,
 }
 
 impl Greeks {
     /// By each forward today, with the basis, the shift and `k` held.
     pub fn deltas(&self) -> Vec<Estimate> {
-        self.deltas.iter().map(Replicates::estimate).collect()
+        self.deltas_and_vegas[..self.forwards()].iter().map(Replicates::estimate).collect()
     }
 
     /// By each forward's `k` today.
     pub fn vegas(&self) -> Vec<Estimate> {
-        self.vegas.iter().map(Replicates::estimate).collect()
+        self.deltas_and_vegas[self.forwards()..].iter().map(Replicates::estimate).collect()
     }
 
     /// Whether the payoff jumps, so that the derivatives spread each jump over a narrow band.
@@ -82,15 +114,21 @@ impl Greeks {
     /// The change in price for these moves of every forward and every `k`, with an error that allows for the
     /// Greeks sharing their paths.
     pub fn along(&self, forward_moves: &[f64], k_moves: &[f64]) -> Result<Estimate> {
-        let moves = || forward_moves.iter().chain(k_moves);
-        if forward_moves.len() != self.deltas.len()
-            || k_moves.len() != self.vegas.len()
-            || !moves().all(|it| it.is_finite())
-        {
-            return Err(Error::invalid(format!("expected {} finite moves of each sort", self.deltas.len())));
+        let count = self.forwards();
+        let fits = |moves: &[f64]| moves.len() == count && moves.iter().all(|size| size.is_finite());
+        if !fits(forward_moves) || !fits(k_moves) {
+            return Err(Error::invalid(format!("expected {count} finite moves of each sort")));
         }
-        let mut total = Replicates::default();
-        moves().zip(self.deltas.iter().chain(&self.vegas)).for_each(|(size, greek)| total.add_scaled(*size, greek));
-        Ok(total.estimate())
+        Ok(self.replicates_along(&[forward_moves, k_moves].concat()).estimate())
+    }
+
+    /// The same in each group of paths, for moves of the forwards and then of any `k`.
+    #[doc(hidden)]
+    pub fn replicates_along(&self, moves: &[f64]) -> Replicates {
+        Replicates::combination(moves.iter().copied().zip(&self.deltas_and_vegas))
+    }
+
+    fn forwards(&self) -> usize {
+        self.deltas_and_vegas.len() / 2
     }
 }

@@ -3,6 +3,38 @@
 use crate::Model;
 use vol_functions::{Piecewise, Surface};
 
+/// What a derivative is by, in one [`Cell`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    /// The logarithm of its volatility.
+    Vol,
+    /// The logarithm of its volatility of volatility.
+    VolOfVol,
+    /// The inverse hyperbolic tangent of its skew.
+    Skew,
+}
+
+impl Field {
+    /// All three.
+    pub const ALL: [Self; 3] = [Self::Vol, Self::VolOfVol, Self::Skew];
+}
+
+/// One forward at one time.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    /// Years from today.
+    pub time: f64,
+    /// When the forward's period starts.
+    pub expiry: f64,
+}
+
+impl Cell {
+    /// The years to that start; 0 inside the period.
+    pub fn years_left(self) -> f64 {
+        (self.expiry - self.time).max(0.0)
+    }
+}
+
 /// The factors that depend on calendar time alone, as root mean squares over a stretch of it.
 #[derive(Clone, Copy, Debug)]
 pub struct TimeFactors {

@@ -38,7 +38,7 @@ mod write;
 
 pub use builder::ModelBuilder;
 #[doc(hidden)]
-pub use coefficients::TimeFactors;
+pub use coefficients::{Cell, Field, TimeFactors};
 pub use diagnostics::{inhomogeneous_expiries, volatility_domain};
 pub use kind::Kind;
 pub use mixing::Mixing;

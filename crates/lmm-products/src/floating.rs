@@ -1,7 +1,7 @@
 //! A period's floating rate: what has fixed, and the forwards that make up the rest.
 
 use crate::schedule::{Dated, Period, Timetable};
-use core_types::{Date, Fixing, Flow, ForwardCurve, Result};
+use core_types::{Date, Fixing, Flow, ForwardCurve, IndexLoan, Result};
 use lmm_mc::{Script, Value};
 use schedules::{Accrued, Observation};
 
@@ -26,6 +26,24 @@ pub(crate) struct FloatingRate {
     known_growth: f64,
     windows: Vec<Window>,
     accrual: f64,
+}
+
+/// Fixed amounts that are worth what some coupons are, and the loans that their floating rates come from.
+#[derive(Default)]
+pub(crate) struct Replication {
+    pub flows: Vec<Flow>,
+    pub loans: Vec<IndexLoan>,
+}
+
+impl Replication {
+    pub fn add(&mut self, other: Self) {
+        self.flows.extend(other.flows);
+        self.loans.extend(other.loans);
+    }
+
+    pub fn pay_today(self, script: &Script) {
+        script.pay_at(0.0, script.floating_value_at(0.0, self.flows, self.loans));
+    }
 }
 
 impl Timetable<'_> {
@@ -140,17 +158,18 @@ impl FloatingRate {
     ///
     /// That is exact if it is paid as its period ends. A later payment is taken to first order in the curve's move,
     /// which leaves out a convexity that the market does too.
-    pub fn replicated(&self, curve: &ForwardCurve, amount: f64, paid: f64) -> Vec<Flow> {
-        let mut flows = Vec::new();
-        for window in &self.windows {
-            let by_its_rate = amount * self.growth_today() / window.growth_today() * window.weight / self.accrual;
-            let by_its_growth = by_its_rate * window.factor / curve.accrual_between(window.start, window.end);
-            let [to_start, to_end, to_payment] = [window.start, window.end, paid].map(|time| curve.discount_to(time));
+    pub fn replicated(&self, curve: &ForwardCurve, amount: f64, paid: f64) -> Replication {
+        let mut replication = Replication::default();
+        for &Window { start, end, weight, factor, forecast, .. } in &self.windows {
+            let by_its_rate = amount * self.growth_today() / (1.0 + weight * forecast) * weight / self.accrual;
+            let by_its_growth = by_its_rate * factor / curve.accrual_between(start, end);
+            let [to_start, to_end, to_payment] = [start, end, paid].map(|time| curve.discount_to(time));
             let at_the_start = by_its_growth * to_payment / to_end;
-            flows.extend([(window.start, at_the_start), (window.end, -at_the_start * to_start / to_end)]);
+            replication.flows.extend([(start, at_the_start), (end, -at_the_start * to_start / to_end)]);
+            replication.loans.push(IndexLoan { start, end, amount: at_the_start });
         }
-        flows.push((paid, amount * self.forecast()));
-        flows
+        replication.flows.push((paid, amount * self.forecast()));
+        replication
     }
 
     fn growth_today(&self) -> f64 {

@@ -99,7 +99,7 @@ impl Index {
         if timetable.dated.is_some() {
             let IndexRate::Floating(rate) = self.in_period(timetable, period)? else { return Ok(None) };
             let ((fixes, expiry), annuity) = (rate.fixes_and_expiry(), vec![(period.paid, 1.0)]);
-            let floating = rate.replicated(curve, 1.0, period.paid);
+            let floating = rate.replicated(curve, 1.0, period.paid).flows;
             return Ok(Some(Underlying::Flows(RateFlows { expiry, fixes, floating, annuity })));
         }
         let (start, end) = (curve.place_of(period.start).date, curve.place_of(period.end).date);

@@ -33,6 +33,8 @@ mod trade;
 mod vanilla;
 mod zero_coupon;
 
+#[doc(hidden)]
+pub use file::is_a_term;
 pub use index::Index;
 pub use leg::Leg;
 pub use options::OptionStrip;

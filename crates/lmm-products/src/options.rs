@@ -24,7 +24,7 @@ pub(crate) struct Caplet {
 pub struct OptionStrip {
     pub(crate) schedule: Schedule,
     option_type: OptionType,
-    strike: Strike,
+    pub(crate) strike: Strike,
     pub(crate) index: Index,
     digital: bool,
     period: Option<Time>,

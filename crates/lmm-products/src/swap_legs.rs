@@ -1,8 +1,8 @@
 //! The two legs of a swap, and their values at any time.
 
-use crate::floating::FloatingRate;
+use crate::floating::{FloatingRate, Replication};
 use crate::schedule::{Period, Timetable, period_at};
-use core_types::{Flow, ForwardCurve, RateFlows, Result};
+use core_types::{Flow, ForwardCurve, IndexLoan, RateFlows, Result};
 use lmm_mc::{Script, Value};
 
 pub(crate) struct FloatingCoupon {
@@ -10,8 +10,7 @@ pub(crate) struct FloatingCoupon {
     /// The fixed period in which it starts.
     pub within: usize,
     pub rate: FloatingRate,
-    /// Fixed amounts of the same value.
-    flows: Vec<Flow>,
+    replication: Replication,
 }
 
 pub(crate) struct SwapLegs {
@@ -41,8 +40,8 @@ impl SwapLegs {
     ) -> Result<Self> {
         let coupon = |period: Period| {
             let (within, rate) = (period_at(&fixed, period.start), timetable.floating_rate(&period)?);
-            let flows = rate.replicated(timetable.curve, notionals[within] * period.accrual, period.paid);
-            Ok(FloatingCoupon { period, within, rate, flows })
+            let replication = rate.replicated(timetable.curve, notionals[within] * period.accrual, period.paid);
+            Ok(FloatingCoupon { period, within, rate, replication })
         };
         let matters = |period: &Period| !timetable.has_passed(period.paid) && period_at(&fixed, period.start) >= first;
         let floating = floating.into_iter().filter(matters).map(coupon).collect::<Result<_>>()?;
@@ -54,7 +53,8 @@ impl SwapLegs {
     pub fn rest(&self, first: usize, time: f64) -> RateFlows {
         let coupons = first.max(self.first_unpaid)..self.fixed.len();
         let coupon = |n: usize, rate: f64| (self.fixed[n].paid, rate * self.notionals[n] * self.fixed[n].accrual);
-        let flows = self.floating.iter().filter(|coupon| coupon.within >= first).flat_map(|coupon| &coupon.flows);
+        let flows =
+            self.floating.iter().filter(|coupon| coupon.within >= first).flat_map(|coupon| &coupon.replication.flows);
         // A rate that looks back may have started a few days before an exercise.
         let mut floating: Vec<Flow> = flows.map(|&(paid, amount)| (paid.max(time), amount)).collect();
         floating.dedup_by(|next, kept| {
@@ -70,7 +70,13 @@ impl SwapLegs {
     pub fn seen_at<'s>(&self, script: &'s Script, first: usize, time: f64) -> (Value<'s>, Value<'s>) {
         let RateFlows { floating, annuity, .. } = self.rest(first, time);
         let annuity = script.value_at(time, annuity);
-        (annuity, script.value_at(time, floating) / annuity)
+        (annuity, script.floating_value_at(time, floating, self.loans(first)) / annuity)
+    }
+
+    /// Those of the floating coupons from fixed period `first`.
+    pub fn loans(&self, first: usize) -> impl Iterator<Item = IndexLoan> {
+        let coupons = self.floating.iter().filter(move |coupon| coupon.within >= first);
+        coupons.flat_map(|coupon| coupon.replication.loans.iter().copied())
     }
 
     /// The same par rate, by today's curve.

@@ -1,12 +1,13 @@
 //! Fixed-for-floating swaps, and the options and triggers on them.
 
 use crate::features::{Features, Right};
+use crate::floating::Replication;
 use crate::plausibility::{checked_rate, checked_strike};
 use crate::schedule::{Period, Schedule, Timetable, period_at};
 use crate::statement::{Coupon, unpaid};
 use crate::swap_legs::SwapLegs;
 use crate::{Index, Payoff, Piece, Underlying};
-use core_types::{Error, Flow, OptionType, RateFlows, Result, Strike};
+use core_types::{Error, Flow, IndexLoan, OptionType, RateFlows, Result, Strike};
 use lmm_mc::{Script, Value};
 
 /// Whether the holder pays or receives the fixed rate, or a leg's coupon.
@@ -115,6 +116,11 @@ impl SwapTerms {
         Ok(Resolved { legs, rights, strike })
     }
 
+    /// The strike as a rate.
+    pub fn strike_today(&self, timetable: &Timetable, features: &Features) -> Result<f64> {
+        Ok(self.resolve(timetable, features)?.strike)
+    }
+
     pub fn cash_flows(&self, script: &Script, timetable: &Timetable, features: &Features) -> Result<()> {
         let Resolved { legs, rights, strike } = self.resolve(timetable, features)?;
         // The annuity that a right is settled on, and the holder's gain on each unit of that.
@@ -125,7 +131,10 @@ impl SwapTerms {
             (annuity, (rate - strike) * self.sign())
         };
         match self.holding {
-            Holding::Outright => script.pay_at(0.0, script.value_at(0.0, self.net_flows(&legs, strike))),
+            Holding::Outright => {
+                let loans = legs.loans(0).map(|loan| IndexLoan { amount: self.sign() * loan.amount, ..loan });
+                Replication { flows: self.net_flows(&legs, strike), loans: loans.collect() }.pay_today(script);
+            }
             Holding::European => {
                 for right in rights {
                     let (annuity, gain) = exercised(right);

@@ -1,13 +1,13 @@
 //! A book as the tables of a file, one for each trade.
 
 use crate::Trade;
-use core_types::document::{self, Read, Table};
+use core_types::document::{self, Given, Read, Table};
 use core_types::wording::all_bad_trades;
 use core_types::{Error, Result, ensure};
 use lmm_mc::Pricer;
 use schedules::Fixings;
 use serde_json::Value;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fmt::Display;
 
 /// The key under which a table carries the error, with its place, of a cell that could not be read.
@@ -30,6 +30,8 @@ pub struct TradeTables {
     pub fixings: Fixings,
     /// The file that the document names for them, which is for the caller to read.
     pub fixings_file: Option<String>,
+    /// The key that names each trade's group.
+    group_by: Option<String>,
 }
 
 /// A trade that cannot be read.
@@ -44,7 +46,7 @@ impl TradeTables {
     /// Checks their number.
     pub fn new(tables: Vec<(String, Value)>) -> Result<Self> {
         ensure::within("the number of trades", tables.len() as f64, 1.0, Pricer::MAX_TRADES as f64)?;
-        Ok(Self { tables, fixings: Fixings::default(), fixings_file: None })
+        Ok(Self { tables, fixings: Fixings::default(), fixings_file: None, group_by: None })
     }
 
     /// Those of a TOML or JSON file.
@@ -65,6 +67,17 @@ impl TradeTables {
     pub fn at(self, file: impl Display) -> Self {
         let tables = self.tables.into_iter().map(|(place, table)| (format!("{file}: {place}"), table)).collect();
         Self { tables, ..self }
+    }
+
+    /// Puts each trade in the group that it has under `key`, which some must have.
+    pub fn grouped_by(self, key: &str) -> Result<Self> {
+        let plain = |key: &str| key.trim().to_lowercase().replace([' ', '-'], "_");
+        let keys = || self.tables.iter().filter_map(|(_, table)| table.as_object()).flat_map(|table| table.keys());
+        let Some(found) = keys().find(|other| plain(other) == plain(key)) else {
+            let known: BTreeSet<&str> = keys().map(String::as_str).filter(|key| *key != UNREADABLE).collect();
+            return Err(document::unknown("column to group by", key, known));
+        };
+        Ok(Self { group_by: Some(found.clone()), ..self })
     }
 
     /// The tables alone.
@@ -100,6 +113,7 @@ impl TradeTables {
 
     fn read(&self) -> impl Iterator<Item = Result<Trade, Fault<'_>>> {
         let mut ids = HashSet::new();
+        let label = self.group_by.as_deref().filter(|key| !crate::file::is_a_term(key));
         self.tables.iter().map(move |(place, value)| {
             let unplaced = |id, error| Fault { id, place: None, error };
             let table = Table::read(value, place).map_err(|error| unplaced(None, error))?.unplaced();
@@ -112,12 +126,17 @@ impl TradeTables {
                 Err(error) => Err(fault(None, error)),
                 Ok("") => Err(fault(None, Error::invalid("id is empty; give the trade a name"))),
                 Ok(id) if !ids.insert(id) => Err(fault(Some(id), Error::invalid("an earlier trade has the same id"))),
-                Ok(id) => Ok(crate::file::trade(&table)
-                    .map_err(|error| fault(Some(id), error))?
-                    .with_id(id)
-                    .with_fixings(&self.fixings)),
+                Ok(id) => {
+                    self.trade(&table, label).map(|trade| trade.with_id(id)).map_err(|error| fault(Some(id), error))
+                }
             }
         })
+    }
+
+    fn trade(&self, table: &Table, label: Option<&str>) -> Result<Trade> {
+        let group = |key: &str| table.spelled(key).map(|name| name.unwrap_or_default().trim().to_owned());
+        let group = self.group_by.as_deref().map(group).transpose()?;
+        Ok(crate::file::trade(table, label)?.with_fixings(&self.fixings).given(group, Trade::with_group))
     }
 }
 

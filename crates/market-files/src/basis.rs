@@ -7,6 +7,7 @@ use core_types::{Date, Result};
 use schedules::Rules;
 
 /// Swaps of the index against another floating rate, with a spread on one leg.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct BasisSwaps {
     pub spreads: QuotedCurve,
     /// The other leg's period; none for the overnight rate, which pays with the index.

@@ -8,33 +8,49 @@ use crate::{Compounding, Conventions, CurveType, Pillar, ReadOptions, plausibili
 use core_types::{CmsQuote, Error, Market, Quote, Result, SabrQuote, Time};
 
 /// A market, with its conventions, its curve's pillars and all that was inferred on the way.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct MarketFile {
-    market: Market,
-    conventions: Conventions,
-    pillars: Vec<Pillar>,
-    inferences: Vec<String>,
-    passed_over: Vec<String>,
-    warnings: Vec<String>,
-    description: String,
+    pub(crate) market: Market,
+    pub(crate) conventions: Conventions,
+    /// What the market's curve was built from.
+    pub(crate) options: ReadOptions,
+    pub(crate) curves: Curves,
+    pub(crate) pillars: Vec<Pillar>,
+    pub(crate) inferences: Vec<String>,
+    pub(crate) passed_over: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) description: String,
+}
+
+/// Two are equal if all that can be asked of them is, however their curves were spelled.
+impl PartialEq for MarketFile {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.market, &self.conventions, &self.pillars) == (&other.market, &other.conventions, &other.pillars)
+            && [&self.inferences, &self.passed_over, &self.warnings]
+                == [&other.inferences, &other.passed_over, &other.warnings]
+            && self.description == other.description
+    }
 }
 
 impl MarketFile {
     pub(crate) fn assemble(
         options: &ReadOptions,
-        curves: Curves,
+        mut curves: Curves,
         quotes: Quotes,
         description: String,
         notes: &mut Notes,
     ) -> Result<Self> {
         let conventions = Conventions::new(options)?;
-        let (curve, pillars) = curve::build(&conventions, options, curves, notes)?;
+        curves.tidy(conventions.date, notes)?;
+        let (curve, pillars) = curve::build(&conventions, options, curves.clone(), notes)?;
         let (quotes, sabr_quotes) = quotes.sorted(options.vol_type, notes)?;
         let market = Market::new(curve, conventions.cap, quotes, sabr_quotes)?;
         plausibility::warn(&market, notes);
         Ok(Self {
             market,
             conventions,
+            options: options.clone(),
+            curves,
             pillars,
             inferences: notes.inferences.clone(),
             passed_over: notes.passed_over.clone(),

@@ -25,10 +25,11 @@ pub struct Pillar {
 }
 
 /// All that a market says of its rates.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Curves {
-    discount: QuotedCurve,
+    pub discount: QuotedCurve,
     /// The curve of the index's forwards or, with `basis`, of the other leg's.
-    projection: Option<QuotedCurve>,
+    pub projection: Option<QuotedCurve>,
     pub basis: Option<BasisSwaps>,
 }
 
@@ -45,6 +46,11 @@ impl Curves {
     pub fn of_the_index(&mut self) -> Option<&mut QuotedCurve> {
         let curve = self.projection.as_mut().unwrap_or(&mut self.discount);
         (self.basis.is_none() && curve.kind == CurveType::ParRate).then_some(curve)
+    }
+
+    /// Checks each curve's points, and leaves those that count.
+    pub fn tidy(&mut self, today: Date, notes: &mut Notes) -> Result<()> {
+        [&mut self.discount].into_iter().chain(&mut self.projection).try_for_each(|curve| curve.tidy(today, notes))
     }
 
     /// Turns futures into forward rates.
@@ -66,16 +72,14 @@ pub(crate) fn date_of(today: Date, time: Time) -> Result<Date> {
     }
 }
 
-/// The forwards on the index's grid, and the pillars that they come from.
+/// The forwards on the index's grid, and the pillars that they come from, for tidy curves.
 pub(crate) fn build(
     conventions: &Conventions,
     options: &ReadOptions,
-    Curves { mut discount, mut projection, basis }: Curves,
+    Curves { discount, mut projection, basis }: Curves,
     notes: &mut Notes,
 ) -> Result<(ForwardCurve, Vec<Pillar>)> {
     let (today, rules) = (conventions.date, &conventions::rules(options)?);
-    discount.tidy(today, notes)?;
-    projection.iter_mut().try_for_each(|curve| curve.tidy(today, notes))?;
 
     // Beside a projection curve, par rates to discount with are those of overnight swaps.
     let overnight =

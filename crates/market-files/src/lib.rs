@@ -26,6 +26,7 @@ mod builder;
 mod choices;
 mod conventions;
 mod curve;
+mod curve_quotes;
 mod fixings;
 mod futures;
 mod history;
@@ -39,6 +40,7 @@ mod quoted_curve;
 mod quotes;
 mod records;
 mod sheet;
+mod snapshot;
 mod table;
 mod text;
 mod units;
@@ -47,6 +49,8 @@ pub use builder::{MarketBuilder, MarketFile};
 pub use choices::{Compounding, CurveType, DateOrder, DecimalMark, GridRows, SmileType, StrikeType, Unit};
 pub use conventions::Conventions;
 pub use curve::Pillar;
+#[doc(hidden)]
+pub use curve_quotes::CurveQuote;
 pub use fixings::read_fixings;
 pub use history::{History, read_history};
 pub use market::{read_market, read_market_texts};
@@ -55,4 +59,6 @@ pub use records::{Field, Record, read_records};
 #[doc(hidden)]
 pub use records::{RawRecord, read_raw_records};
 pub use schedules::DayCount;
+#[doc(hidden)]
+pub use snapshot::Snapshot;
 pub use text::read_text;

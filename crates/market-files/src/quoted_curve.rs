@@ -12,7 +12,7 @@ const MAX_PILLARS: usize = 40_000;
 const MAX_PAR_RATES: usize = 250;
 
 /// One number of a curve, in decimals.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Point {
     pub place: String,
     pub date: Date,
@@ -33,7 +33,7 @@ pub(crate) enum Instrument {
 }
 
 /// A curve as it is quoted.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct QuotedCurve {
     pub place: String,
     pub kind: CurveType,

@@ -39,6 +39,15 @@ pub struct RawRecord {
     pub place: String,
     /// Its cells that are not blank. One that has no heading is an error under an empty name.
     pub fields: Vec<(String, Result<Field>)>,
+    /// The cells that have a heading, as they were typed.
+    texts: Vec<(String, String)>,
+}
+
+impl RawRecord {
+    /// The cell under a heading as it was typed, so that a name such as `007` stays one.
+    pub fn text(&self, key: &str) -> Option<&str> {
+        self.texts.iter().find(|(heading, _)| heading == key).map(|(_, text)| text.as_str())
+    }
 }
 
 /// Reads the rows under the header that has a `type` column, in a CSV or TSV file or a workbook.
@@ -46,7 +55,7 @@ pub struct RawRecord {
 /// The `id` column is always text. A heading's unit, as in `Strike (%)`, applies to its numbers and leaves its name.
 /// Titles above the header, totals, rows that start with `#` and repeats of the header are passed over.
 pub fn read_records(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<Record>> {
-    let whole = |RawRecord { place, fields }| {
+    let whole = |RawRecord { place, fields, .. }| {
         let fields = fields.into_iter().map(|(key, field): (String, Result<Field>)| Ok((key, field?)));
         Ok(Record { place, fields: fields.collect::<Result<_>>()? })
     };
@@ -153,7 +162,12 @@ fn records(sheet: &Sheet, header: &Row, rows: &[Row]) -> Result<Vec<RawRecord>> 
                 fields.push((key.clone(), Err(Error::invalid(cause).at(sheet.cell_place(row, column)))));
             }
         }
-        records.push(RawRecord { place: sheet.row_place(row), fields });
+        let typed = |(column, cell): (usize, &Cell)| Some((keys.get(column)?.0.clone(), cell.text.trim().to_owned()));
+        records.push(RawRecord {
+            place: sheet.row_place(row),
+            fields,
+            texts: row.filled().filter_map(typed).collect(),
+        });
     }
     Ok(records)
 }

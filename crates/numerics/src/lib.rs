@@ -22,7 +22,7 @@ pub use least_squares::{
     LeastSquares, Minimum, Quadratic, Stop, Stopping, Variable, difference, minimise, one_sided_difference,
 };
 #[doc(hidden)]
-pub use linear::solve_positive_definite;
+pub use linear::{inverse_of_positive_definite, solve_positive_definite};
 #[doc(hidden)]
 pub use quadrature::Rule;
 #[doc(hidden)]

@@ -29,6 +29,25 @@ impl NormalEquations {
         }
     }
 
+    /// Adds the sum over some observations of the product of regressors `i` and `j`, where `j ≤ i`.
+    #[inline]
+    pub fn add_product(&mut self, i: usize, j: usize, sum: f64) {
+        self.gram[i * self.size + j] += sum;
+    }
+
+    /// The same for regressor `i` times the target.
+    #[inline]
+    pub fn add_moment(&mut self, i: usize, sum: f64) {
+        self.moments[i] += sum;
+    }
+
+    /// Draws the coefficient of regressor `i` towards zero, as if its sum of squares were larger by this `share` of itself
+    /// and by `amount`.
+    pub fn damp(&mut self, i: usize, share: f64, amount: f64) {
+        let squares = &mut self.gram[i * self.size + i];
+        *squares += share * *squares + amount;
+    }
+
     /// Adds another's observations.
     pub fn merge(&mut self, other: &Self) {
         let sums = self.gram.iter_mut().chain(&mut self.moments);

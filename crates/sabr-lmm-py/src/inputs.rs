@@ -2,11 +2,11 @@
 
 use crate::error::Raise;
 use crate::keywords::read_options;
-use crate::outcome::{Outcome, outcome};
+use crate::outcome::{Outcome, outcome, to_json};
 use pyo3::prelude::*;
-use sabr_lmm::internal::{fixing_list, market_json, read_trade_tables};
+use sabr_lmm::internal::{Snapshot, fixing_list, market_json, read_trade_tables, scenario_rows};
 use sabr_lmm::market::{MarketFile, read_market_texts};
-use sabr_lmm::{Report, read_market, read_model, sample, write_model};
+use sabr_lmm::{Error, Report, read_market, read_model, sample, write_model};
 use std::path::PathBuf;
 
 type Pairs = Vec<(String, String)>;
@@ -30,6 +30,16 @@ impl Market {
     #[staticmethod]
     fn sample() -> PyResult<Self> {
         sample::market().map(Self).or_raise()
+    }
+
+    /// From the text of `to_json`, in the same release.
+    #[staticmethod]
+    fn from_json(py: Python<'_>, text: &str) -> PyResult<Self> {
+        py.detach(|| serde_json::from_str::<Snapshot>(text).map_err(Error::invalid)?.restored()).map(Self).or_raise()
+    }
+
+    fn to_json(&self) -> PyResult<String> {
+        to_json(&Snapshot::of(&self.0)).or_raise()
     }
 
     fn describe(&self) -> PyResult<Outcome> {
@@ -85,6 +95,13 @@ pub fn read_trades(
 ) -> PyResult<(String, Vec<String>)> {
     let read = py.detach(|| read_trade_tables(&path, &read_options(&settings)?, keeps_faults));
     read.map(|(trades, warnings)| (trades.to_string(), warnings)).or_raise()
+}
+
+/// The rows of a scenario file, as a JSON list.
+#[pyfunction]
+pub fn read_scenarios(py: Python<'_>, path: PathBuf, settings: Pairs) -> PyResult<String> {
+    let read = py.detach(|| sabr_lmm::read_scenarios(&path, &read_options(&settings)?));
+    read.map(|scenarios| scenario_rows(&scenarios).to_string()).or_raise()
 }
 
 #[pyfunction]

@@ -19,6 +19,10 @@ impl<'a, 'py> Keywords<'a, 'py> {
         Self { given, asked: Vec::new() }
     }
 
+    pub fn py(&self) -> Python<'py> {
+        self.given.py()
+    }
+
     pub fn value<T: FromPyObjectOwned<'py>>(&mut self, key: &'static str) -> PyResult<Option<T>> {
         let refused = |error: PyErr| {
             let (py, message) = (self.given.py(), format!("{key}: {}", error.value(self.given.py())));

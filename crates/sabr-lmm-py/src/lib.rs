@@ -16,7 +16,7 @@ mod _native {
     #[pymodule_export]
     use crate::formulas::{evaluate, finite_difference_prices, fit_smile};
     #[pymodule_export]
-    use crate::inputs::{Market, Model, read_fixings, read_trades, sample_fixings, sample_trades};
+    use crate::inputs::{Market, Model, read_fixings, read_scenarios, read_trades, sample_fixings, sample_trades};
     #[pymodule_export]
     use crate::outcome::write_report;
     #[pymodule_export]

@@ -1,7 +1,7 @@
 //! Prices, whole or in parts, and paths.
 
 use crate::error::Raise;
-use crate::inputs::Model;
+use crate::inputs::{Market, Model};
 use crate::keywords::Keywords;
 use crate::outcome::{Outcome, outcome, to_json};
 use crate::watch::Watch;
@@ -10,32 +10,46 @@ use lmm_products::{Trade, TradeTables};
 use numpy::{IntoPyArray, PyArray3, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use sabr_lmm::internal::{PathTable, parse_route, parse_weights};
+use sabr_lmm::internal::{PathTable, parse_route, parse_weights, scenarios_of};
 use sabr_lmm::{Error, PriceJob, PriceOptions, PricePart, Prices, Report, Result, Settings, Time};
 use std::path::PathBuf;
 
 /// The most numbers that `simulate` holds in memory: 4 GiB of them.
 const MOST_VALUES: usize = 1 << 29;
 
-fn price_options(keywords: &Bound<PyDict>) -> PyResult<(PriceOptions, Watch)> {
+/// What `price` takes beside the model: the trades, the options, and the watch on them.
+fn priced_book(trades: &str, keywords: &Bound<PyDict>) -> PyResult<(Vec<Trade>, PriceOptions, Watch)> {
     let mut keywords = Keywords::new(keywords);
     let (settings, watch) = keywords.simulation()?;
+    let settings = settings.given(keywords.value("hedges")?, Settings::hedges);
     let controls = keywords.list("controls")?.into_iter().flatten();
+    let group_by: Option<String> = keywords.value("group_by")?;
+    let market: Option<Py<Market>> = keywords.value("market")?;
+    let scenarios = keywords.parsed_by("scenarios", |json| scenarios_of(&parse_json(json)?))?;
     let options = (controls.fold(PriceOptions::default().simulation(settings), PriceOptions::control))
         .given(keywords.parsed("method")?, PriceOptions::method)
         .given(keywords.value("greeks")?, PriceOptions::greeks)
+        .given(market.as_ref().map(|market| &market.get().0), PriceOptions::market)
+        .book_risk(keywords.value("book_risk")?.unwrap_or(false) || group_by.is_some())
         .given(keywords.list::<Time>("pillars")?, PriceOptions::pillars)
         .given(keywords.value("smile_risk")?, PriceOptions::smile_risk)
+        .given(keywords.value("gamma")?, PriceOptions::gamma)
+        .given(keywords.value("theta")?, PriceOptions::theta)
+        .given(scenarios, PriceOptions::scenarios)
+        .given(keywords.parsed("tolerance")?, PriceOptions::tolerance)
         .given(keywords.value("upper_bound")?, PriceOptions::upper_bound)
         .given(keywords.value("skip_bad")?, PriceOptions::skip_bad)
         .given(keywords.parsed_by("weights", parse_weights)?, PriceOptions::weights)
         .given(keywords.parsed_by("route", parse_route)?, PriceOptions::route);
-    keywords.finish().map(|()| (options, watch))
+    let py = keywords.py();
+    keywords.finish()?;
+    Ok((py.detach(|| book(trades, group_by.as_deref())).or_raise()?, options, watch))
 }
 
 /// A trade that cannot be read stays, to be named with any that cannot be priced.
-fn book(json: &str) -> Result<Vec<Trade>> {
-    Ok(TradeTables::of_document(&parse_json(json)?)?.trades_and_faults())
+fn book(json: &str, group_by: Option<&str>) -> Result<Vec<Trade>> {
+    let tables = TradeTables::of_document(&parse_json(json)?)?;
+    Ok(if let Some(column) = group_by { tables.grouped_by(column)? } else { tables }.trades_and_faults())
 }
 
 fn described(prices: &Prices) -> Result<Outcome> {
@@ -44,14 +58,14 @@ fn described(prices: &Prices) -> Result<Outcome> {
 
 #[pyfunction]
 pub fn price(py: Python<'_>, model: &Model, trades: &str, keywords: &Bound<PyDict>) -> PyResult<Outcome> {
-    let (options, watch) = price_options(keywords)?;
-    watch.run(py, || described(&sabr_lmm::price(&model.0, &book(trades)?, &options)?))
+    let (trades, options, watch) = priced_book(trades, keywords)?;
+    watch.run(py, || described(&sabr_lmm::price(&model.0, &trades, &options)?))
 }
 
 #[pyfunction]
 pub fn cash_flows(py: Python<'_>, model: &Model, trades: &str) -> PyResult<Outcome> {
     let listed = || {
-        let flows = sabr_lmm::cash_flows(model.0.curve(), &book(trades)?)?;
+        let flows = sabr_lmm::cash_flows(model.0.curve(), &book(trades, None)?)?;
         outcome(&flows, &Report::new("Cash flows").cash_flows(&flows))
     };
     py.detach(listed).or_raise()
@@ -75,22 +89,37 @@ pub struct Job {
 impl Job {
     #[new]
     fn new(py: Python<'_>, model: &Model, trades: &str, keywords: &Bound<PyDict>) -> PyResult<Self> {
-        let (options, watch) = price_options(keywords)?;
-        let job = watch.run(py, || PriceJob::new(&model.0, &book(trades)?, &options))?;
+        let (trades, options, watch) = priced_book(trades, keywords)?;
+        let job = watch.run(py, || PriceJob::new(&model.0, &trades, &options))?;
         Ok(Self { job: Box::new(job), watch })
     }
 
-    fn parts(&self) -> usize {
-        self.job.parts()
+    /// In these three, `paths` are those of a later run towards a tolerance.
+    fn parts(&self, paths: Option<u64>) -> PyResult<usize> {
+        self.on_paths(paths, |job| Ok(job.parts())).or_raise()
     }
 
-    fn run_parts(&self, py: Python<'_>, start: usize, end: usize) -> PyResult<String> {
-        self.watch.run(py, || to_json(&self.job.run_parts(start..end)?))
+    fn run_parts(&self, py: Python<'_>, paths: Option<u64>, start: usize, end: usize) -> PyResult<String> {
+        self.watch.run(py, || self.on_paths(paths, |job| to_json(&job.run_parts(start..end)?)))
     }
 
-    fn merge(&self, py: Python<'_>, parts: Vec<String>) -> PyResult<Outcome> {
+    /// The prices, and the paths of the next run if there must be one.
+    fn merge(&self, py: Python<'_>, paths: Option<u64>, parts: Vec<String>) -> PyResult<(Outcome, Option<u64>)> {
         let part = |text: &String| serde_json::from_str::<PricePart>(text).map_err(Error::invalid);
-        self.watch.run(py, || described(&self.job.merge(&parts.iter().map(part).collect::<Result<Vec<_>>>()?)?))
+        let merged = |job: &PriceJob| {
+            let prices = job.merge(&parts.iter().map(part).collect::<Result<Vec<_>>>()?)?;
+            Ok((described(&prices)?, job.next_paths(&prices)?))
+        };
+        self.watch.run(py, || self.on_paths(paths, merged))
+    }
+}
+
+impl Job {
+    fn on_paths<T>(&self, paths: Option<u64>, work: impl FnOnce(&PriceJob) -> Result<T>) -> Result<T> {
+        match paths {
+            Some(paths) => work(&self.job.on_paths(paths)?),
+            None => work(&self.job),
+        }
     }
 }
 

@@ -23,3 +23,13 @@ def book() -> list[dict[str, object]]:
         {"id": "bermudan", "type": "bermudan-swaption", **swap},
         {"id": "cap", "type": "cap", "start": 1, "end": 3, "strike": 0.035, "notional": 100},
     ]
+
+
+@pytest.fixture(scope="session")
+def market() -> sabr_lmm.Market:
+    return sabr_lmm.sample_market()
+
+
+@pytest.fixture(scope="session")
+def fitted(market: sabr_lmm.Market) -> sabr_lmm.Model:
+    return sabr_lmm.calibrate(market, horizon="5Y", paths=4096).model

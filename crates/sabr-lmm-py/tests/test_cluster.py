@@ -27,6 +27,16 @@ def test_a_cluster_gives_the_local_result(client: Client, model: sabr_lmm.Model,
     assert ("simulating", 1.0) in stages
 
 
+def test_and_so_for_a_books_risk_to_a_tolerance(
+    client: Client, market: sabr_lmm.Market, fitted: sabr_lmm.Model, book: Book
+) -> None:
+    scenarios = [{"name": "up", "type": "curve", "move": "25bp"}]
+    options = {"market": market, "group_by": "type", "theta": True, "scenarios": scenarios, "tolerance": "0.2%"}
+    remote, local = (sabr_lmm.price(fitted, book, client=it, **options).to_dict() for it in (client, None))
+    assert remote["paths"] > 4096
+    assert {**remote, "seconds": 0} == {**local, "seconds": 0}
+
+
 def test_bad_input_fails_as_it_does_locally(client: Client, model: sabr_lmm.Model, book: Book) -> None:
     with pytest.raises(sabr_lmm.InputError, match="past the horizon"):
         sabr_lmm.price(model, [{**book[0], "end": "40Y"}], client=client)

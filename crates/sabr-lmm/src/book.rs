@@ -4,16 +4,13 @@ use crate::files::read_document;
 use crate::output::extension;
 use core_types::document::{Read, parse_json, parse_toml};
 use core_types::{Date, Error, Result, Time};
-use lmm_products::{Trade, TradeTables, UNREADABLE};
+use lmm_products::{Trade, TradeTables, UNREADABLE, is_a_term};
 use market_files::{Field, RawRecord, ReadOptions, read_fixings, read_raw_records};
 use schedules::Fixings;
 use serde_json::{Map, Value, json};
 use std::path::{Path, PathBuf};
 
 const TABLE_EXTENSIONS: [&str; 9] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
-/// Columns that a desk keeps beside its trades, and that cannot bear on a price.
-const DESCRIPTIVE: &str =
-    "book comment comments counterparty description desk note notes portfolio remark remarks trader";
 
 /// The trades of a file, bad ones included.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,8 +34,21 @@ pub fn read_trades(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec<
 
 /// Reads the same files, but fails only if the file as a whole cannot be read.
 pub fn read_book(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Book> {
-    let (tables, warnings) = read_tables(path.as_ref(), options)?;
-    let fixings_file = tables.fixings_file.as_ref().map(|file| beside(path.as_ref(), file));
+    book(path.as_ref(), None, options)
+}
+
+/// The same, with each trade in the [group](Trade::with_group) that it has in one column or key, such as `book`. That
+/// may be one of the user's own.
+pub fn read_grouped_book(path: impl AsRef<Path>, column: &str, options: &ReadOptions) -> Result<Book> {
+    book(path.as_ref(), Some(column), options)
+}
+
+fn book(path: &Path, group_by: Option<&str>, options: &ReadOptions) -> Result<Book> {
+    let (mut tables, warnings) = read_tables(path, options)?;
+    if let Some(column) = group_by {
+        tables = tables.grouped_by(column).map_err(|error| error.at(path.display()))?;
+    }
+    let fixings_file = tables.fixings_file.as_ref().map(|file| beside(path, file));
     Ok(Book { trades: tables.trades_and_faults(), fixings_file, warnings })
 }
 
@@ -78,8 +88,12 @@ pub(crate) fn trade_list(trades: Vec<Value>) -> Value {
     trades.iter().filter_map(Value::as_object).map(|table| Value::Object(table.iter().map(plain).collect())).collect()
 }
 
+pub(crate) fn is_a_table(path: &Path) -> bool {
+    TABLE_EXTENSIONS.contains(&extension(path).as_str())
+}
+
 fn read_tables(path: &Path, options: &ReadOptions) -> Result<(TradeTables, Vec<String>)> {
-    if !TABLE_EXTENSIONS.contains(&extension(path).as_str()) {
+    if !is_a_table(path) {
         let document = read_document(path, parse_toml, parse_json)?;
         let mut tables = TradeTables::of_document(&document).map_err(|error| error.at(path.display()))?;
         if let Some(file) = &tables.fixings_file {
@@ -100,9 +114,14 @@ fn beside(path: &Path, file: &str) -> PathBuf {
 }
 
 /// A row as the table that a TOML file would hold.
-fn trade_table(record: RawRecord) -> (String, Value) {
+fn trade_table(mut record: RawRecord) -> (String, Value) {
     let mut table = Map::new();
-    for (key, field) in record.fields.into_iter().filter(|(key, _)| DESCRIPTIVE.split(' ').all(|it| it != key)) {
+    for (key, field) in std::mem::take(&mut record.fields) {
+        // A column that is no term of any trade can only be a label, which stays as it was typed.
+        if !key.is_empty() && !is_a_term(&key) {
+            table.extend(record.text(&key).map(|text| (key.clone(), text.into())));
+            continue;
+        }
         match field.and_then(|field| value(&key, field).map_err(|error| error.at(&record.place))) {
             Ok(value) => _ = table.insert(key, value),
             Err(error) => _ = table.entry(UNREADABLE).or_insert(error.to_string().into()),

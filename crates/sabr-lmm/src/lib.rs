@@ -15,7 +15,7 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | read files | [`read_market`], [`read_model`], [`read_trades`], [`read_book`] |
+//! | read files | [`read_market`], [`read_model`], [`read_trades`], [`read_book`], [`read_scenarios`] |
 //! | fit a model, and test the fit | [`calibrate`], [`check`] |
 //! | price trades, with risk | [`price`], or [`PriceJob`] across machines |
 //! | list what trades have still to pay | [`cash_flows`], with [`dates`] |
@@ -40,8 +40,9 @@ mod pricing;
 #[cfg(feature = "report")]
 mod report;
 pub mod sample;
+mod scenario_file;
 
-pub use book::{Book, read_book, read_trades};
+pub use book::{Book, read_book, read_grouped_book, read_trades};
 pub use calibration::{Calibration, CalibrationOptions, Check, Fit, Stop, Unquoted, calibrate, check};
 pub use cash_flows::{CashFlow, CashFlows, TradeCashFlows, cash_flows};
 pub use core_types::{BP, Date, Error, ErrorKind, Estimate, ForwardCurve, Market, Monitor, OptionType, Result};
@@ -55,8 +56,10 @@ pub use lmm_products::{Index, Leg, OptionStrip, Settlement, Side, Trade, Trigger
 pub use market_files::{ReadOptions, read_market};
 pub use pricing::{BadTrade, TradePrice, price};
 pub use pricing::{Bucket, Control, ExerciseDate, Method, PriceJob, PriceOptions, PricePart, Prices, Risk};
+pub use pricing::{Change, QuoteDelta, QuoteRisk, QuoteVega, Scenario, Tolerance};
 #[cfg(feature = "report")]
 pub use report::Report;
+pub use scenario_file::read_scenarios;
 
 /// The manual's Rust examples.
 #[cfg(doctest)]
@@ -76,6 +79,8 @@ pub mod internal {
     pub use crate::pricing::{parse_route, parse_weights};
     #[cfg(feature = "report")]
     pub use crate::report::{check_report_path, plot, printable};
+    pub use crate::scenario_file::{scenario_rows, scenarios_of};
+    pub use market_files::Snapshot;
 }
 
 /// Quotes, conventions and curves, and the ways to read or build a market.

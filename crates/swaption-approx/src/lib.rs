@@ -35,7 +35,7 @@ mod smile;
 
 pub use approximation::{Approximation, Route};
 #[doc(hidden)]
-pub use averaging::{Averages, Averaging, Field, Slopes};
+pub use averaging::{Averages, Averaging, Slopes};
 pub use cms::Cms;
 pub use exponent::{SwapExponent, lesniewski_exponent};
 pub use exposure::{Rate, Weights};

@@ -3,8 +3,9 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use core_types::{Fixing, ForwardCurve, OptionType, Swap};
 use correlation::Form;
+use lmm_models::Field;
 use lmm_models::{Kind, Model, ModelBuilder};
-use swaption_approx::{Approximation, Averaging, Field, Rate, Route};
+use swaption_approx::{Approximation, Averaging, Rate, Route};
 use vol_functions::{Abcd, Piecewise, Surface};
 
 fn level(value: f64) -> Surface {

@@ -1,6 +1,5 @@
 //! What the machine is, and what it can do.
 
-use super::workload::{Workload, plain};
 use anyhow::{Context, Result};
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use std::hint::black_box;
@@ -53,15 +52,12 @@ pub fn multiply_adds_a_second(level: Level) -> f64 {
 }
 
 /// In megabytes, for a process that does nothing else; none where the system does not tell.
-pub fn peak_memory(paths: u64) -> Result<Option<f64>> {
-    let output =
-        Command::new(std::env::current_exe()?).args(["bench", "--peak-memory", &paths.to_string()]).output()?;
+pub fn peak_memory(job: impl ToString) -> Result<Option<f64>> {
+    let output = Command::new(std::env::current_exe()?).args(["bench", "--peak-memory", &job.to_string()]).output()?;
     let text = String::from_utf8(output.stdout).context("the peak memory")?;
     Ok(text.split_whitespace().next().and_then(|kilobytes| kilobytes.parse::<f64>().ok()).map(|it| it / 1000.0))
 }
 
-pub fn print_peak_memory(paths: u64) -> Result<()> {
-    Workload::load("sabr-120")?.run(&plain(paths).threads(2))?;
+pub fn print_peak_memory() {
     println!("{}", status("/proc/self/status", "VmHWM").unwrap_or_default());
-    Ok(())
 }

@@ -4,6 +4,7 @@
 
 mod machine;
 mod peer;
+mod risk;
 mod scaling;
 mod workload;
 
@@ -19,15 +20,15 @@ use workload::{FORWARD_STEPS, Workload, plain};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A market to time the calibration on
+    /// A market to time the calibration and a Bermudan on
     #[arg(long, value_name = "MARKET")]
     market: Option<PathBuf>,
     /// Rounds for each ratio
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=99))]
     rounds: u32,
-    /// Price one workload on this many paths and print the process's peak memory
+    /// Run one job and print the process's peak memory: a number of paths, `book-risk` or `greeks`
     #[arg(long, hide = true)]
-    peak_memory: Option<u64>,
+    peak_memory: Option<String>,
 }
 
 const PEER_PATHS: u64 = 4000;
@@ -35,8 +36,13 @@ const PATHS: u64 = 1 << 16;
 const TRUE_ERROR: f64 = 1e-4;
 
 pub fn run(args: &Args) -> Result<()> {
-    if let Some(paths) = args.peak_memory {
-        return machine::print_peak_memory(paths);
+    if let Some(job) = &args.peak_memory {
+        match job.parse() {
+            Ok(paths) => _ = Workload::load("sabr-120")?.run(&plain(paths).threads(2))?,
+            Err(_) => risk::of_ten_thousand(job == "book-risk")?,
+        }
+        machine::print_peak_memory();
+        return Ok(());
     }
     let (peer, rounds) = (Peer::build()?, args.rounds);
     println!("{}\n", machine::description());
@@ -44,9 +50,13 @@ pub fn run(args: &Args) -> Result<()> {
     paths_a_second(&mut card, &peer, rounds)?;
     time_to_true_error(&mut card, &peer, rounds)?;
     match &args.market {
-        Some(path) => calibration(&mut card, &peer, path, rounds.min(3))?,
-        None => eprintln!("give --market to time the calibration"),
+        Some(path) => {
+            calibration(&mut card, &peer, path, rounds.min(3))?;
+            risk::of_a_bermudan(&mut card, &peer, path, rounds)?;
+        }
+        None => eprintln!("give --market to time the calibration and a Bermudan"),
     }
+    risk::of_books(&mut card, rounds)?;
     scaling::measure(&mut card, rounds)?;
     card.finish()
 }

@@ -1,6 +1,6 @@
 //! The engine against itself: threads, paths, forwards, trades, adjoints and the long jump.
 
-use super::workload::{Workload, plain};
+use super::workload::{Workload, plain, vanilla_book};
 use super::{PATHS, machine, median_ratio, paths_for};
 use crate::scorecard::{Scorecard, Target};
 use anyhow::{Result, ensure};
@@ -32,7 +32,7 @@ pub fn measure(card: &mut Scorecard, rounds: u32) -> Result<()> {
         let name = format!("{name}: time per forward-step, 360 forwards over 36");
         compare(&name, Target::AtMost(1.5), 64.0 * steps(36.0) / steps(360.0), sides)?;
     }
-    let book = Workload { model: sabr.model.clone(), trades: vanilla_book() };
+    let book = Workload { model: sabr.model.clone(), trades: vanilla_book(1000, 0..5) };
     let sides = [(&book, plain(PATHS / 4)), (&sabr, plain(PATHS / 4))];
     compare("1,000 caps, floors, swaps and swaptions, over the longest", Target::AtMost(3.0), 1.0, sides)?;
     let [dated, on_the_grid] = desks_books(&sabr)?;
@@ -71,23 +71,6 @@ fn monthly(like: &Workload, forwards: usize) -> Result<Workload> {
         builder = builder.beta(old.beta()[0]).xi(old.xi()[0]).skew(old.skew()[0]);
     }
     Ok(Workload { model: builder.build()?, trades: vec![Trade::cap(1.0 / 12.0, end, 0.04)] })
-}
-
-/// Starts, lengths and strikes are spread over the 30 years, and no two trades are alike.
-fn vanilla_book() -> Vec<Trade> {
-    let trade = |n: u32| {
-        let start = 1 + n * 7 % 29;
-        let (start, end) = (f64::from(start), f64::from(start + 1 + n * 13 / 5 % (30 - start)));
-        let strike = Strike::from(0.02 + 0.04 * f64::from(n * 617 % 1000) / 1000.0);
-        match n % 5 {
-            0 => Trade::cap(start, end, strike),
-            1 => Trade::floor(start, end, strike),
-            2 => Trade::swap(Side::Payer, start, end, strike),
-            3 => Trade::swaption(Side::Payer, start, end, strike),
-            _ => Trade::swaption(Side::Receiver, start, end, strike),
-        }
-    };
-    (0..1000).map(trade).collect()
 }
 
 /// One book on SOFR twice: with starts on any day of 29 years, and with each moved back to its grid date.

@@ -1,10 +1,11 @@
 //! A model and a book, and the time to price them.
 
 use anyhow::Result;
-use core_types::Estimate;
+use core_types::{Estimate, Strike};
 use lmm_mc::{Draws, Pricer, Product, Settings};
 use lmm_models::Model;
-use lmm_products::{Trade, trades_from_toml};
+use lmm_products::{Side, Trade, trades_from_toml};
+use std::ops::Range;
 use std::time::Instant;
 
 /// In one path of a 120-forward workload.
@@ -25,6 +26,24 @@ pub struct Timed {
 /// The settings that match QuantLib's: one thread, pseudo-random draws and four steps a year.
 pub fn plain(paths: u64) -> Settings {
     Settings::default().paths(paths).threads(1).draws(Draws::Pseudo).steps_per_year(4)
+}
+
+/// Starts, lengths and strikes are spread over the 30 years. The `sorts` are numbered: caps, floors, swaps, and payer and
+/// receiver swaptions.
+pub fn vanilla_book(count: u32, sorts: Range<u32>) -> Vec<Trade> {
+    let trade = |n: u32| {
+        let start = 1 + n * 7 % 29;
+        let (start, end) = (f64::from(start), f64::from(start + 1 + n * 13 / 5 % (30 - start)));
+        let strike = Strike::from(0.02 + 0.04 * f64::from(n * 617 % count) / f64::from(count));
+        match sorts.start + n % sorts.len() as u32 {
+            0 => Trade::cap(start, end, strike),
+            1 => Trade::floor(start, end, strike),
+            2 => Trade::swap(Side::Payer, start, end, strike),
+            3 => Trade::swaption(Side::Payer, start, end, strike),
+            _ => Trade::swaption(Side::Receiver, start, end, strike),
+        }
+    };
+    (0..count).map(trade).collect()
 }
 
 impl Workload {

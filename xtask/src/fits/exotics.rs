@@ -34,9 +34,18 @@ pub struct Prices(Vec<(String, f64)>);
 impl Prices {
     /// On the steps of `like`, so that a move between two models is not hidden by other draws.
     pub fn of(model: &Model, like: &Model) -> Result<Self> {
+        Self::with(model, &Settings::default().steps_like(like))
+    }
+
+    /// On its own steps. Two such models share no draws, and the default paths would leave 0.4% of noise between them.
+    pub fn precise(model: &Model) -> Result<Self> {
+        Self::with(model, &Settings::default().paths(1 << 19))
+    }
+
+    fn with(model: &Model, settings: &Settings) -> Result<Self> {
         let book = book(model)?;
         let products: Vec<&dyn Product> = book.iter().map(|trade| trade as _).collect();
-        let priced = Pricer::new(model, &products, &Settings::default().steps_like(like))?.run()?.trades;
+        let priced = Pricer::new(model, &products, settings)?.run()?.trades;
         Ok(Self(book.iter().zip(priced).map(|(trade, it)| (trade.id().to_owned(), it.price.value)).collect()))
     }
 

@@ -4,6 +4,7 @@ mod daily;
 mod dated;
 mod exotics;
 mod recovery;
+mod risk;
 mod tables;
 mod targets;
 
@@ -12,7 +13,7 @@ use anyhow::Result;
 use calibration::{Calibration, CalibrationOptions, Check, calibrate, check};
 use core_types::Market;
 use lmm_mc::Settings;
-use market_files::{ReadOptions, read_market};
+use market_files::{MarketFile, ReadOptions, read_market};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -30,17 +31,22 @@ enum Study {
     Targets,
     /// Only the default fit's
     Daily,
+    /// Only those of the fits to part of a market
+    Partial,
     /// The published method on the same fits
     Paper,
     /// Every kind of model, fitted to caps and to swaptions
     Kinds,
     /// The default step against one eight times finer
     Steps,
+    /// Risk to the quotes against moving them and calibrating again; only USD 2024 has targets
+    Risk,
 }
 
 /// A market, the share of its quotes that may be set aside, and the targets of its default fit.
 struct Real {
     name: &'static str,
+    file: MarketFile,
     market: Market,
     most_set_aside: f64,
     joint_caps: Target,
@@ -57,8 +63,8 @@ impl Real {
 
 pub fn run(args: &Args) -> Result<()> {
     let read = |name, folder, most_set_aside, [joint_caps, joint_swaptions]: [Target; 2]| -> Result<Real> {
-        let market = read_market(args.markets.join(folder), &ReadOptions::default())?.into_market();
-        Ok(Real { name, market, most_set_aside, joint_caps, joint_swaptions })
+        let file = read_market(args.markets.join(folder), &ReadOptions::default())?;
+        Ok(Real { name, market: file.market().clone(), file, most_set_aside, joint_caps, joint_swaptions })
     };
     // Its long caps are cheaper than the swaptions that they cover (docs/calibration.md).
     let in_arbitrage = Target::OutOfReach { most: 1.2, reached: 1.5 };
@@ -72,9 +78,11 @@ pub fn run(args: &Args) -> Result<()> {
             scored(|card| default_fits(card, &markets).and_then(|()| targets::other_fits(card, &markets, false)))
         }
         Study::Daily => scored(|card| default_fits(card, &markets)),
+        Study::Partial => scored(|card| targets::other_fits(card, &markets, false)),
         Study::Paper => scored(|card| targets::other_fits(card, &markets, true)),
         Study::Kinds => tables::kinds(&markets),
         Study::Steps => tables::steps(&markets),
+        Study::Risk => scored(|card| markets.iter().try_for_each(|real| risk::measure(card, real))),
     }
 }
 

@@ -13,13 +13,13 @@ use vol_functions::Abcd;
 
 pub fn measure(card: &mut Scorecard, real: &Real) -> Result<()> {
     let known = known_model(&real.market)?;
-    let prices = Prices::of(&known, &known)?;
+    let prices = Prices::precise(&known)?;
     let market = made_by(&known, &real.market)?;
     let without_cms = market.clone().with_cms_quotes(Vec::new())?;
     for (name, market, target) in [("with", &market, Target::AtMost(1.0)), ("without", &without_cms, Target::None)] {
         let calibration = calibrate(market, &CalibrationOptions::default())?;
         ensure!(calibration.converged, "a fit ended as {:?}", calibration.stop);
-        let (largest, detail) = prices.moves_to(&[Prices::of(&calibration.model, &calibration.model)?]);
+        let (largest, detail) = prices.moves_to(&[Prices::precise(&calibration.model)?]);
         let ceiling = calibration.model.vol_ceiling().unwrap_or(f64::INFINITY);
         let name = format!("a known model's prices, from its quotes {name} CMS ones: the largest miss in %");
         card.add(name, largest, target, format!("{detail}; a ceiling of {ceiling:.1}, for 3"));

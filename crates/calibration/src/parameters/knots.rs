@@ -3,7 +3,7 @@
 use crate::QuoteKind;
 use crate::targets::Target;
 use core_types::ForwardCurve;
-use swaption_approx::Field;
+use lmm_models::Field;
 use vol_functions::linear_shares;
 
 const DENSE_KNOTS: &[f64] =

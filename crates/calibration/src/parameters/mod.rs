@@ -16,14 +16,13 @@ pub(crate) use scalars::DEFAULT_VOL_CEILING;
 use crate::typical::{Beliefs, vol_unit};
 use crate::{CalibrationOptions, Parameter};
 use core_types::Result;
-use lmm_models::{Kind, Model, ModelBuilder};
+use lmm_models::{Cell, Field, Kind, Model, ModelBuilder};
 use numerics::Variable;
 use scalars::{Beta, Ceiling, Correlation, Shift};
 use shapes::{CoefficientNoise, Constant, Hump, Pieces};
 use std::ops::Range;
 use structures::{ByForward, CoterminalScales, TimeFactor};
 use surfaces::SurfaceKnots;
-use swaption_approx::Field;
 use vol_functions::{OrnsteinUhlenbeck, StochasticAbcd, VolFunction};
 
 /// One number that a fit finds.
@@ -38,22 +37,8 @@ pub(crate) struct Unknown {
     pub anchor: f64,
 }
 
-/// One forward at one time.
-#[derive(Clone, Copy)]
-pub(crate) struct Cell {
-    pub time: f64,
-    /// When the forward's period starts.
-    pub expiry: f64,
-}
-
-impl Cell {
-    fn years_left(self) -> f64 {
-        (self.expiry - self.time).max(0.0)
-    }
-}
-
 /// Some unknowns that together set one group of parameters.
-trait Block: Sync {
+trait Block: Send + Sync {
     /// Its unknowns, at their values in a model.
     fn unknowns(&self, start: &Model) -> Vec<Unknown>;
 
@@ -202,6 +187,11 @@ impl Parameters {
         for Placed { block, unknowns, .. } in self.blocks.iter().filter(|it| it.block.field() == Some(field)) {
             block.slopes(&point[unknowns.clone()], cell, &mut |n, slope| slopes.push((unknowns.start + n, slope)));
         }
+    }
+
+    /// Each unknown's group.
+    pub fn groups(&self) -> impl Iterator<Item = Parameter> {
+        self.blocks.iter().flat_map(|placed| placed.unknowns.clone().map(|_| placed.parameter))
     }
 
     /// The unknowns that rest on a bound at a point, each with its group, in words.

@@ -1,12 +1,11 @@
 //! The functions of time to expiry, `g` and `h`.
 
 use super::penalty::{Penalty, Stiffness};
-use super::{Block, Cell, Draft, FAINT, Unknown, at_knots, ln, unit_of};
+use super::{Block, Draft, FAINT, Unknown, at_knots, ln, unit_of};
 use crate::typical::{TYPICAL_G, TYPICAL_H, TYPICAL_NOISE, TYPICAL_SPEED};
 use core_types::Result;
-use lmm_models::Model;
+use lmm_models::{Cell, Field, Model};
 use numerics::Variable;
-use swaption_approx::Field;
 use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, VolFunction};
 
 fn function_of(model: &Model, field: Field) -> &VolFunction {

@@ -2,10 +2,9 @@
 
 use super::interpolate;
 use super::penalty::{Penalty, Stiffness};
-use super::{Block, Cell, Draft, Unknown, at_knots, ln, unit_of};
+use super::{Block, Draft, Unknown, at_knots, ln, unit_of};
 use core_types::Result;
-use lmm_models::{Kind, Mixing, Model};
-use swaption_approx::Field;
+use lmm_models::{Cell, Field, Kind, Mixing, Model};
 use vol_functions::{Piecewise, VolFunction, linear_shares};
 
 /// `atanh` of the steepest skew.
@@ -117,9 +116,10 @@ pub(super) struct CoterminalScales {
 }
 
 impl Block for CoterminalScales {
-    fn unknowns(&self, _: &Model) -> Vec<Unknown> {
+    fn unknowns(&self, start: &Model) -> Vec<Unknown> {
+        let scale = |time: f64| start.mixing().map_or(1.0, |mixing| mixing.row(start.curve().place_of(time).date).0);
         let named = |unknown: Unknown| Unknown { part: format!("'s co-terminal scale{}", unknown.part), ..unknown };
-        at_knots(&self.knots, 1.5, |_| 0.0).into_iter().map(named).collect()
+        at_knots(&self.knots, 1.5, |time| ln(scale(time))).into_iter().map(named).collect()
     }
 
     fn apply<'m>(&self, x: &[f64], draft: Draft<'m>) -> Result<Draft<'m>> {

@@ -1,11 +1,10 @@
 //! The corrections over calendar time and time to expiry.
 
 use super::penalty::{Penalty, Stiffness};
-use super::{Block, Cell, Draft, Reach, Unknown};
+use super::{Block, Draft, Reach, Unknown};
 use core_types::Result;
-use lmm_models::Model;
+use lmm_models::{Cell, Field, Model};
 use numerics::Variable;
-use swaption_approx::Field;
 use vol_functions::{Surface, linear_shares};
 
 /// A surface's value at each knot, row by row.

@@ -5,7 +5,7 @@
 //! the gap is the mean of the largest of `A` where the rule exercises, `A + G_n − Q_n` where it waits, and `A` at the end.
 //! Noise in `Q` can only raise it.
 
-use super::Strategy;
+use super::{Strategy, rows_of};
 use crate::Settings;
 use crate::draws::{BlockId, Sampler};
 use crate::engine::{Block, Engine, Fork};
@@ -72,9 +72,12 @@ impl OuterPath<'_> {
     fn gap(&self, inner: &mut Block) -> f64 {
         let (rows, lane) = (&self.outer.rows, self.lane);
         let (mut carried, mut largest) = (0.0, 0.0f64);
-        for (n, (right, rule)) in self.engine.program.trades[0].rights().zip(&self.strategy.0).enumerate() {
+        for (n, (right, rule)) in self.engine.program.trades[0].rights().zip(&self.strategy.rules).enumerate() {
             // No best rule takes a worthless payoff, so those dates need no inner paths (Broadie and Cao, 2008).
-            let Some(margin) = rule.margin_on(right, rows, lane) else { continue };
+            if rule.is_pure_option && rows[right.payoff as usize][lane] <= 0.0 {
+                continue;
+            }
+            let margin = rule.margin(self.engine.level, &rows_of(&right.features, rows))[lane];
             let deflator = rows[right.deflator as usize][lane];
             let doubt = rule.waiting.residual / (margin.abs() + f64::abs(carried) / deflator);
             let blocks = (2.0 * doubt * doubt).clamp(1.0, MOST_INNER_BLOCKS) as u32;
@@ -93,7 +96,7 @@ impl OuterPath<'_> {
     /// `Q_n`.
     fn waiting(&self, n: usize, time: f64, blocks: u32, inner: &mut Block) -> f64 {
         let Self { engine, strategy, .. } = self;
-        let phase = engine.program.phase.map_or(0.0, |node| self.outer.rows[node][self.lane]);
+        let phase = engine.program.schedule.phase.map_or(0.0, |node| self.outer.rows[node][self.lane]);
         let stop = engine.program.timeline.between(time).seen_by(phase);
         let fork = Fork { stop, state: &self.states[&stop], rows: &self.outer.rows, lane: self.lane };
         let mut sum = 0.0;

@@ -9,19 +9,23 @@
 //! volatility. The bank account is what is left (Lyashenko and Mercurio, 2020).
 
 use super::MarketModel;
+use super::surprises::{self, surprise};
 use crate::Scheme;
-use crate::script::{Query, Reading, Recorder, Value};
+use crate::script::{Ladder, Number, Query, Reading, Recorder, Rung, Value};
 use crate::timeline::Timeline;
 use core_types::{ForwardCurve, Place};
+use lmm_models::Model;
 use std::collections::HashMap;
 
 /// The least growth of a stub, over today's. Only a path that has exploded and collapses within a step comes near it.
 const LEAST_STUB: f64 = 0.05;
 
 pub(super) struct Answers<'a, 'r> {
+    model: &'a Model,
     curve: &'a ForwardCurve,
     timeline: &'a Timeline,
     recorder: &'r Recorder,
+    ladder: Option<&'a mut Ladder>,
     bond_date: usize,
     /// Whether deflators may read fixings only, as a long jump wants.
     from_fixings: bool,
@@ -34,11 +38,18 @@ pub(super) struct Answers<'a, 'r> {
 }
 
 impl<'a, 'r> Answers<'a, 'r> {
-    pub fn new(market: &'a MarketModel, timeline: &'a Timeline, recorder: &'r Recorder) -> Self {
+    pub fn new(
+        market: &'a MarketModel,
+        timeline: &'a Timeline,
+        recorder: &'r Recorder,
+        ladder: Option<&'a mut Ladder>,
+    ) -> Self {
         Self {
+            model: &market.model,
             curve: market.model.curve(),
             timeline,
             recorder,
+            ladder,
             bond_date: market.bond_date,
             from_fixings: market.settings.scheme == Scheme::LongJump,
             bonds: HashMap::new(),
@@ -52,32 +63,68 @@ impl<'a, 'r> Answers<'a, 'r> {
         recorder.between_stops(self.timeline.between(seen), |stop| match query {
             Query::Forward { forward, .. } => self.forward(*forward, stop),
             Query::Volatility { forward, .. } => recorder.read(Reading::volatility(*forward, stop)),
-            Query::Flows { flows, .. } => self.flows(seen, flows.iter().map(|(paid, amount)| (paid.0, amount.0)), stop),
-            Query::Growth { start, end, .. } => self.growth_between(start.0, end.0, seen, stop),
-            Query::Deflator { .. } => self.deflator(seen, stop),
+            Query::Flows { flows, loans, .. } => self.flows(seen, flows, loans, stop),
+            Query::Growth { start, end, .. } => {
+                let growth = self.growth_between(start.0, end.0, seen, stop);
+                // Scripts ask for it as the index's rate.
+                let rungs = |time, slope| [(Rung::Discount(time), slope), (Rung::Index(time), slope)];
+                self.on_ladder(growth, |_| [rungs(*start, growth), rungs(*end, -growth)].concat())
+            }
+            Query::Surprise { sort, forward, .. } if !surprises::is_possible(*sort, self.model, *forward) => {
+                recorder.constant(0.0)
+            }
+            Query::Surprise { sort, forward, from, .. } => recorder
+                .between_stops(self.timeline.between(from.0), |first| {
+                    surprise(recorder, *sort, *forward, first, &self.timeline.times[first..=stop.max(first)])
+                }),
+            Query::Deflator { seen } => {
+                let deflator = self.deflator(seen.0, stop);
+                self.on_ladder(deflator, |_| vec![(Rung::Discount(*seen), deflator)])
+            }
         })
     }
 
+    fn on_ladder(&mut self, value: Value<'r>, slopes: impl FnOnce(&mut Self) -> Vec<(Rung, Value<'r>)>) -> Value<'r> {
+        let slopes = if self.ladder.is_some() { slopes(self) } else { Vec::new() };
+        self.ladder.as_deref_mut().map_or(value, |ladder| self.recorder.on_ladder(value, slopes, ladder))
+    }
+
     /// The value at `seen` of fixed amounts.
-    fn flows(&mut self, seen: f64, flows: impl Iterator<Item = (f64, f64)>, stop: usize) -> Value<'r> {
+    fn flows(&mut self, seen: f64, flows: &[(Number, Number)], loans: &[[Number; 3]], stop: usize) -> Value<'r> {
         let now = self.curve.place_of(seen);
         let base = now.next_date();
+        let terms = self.bond_terms(flows, base, stop);
+        let at_the_base = self.recorder.combination(terms.iter().map(|&(_, amount, bond)| (amount, bond)).collect());
+        let at_the_base = self.on_ladder(at_the_base, |answers| {
+            let mut slopes = vec![(Rung::Discount(Number(seen)), -at_the_base)];
+            slopes.extend(terms.into_iter().map(|(paid, amount, bond)| (Rung::Discount(paid), bond * amount)));
+            for &[start, end, amount] in loans {
+                for (_, amount, bond) in answers.bond_terms(&[(start, amount)], base, stop) {
+                    slopes.extend([(Rung::Index(start), bond * amount), (Rung::Index(end), bond * -amount)]);
+                }
+            }
+            slopes
+        });
+        if now.is_on_the_grid() { at_the_base } else { at_the_base / self.rest_of_period(seen, stop) }
+    }
+
+    /// Each flow as amounts of one or two bonds, over the bond to grid date `base`, after its time of payment.
+    fn bond_terms(&mut self, flows: &[(Number, Number)], base: usize, stop: usize) -> Vec<(Number, f64, Value<'r>)> {
         let mut terms = Vec::new();
-        for (paid, amount) in flows {
-            let place = self.curve.place_of(paid);
+        for &(paid, Number(amount)) in flows {
+            let place = self.curve.place_of(paid.0);
             if place.is_on_the_grid() {
-                terms.push((amount, self.bond(stop, base, place.date)));
+                terms.push((paid, amount, self.bond(stop, base, place.date)));
             } else if place.date < base {
-                terms.push((amount, self.rest_of_period(paid, stop)));
+                terms.push((paid, amount, self.rest_of_period(paid.0, stop)));
             } else {
-                let amount = amount * self.rest_of_period_today(paid);
+                let amount = amount * self.rest_of_period_today(paid.0);
                 let on_the_earlier = (1.0 - place.elapsed) / self.growth_today(place.date);
-                terms.push((amount * on_the_earlier, self.bond(stop, base, place.date)));
-                terms.push((amount * place.elapsed, self.bond(stop, base, place.date + 1)));
+                terms.push((paid, amount * on_the_earlier, self.bond(stop, base, place.date)));
+                terms.push((paid, amount * place.elapsed, self.bond(stop, base, place.date + 1)));
             }
         }
-        let at_the_base = self.recorder.combination(terms);
-        if now.is_on_the_grid() { at_the_base } else { at_the_base / self.rest_of_period(seen, stop) }
+        terms
     }
 
     /// What one unit at `start` grows to by `end`: at the forward rate, and at the realised one once it has started.

@@ -2,16 +2,20 @@
 
 mod answers;
 mod ceiling;
+mod chain;
 mod kernel;
 mod plan;
 mod simulation;
 pub(crate) mod steps;
+mod surprises;
 
 use crate::dynamics::{Dynamics, Simulation};
-use crate::script::{Query, Reading, Recorder, Value};
+use crate::moves::{Move, RiskRequest};
+use crate::script::{Ladder, Query, Reading, Recorder, Value};
 use crate::timeline::Timeline;
 use crate::{Scheme, Settings};
 use answers::Answers;
+use chain::Chain;
 use core_types::{Error, Result};
 use lmm_models::Model;
 use simulation::MarketSimulation;
@@ -51,12 +55,28 @@ impl Dynamics for MarketModel {
         steps::default(self.like().unwrap_or(&self.model), period)
     }
 
-    fn answer<'r>(&self, queries: &[&Query], timeline: &Timeline, recorder: &'r Recorder) -> Vec<Value<'r>> {
-        let mut answers = Answers::new(self, timeline, recorder);
+    fn answer<'r>(
+        &self,
+        queries: &[&Query],
+        timeline: &Timeline,
+        recorder: &'r Recorder,
+        ladder: Option<&mut Ladder>,
+    ) -> Vec<Value<'r>> {
+        let mut answers = Answers::new(self, timeline, recorder, ladder);
         queries.iter().map(|query| answers.to(query)).collect()
     }
 
-    fn simulation(&self, readings: &[Reading], timeline: &Timeline, last_stop: usize) -> Result<Arc<dyn Simulation>> {
-        Ok(Arc::new(MarketSimulation::new(self, readings, timeline, last_stop)?))
+    fn has_adjoint_for(&self, direction: &Move) -> bool {
+        Chain::serves(&self.model, direction)
+    }
+
+    fn simulation(
+        &self,
+        readings: &[Reading],
+        timeline: &Timeline,
+        last_stop: usize,
+        request: &RiskRequest,
+    ) -> Result<Arc<dyn Simulation>> {
+        Ok(Arc::new(MarketSimulation::new(self, readings, timeline, last_stop, request)?))
     }
 }

@@ -33,6 +33,8 @@ pub(crate) struct Visit {
     pub skew: f64,
     /// `√(1 − φ²)`.
     pub unskewed: f64,
+    /// The share of `g²` that stands in for the Lévy area, and so grows as `h²`.
+    pub area_share: f32,
 }
 
 #[derive(Clone, Debug)]
@@ -181,7 +183,8 @@ impl Plan {
             let g = if model.mixing().is_some() { g.max(1e-60) } else { g };
             let row = model.loading_row(i, period) as u32;
             let unskewed = ((1.0 - skew) * (1.0 + skew)).sqrt();
-            self.visits.push(Visit { forward: i as u32, row, g, h, h_within, skew, unskewed });
+            let area_share = (area.max(0.0) / (1.0 + area.max(0.0))) as f32;
+            self.visits.push(Visit { forward: i as u32, row, g, h, h_within, skew, unskewed, area_share });
         }
         let turn = start + split - first;
         let (reversion, push) = ((-speed * dt).exp_m1(), drift * faded(speed));
@@ -277,6 +280,13 @@ impl Plan {
     #[inline(always)]
     pub fn latest_first(&self, step: &Step) -> impl Iterator<Item = &Visit> {
         self.visits[step.rising.clone()].iter().rev().chain(&self.visits[step.falling.clone()])
+    }
+
+    /// A forward's visit in a step, if it moves.
+    pub fn visit_to(&self, forward: usize, step: &Step) -> Option<&Visit> {
+        let (falling, rising) = (&self.visits[step.falling.clone()], &self.visits[step.rising.clone()]);
+        let among_rising = rising.first().and_then(|first| rising.get(forward.checked_sub(first.forward as usize)?));
+        among_rising.or_else(|| falling.get((falling.first()?.forward as usize).checked_sub(forward)?))
     }
 
     /// The time to a forward's expiry from the middle of a step.

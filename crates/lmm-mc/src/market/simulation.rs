@@ -1,16 +1,19 @@
 //! Moves a market model's paths from stop to stop, and their derivatives back.
 
 use super::MarketModel;
-use super::kernel::{Adjoint, JumpScratch, LongJumps, State, Stepper, Trail};
+use super::chain::Chain;
+use super::kernel::{Adjoint, ByCoefficient, JumpScratch, LongJumps, State, Stepper, Trail};
 use super::plan::Plan;
+use super::surprises;
 use crate::draws::{BlockId, Sampler};
 use crate::dynamics::{Paths, Simulation};
-use crate::lanes::{LANES, Row};
+use crate::lanes::{LANES, Row, VECTORS};
+use crate::moves::RiskRequest;
 use crate::script::{Reading, Variable};
 use crate::timeline::Timeline;
 use crate::{Draws, Scheme};
 use core_types::{Error, Result};
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -20,10 +23,17 @@ pub(super) struct MarketSimulation {
     sampler: Sampler,
     long_jumps: Option<LongJumps>,
     today: State,
+    chain: Option<Chain>,
 }
 
 impl MarketSimulation {
-    pub fn new(market: &MarketModel, readings: &[Reading], timeline: &Timeline, last_stop: usize) -> Result<Self> {
+    pub fn new(
+        market: &MarketModel,
+        readings: &[Reading],
+        timeline: &Timeline,
+        last_stop: usize,
+        request: &RiskRequest,
+    ) -> Result<Self> {
         let MarketModel { model, settings, bond_date } = market;
         let plan = Plan::new(model, settings, readings, timeline, last_stop)?;
         let level = settings.level();
@@ -39,7 +49,7 @@ impl MarketSimulation {
                 Sampler::new(settings.draws, &plan.periods(0), &plan.driver_ranks(), fixings.as_deref())
             }
         };
-        Ok(Self { level, today: State::today(&plan), plan, sampler, long_jumps })
+        Ok(Self { level, today: State::today(&plan), chain: Chain::new(&plan, request), plan, sampler, long_jumps })
     }
 }
 
@@ -62,7 +72,7 @@ impl Simulation for MarketSimulation {
             stepper: Stepper::new(&self.plan),
             jump_scratch: JumpScratch::default(),
             trail: None,
-            adjoint: Adjoint::new(&self.plan),
+            adjoint: Adjoint::new(&self.plan, self.chain.as_ref().map(|_| ByCoefficient::new(&self.plan))),
             simulation: self,
         })
     }
@@ -98,7 +108,7 @@ struct MarketPaths {
 
 impl Paths for MarketPaths {
     fn start(&mut self, id: BlockId) {
-        let MarketSimulation { level, plan, sampler, long_jumps, today } = &*self.simulation;
+        let MarketSimulation { level, plan, sampler, long_jumps, today, .. } = &*self.simulation;
         self.state.reset(today);
         self.trail.iter_mut().for_each(Trail::clear);
         self.first_stop = 0;
@@ -131,11 +141,20 @@ impl Paths for MarketPaths {
         self.stepper.step(*level, plan, stop, draws, &mut self.state, self.trail.as_mut());
     }
 
-    fn read(&self, Reading { variable, forward, stop }: Reading) -> Row {
-        let plan = &self.simulation.plan;
+    fn read(&self, reading: Reading, row: &mut Row) {
+        let (MarketSimulation { level, plan, .. }, Reading { variable, forward, stop }) = (&*self.simulation, reading);
         match variable {
-            Variable::Rate => Row(self.state.forwards[forward].x.map(|x| x - plan.model.shift())),
-            Variable::Volatility => self.state.volatility(plan, forward, plan.timeline.times[stop]),
+            Variable::Rate => dispatch!(*level, simd => {
+                let (shifted, shift) = (&self.state.forwards[forward].x, plan.model.shift());
+                for v in 0..VECTORS {
+                    row.set(v, shifted.get(simd, v) - shift);
+                }
+            }),
+            Variable::Volatility => *row = self.state.volatility(plan, forward, plan.timeline.times[stop]),
+            Variable::RateDraw | Variable::VolDraw | Variable::VolFactor => {
+                let draws = &self.draws[(stop - 1 - self.first_stop) * plan.drivers()..][..plan.drivers()];
+                *row = surprises::read(*level, plan, reading, draws);
+            }
         }
     }
 
@@ -144,7 +163,8 @@ impl Paths for MarketPaths {
     }
 
     fn keep_trail(&mut self) {
-        self.trail = Some(Trail::default());
+        let MarketSimulation { plan, chain, .. } = &*self.simulation;
+        self.trail = Some(Trail::new(plan, chain.as_ref().is_some_and(Chain::needs_loadings)));
     }
 
     fn start_adjoint(&mut self, stop: usize) {
@@ -157,6 +177,8 @@ impl Paths for MarketPaths {
         match reading.variable {
             Variable::Rate => (0..LANES).for_each(|lane| forward.x[lane] += by[lane]),
             Variable::Volatility => (0..LANES).for_each(|lane| forward.ln_k[lane] += by[lane] * value[lane]),
+            // Only hedges read these, and no derivative passes through a hedge.
+            Variable::RateDraw | Variable::VolDraw | Variable::VolFactor => {}
         }
     }
 
@@ -165,16 +187,19 @@ impl Paths for MarketPaths {
         self.adjoint.step(*level, plan, stop, trail, &self.state);
     }
 
-    fn add_greeks(&mut self, count: usize, deltas: &mut [f64], vegas: &mut [f64]) {
-        let MarketSimulation { level, plan, .. } = &*self.simulation;
+    fn add_greeks(&mut self, deltas: &mut [f64], vegas: &mut [f64], by_move: &mut [f64]) {
+        let MarketSimulation { level, plan, chain, .. } = &*self.simulation;
         let model = &plan.model;
         self.adjoint.finish(*level, plan);
         for (i, forward) in self.adjoint.forwards.iter().enumerate() {
             // A ceiling is a multiple of today's `k x^β`, and moves with both.
-            let by_ln_ceiling = forward.ln_ceiling.sum(count);
+            let by_ln_ceiling = forward.ln_ceiling.sum(LANES);
             let shifted = model.curve().forwards()[i] + model.shift();
-            deltas[i] += forward.x.sum(count) + by_ln_ceiling * model.beta()[i] / shifted;
-            vegas[i] += (forward.ln_k.sum(count) + by_ln_ceiling) / model.k()[i];
+            deltas[i] += forward.x.sum(LANES) + by_ln_ceiling * model.beta()[i] / shifted;
+            vegas[i] += (forward.ln_k.sum(LANES) + by_ln_ceiling) / model.k()[i];
+        }
+        if let Some((chain, by_coefficient)) = chain.as_ref().zip(self.adjoint.by_coefficient.as_ref()) {
+            chain.add(plan, by_coefficient, by_move);
         }
     }
 }

@@ -7,12 +7,7 @@ impl Script {
     /// when the trade stops looking, so they need no further steps.
     pub(super) fn add_bond_controls(&self) {
         let curve = self.curve();
-        let (mut last_date, mut end) = (0, 0);
-        let roots = self.trade.borrow_mut().nodes().map(|node| *node).collect::<Vec<_>>();
-        for query in self.recorder.graph.borrow().needed_by(roots).filter_map(|op| op.query()) {
-            last_date = last_date.max(curve.place_of(query.seen()).date);
-            end = end.max(curve.place_of(query.reach(curve)).next_date());
-        }
+        let (last_date, end) = self.dates_read();
         let mut maturities = vec![last_date / 3, 2 * last_date / 3, last_date, (last_date + end) / 2, end];
         maturities.dedup();
         for maturity in maturities.into_iter().filter(|maturity| *maturity > 0) {
@@ -20,5 +15,17 @@ impl Script {
             let terms = vec![self.bond(sold, maturity).weighted_by(self.deflator(curve.times()[sold]))];
             self.trade.borrow_mut().controls.push(Control { terms, price: curve.discounts()[maturity], share: 0.0 });
         }
+    }
+
+    /// The last grid date at or before which the trade looks at the market, and the last that it looks ahead to.
+    pub(super) fn dates_read(&self) -> (usize, usize) {
+        let (curve, graph) = (self.curve(), self.recorder.graph.borrow());
+        let (mut last_date, mut end) = (0, 0);
+        let nodes = graph.ancestors(self.trade.borrow().controlled_nodes());
+        for query in nodes.into_iter().filter_map(|node| graph.ops[node as usize].query()) {
+            last_date = last_date.max(curve.place_of(query.seen()).date);
+            end = end.max(curve.place_of(query.reach(curve)).next_date());
+        }
+        (last_date, end)
     }
 }

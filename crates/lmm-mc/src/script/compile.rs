@@ -1,7 +1,7 @@
 //! Turns a script, which asks questions, into a program that reads one model's state.
 
 use super::graph::{Graph, Linear, Node, Op, Trade};
-use super::{Program, Query, Recorder, Script, Value};
+use super::{Ladder, Program, Query, Recorder, Script, Value};
 use crate::Settings;
 use crate::dynamics::Dynamics;
 use crate::timeline::{Demand, Timeline};
@@ -18,15 +18,17 @@ impl Script {
         kept: &mut [Node],
         book: Option<&Timeline>,
         dynamics: &dyn Dynamics,
+        ladder: Option<&mut Ladder>,
         settings: &Settings,
     ) -> Result<Program> {
         let graph = self.recorder.graph.take();
         let roots: Vec<Node> = trades.iter_mut().flat_map(Trade::nodes).chain(&mut *kept).map(|node| *node).collect();
         let needed = graph.mark(roots);
-        let asked = graph.ops.iter().zip(&needed).filter(|(_, needed)| **needed).filter_map(|(op, _)| op.query());
-        let queries: Vec<&Query> = asked.collect();
+        let queries = queries_among(&graph, &needed);
 
-        let demands = self.demands(&queries, &trades);
+        // Hedges have no say in the steps, so that a price meets the same paths with them as without.
+        let unhedged = graph.mark(trades.iter().flat_map(Trade::controlled_nodes).chain(kept.iter().copied()));
+        let demands = self.demands(&queries_among(&graph, &unhedged), &trades);
         let timeline = match book {
             Some(book) => book.thinned(&demands),
             None => {
@@ -35,7 +37,7 @@ impl Script {
             }
         };
         let recorder = Recorder::default();
-        let values = replay(&graph, &needed, dynamics.answer(&queries, &timeline, &recorder), &recorder);
+        let values = replay(&graph, &needed, dynamics.answer(&queries, &timeline, &recorder, ladder), &recorder);
 
         let renamed = |node: Node| values[node as usize].node();
         for trade in &mut trades {
@@ -75,6 +77,10 @@ impl Script {
     }
 }
 
+fn queries_among<'g>(graph: &'g Graph, needed: &[bool]) -> Vec<&'g Query> {
+    graph.ops.iter().zip(needed).filter(|(_, needed)| **needed).filter_map(|(op, _)| op.query()).collect()
+}
+
 /// Each needed node's value, with the answers, in order, in place of the questions.
 fn replay<'r>(graph: &Graph, needed: &[bool], answers: Vec<Value<'r>>, recorder: &'r Recorder) -> Vec<Value<'r>> {
     let (mut answers, mut values) = (answers.into_iter(), Vec::new());
@@ -94,7 +100,7 @@ fn replay<'r>(graph: &Graph, needed: &[bool], answers: Vec<Value<'r>>, recorder:
             Op::Product(a, b) => of(a) * of(b),
             Op::Quotient(a, b) => of(a) / of(b),
             // Only answers hold the others.
-            Op::One | Op::Read(_) | Op::Phase | Op::Either { .. } | Op::Combination(_) => one,
+            Op::One | Op::Read(_) | Op::Phase | Op::Either { .. } | Op::Combination(_) | Op::OnLadder(..) => one,
         });
     }
     values

@@ -1,7 +1,7 @@
 //! The recorded form of a book: operations on rows of paths, and each trade's terms.
 
 use super::query::{Number, Query, Reading};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::hash::{Hash, Hasher};
 
 /// An operation's place in the graph. Operands come before their results.
@@ -33,7 +33,7 @@ impl Hash for Linear {
 pub(crate) enum Op {
     /// The constant 1, which is always node [`Graph::ONE`].
     One,
-    /// A script's question. A program has the model's answer, made of the next four, in its place.
+    /// A script's question. A program has the model's answer, made of the next five, in its place.
     Asked(Query),
     Read(Reading),
     /// The path's [phase](crate::timeline).
@@ -47,6 +47,8 @@ pub(crate) enum Op {
     },
     /// A sum of terms that have no offsets.
     Combination(Vec<Linear>),
+    /// The first, with its derivative by each of some numbered [rungs](super::ladder).
+    OnLadder(Linear, Vec<(u32, Linear)>),
     Copy(Linear),
     PositivePart(Linear),
     /// 1 where the operand is positive, else 0.
@@ -68,6 +70,9 @@ impl Op {
             }
             Self::Sum(a, b) | Self::Product(a, b) | Self::Quotient(a, b) => vec![&mut a.node, &mut b.node],
             Self::Either { phase, before, after, .. } => vec![phase, &mut before.node, &mut after.node],
+            Self::OnLadder(a, rungs) => {
+                [&mut a.node].into_iter().chain(rungs.iter_mut().map(|(_, slope)| &mut slope.node)).collect()
+            }
             Self::Combination(terms) => terms.iter_mut().map(|term| &mut term.node).collect(),
         }
     }
@@ -148,8 +153,29 @@ impl Graph {
         Self { ops, known: HashMap::new() }
     }
 
-    pub fn needed_by(&self, roots: impl IntoIterator<Item = Node>) -> impl Iterator<Item = &Op> {
-        self.ops.iter().zip(self.mark(roots)).filter_map(|(op, needed)| needed.then_some(op))
+    /// The nodes that a few roots depend on, in order. Unlike [`Self::mark`], it costs nothing for the others.
+    pub fn ancestors(&self, roots: impl IntoIterator<Item = Node>) -> BTreeSet<Node> {
+        let (mut found, mut waiting) = (BTreeSet::new(), Vec::from_iter(roots));
+        while let Some(node) = waiting.pop() {
+            if found.insert(node) {
+                waiting.extend(self.ops[node as usize].inputs());
+            }
+        }
+        found
+    }
+
+    /// The same arithmetic as that of `roots`, with every question asked no later than `time`.
+    pub fn brought_forward(&mut self, roots: &[Node], time: f64) -> Vec<Node> {
+        let mut earlier = HashMap::from([(Self::ONE, Self::ONE)]);
+        for node in self.ancestors(roots.iter().copied()).into_iter().filter(|node| *node != Self::ONE) {
+            let mut op = self.ops[node as usize].clone();
+            op.operands().into_iter().for_each(|operand| *operand = earlier[operand]);
+            if let Op::Asked(query) = &mut op {
+                query.bring_forward(time);
+            }
+            earlier.insert(node, self.add(op));
+        }
+        roots.iter().map(|root| earlier[root]).collect()
     }
 }
 
@@ -161,6 +187,12 @@ pub(crate) struct Term {
     pub weight: Node,
     pub rate: Linear,
     pub floor: f64,
+}
+
+impl Term {
+    pub fn nodes(&self) -> [Node; 2] {
+        [self.weight, self.rate.node]
+    }
 }
 
 /// A right to take `payoff` and give up all later stages.
@@ -199,10 +231,29 @@ pub(crate) struct Control {
     pub share: f64,
 }
 
+/// Hedges that are held from one time to a later one, on the way to a right.
+#[derive(Clone, Debug)]
+pub(crate) struct Holding {
+    /// The right's features, as they are seen at the start.
+    pub features: Vec<Node>,
+    /// The rates' volatility then, over today's.
+    pub volatility: Node,
+    /// What a unit of each hedge gains, deflated.
+    pub gains: Vec<Node>,
+}
+
+impl Holding {
+    fn nodes(&mut self) -> impl Iterator<Item = &mut Node> {
+        self.features.iter_mut().chain([&mut self.volatility]).chain(&mut self.gains)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Trade {
     pub stages: Vec<Stage>,
     pub controls: Vec<Control>,
+    /// For each right, those since the one before. Empty if the trade is not hedged.
+    pub holdings: Vec<Vec<Holding>>,
     pub notional: f64,
     /// Whether it is worth the same on every path. Set by the program.
     pub is_certain: bool,
@@ -210,7 +261,13 @@ pub(crate) struct Trade {
 
 impl Default for Trade {
     fn default() -> Self {
-        Self { stages: vec![Stage::default()], controls: Vec::new(), notional: 1.0, is_certain: false }
+        Self {
+            stages: vec![Stage::default()],
+            controls: Vec::new(),
+            holdings: Vec::new(),
+            notional: 1.0,
+            is_certain: false,
+        }
     }
 }
 
@@ -244,6 +301,19 @@ impl Trade {
             stage.right.iter_mut().flat_map(Right::nodes).for_each(|old| *old = node(*old));
         }
         self.controls.iter_mut().for_each(|control| rename(&mut control.terms));
+        self.holdings.iter_mut().flatten().flat_map(Holding::nodes).for_each(|old| *old = node(*old));
+    }
+
+    /// The nodes of its payments and rights.
+    pub fn own_nodes(&self) -> impl Iterator<Item = Node> {
+        let terms = self.stages.iter().flat_map(|stage| &stage.terms).flat_map(Term::nodes);
+        let of_right = |right: &Right| [&[right.payoff, right.deflator], &right.features[..]].concat();
+        terms.chain(self.rights().flat_map(of_right))
+    }
+
+    /// Those, and the nodes of its controls.
+    pub fn controlled_nodes(&self) -> impl Iterator<Item = Node> {
+        self.own_nodes().chain(self.controls.iter().flat_map(|control| &control.terms).flat_map(Term::nodes))
     }
 
     /// Every node that the trade reads.
@@ -255,6 +325,7 @@ impl Trade {
             .stages
             .iter_mut()
             .flat_map(|Stage { terms, right }| of_terms(terms).chain(right.iter_mut().flat_map(Right::nodes)));
-        stages.chain(self.controls.iter_mut().flat_map(|control| of_terms(&mut control.terms)))
+        let controls = self.controls.iter_mut().flat_map(|control| of_terms(&mut control.terms));
+        stages.chain(controls).chain(self.holdings.iter_mut().flatten().flat_map(Holding::nodes))
     }
 }

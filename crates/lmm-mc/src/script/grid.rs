@@ -1,7 +1,7 @@
 //! A script's questions by grid date, as thin wrappers over those by time.
 
 use super::{Script, Value};
-use core_types::{Error, Swap};
+use core_types::{Error, IndexLoan, Swap};
 
 impl Script {
     /// A forward as seen at a grid date; its fixing, if that has passed.
@@ -54,7 +54,8 @@ impl Script {
         // The discounting forwards telescope, which leaves only the basis to add up.
         let ends = [(times[swap.start()], 1.0), (times[swap.end()], -1.0)];
         let basis = (swap.start()..swap.end()).map(|i| (times[i + 1], curve.accruals()[i] * curve.basis()[i]));
-        self.value_at(times[date], ends.into_iter().chain(basis)) / self.annuity(swap, date)
+        let loans = (swap.start()..swap.end()).map(|i| IndexLoan { start: times[i], end: times[i + 1], amount: 1.0 });
+        self.floating_value_at(times[date], ends.into_iter().chain(basis), loans) / self.annuity(swap, date)
     }
 
     /// [`Self::pay_at`] a grid date.

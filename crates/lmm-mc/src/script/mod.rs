@@ -8,16 +8,20 @@ mod bond_controls;
 mod compile;
 mod graph;
 mod grid;
+mod holdings;
 mod jumps;
+mod ladder;
 mod observations;
 mod program;
 mod query;
 mod recorder;
+mod schedule;
 mod value;
 
-pub(crate) use graph::{Control, Node, Right, Term, Trade};
+pub(crate) use graph::{Control, Holding, Node, Right, Stage, Term, Trade};
+pub(crate) use ladder::{Ladder, Rung};
 pub(crate) use program::Program;
-pub(crate) use query::{Query, Reading, Variable};
+pub(crate) use query::{Number, Query, Reading, Surprise, Variable};
 pub(crate) use recorder::Recorder;
 pub use value::Value;
 
@@ -48,6 +52,8 @@ pub struct Script {
     curve: ForwardCurve,
     /// A long jump lands on grid dates only.
     is_long_jump: bool,
+    /// Whether a [`Ladder`] will tell the index's curve from the one that discounts.
+    has_ladder: bool,
     recorder: Recorder,
     trade: RefCell<Trade>,
     /// The control instrument that payments go to, while one is being written.
@@ -62,18 +68,31 @@ impl Script {
         Self {
             curve: curve.clone(),
             is_long_jump: settings.scheme == Scheme::LongJump,
+            has_ladder: false,
             recorder: Recorder::default(),
             trade: RefCell::default(),
             control: RefCell::default(),
         }
     }
 
-    /// Runs each product, and takes what it wrote or its mistake.
-    pub(crate) fn record_all(&self, products: &[&dyn Product], bond_controls: bool) -> Result<Vec<Result<Trade>>> {
+    pub(crate) fn with_ladder(self, has_ladder: bool) -> Self {
+        Self { has_ladder, ..self }
+    }
+
+    /// Runs each product, and takes what it wrote or its mistake. Each gets the `controls` that those settings ask for.
+    pub(crate) fn record_all(
+        &self,
+        products: &[&dyn Product],
+        controls: Option<&Settings>,
+    ) -> Result<Vec<Result<Trade>>> {
         let record = |product: &&dyn Product| {
             let written = product.cash_flows(self);
-            if bond_controls && written.is_ok() {
+            let controls = controls.filter(|_| written.is_ok());
+            if controls.is_some_and(|settings| settings.control_variates) {
                 self.add_bond_controls();
+            }
+            if controls.is_some_and(|settings| !settings.is_unhedged) && !self.is_long_jump {
+                self.add_holdings();
             }
             if self.recorder.graph.borrow().is_full() {
                 let limit = Graph::MAX_NODES;

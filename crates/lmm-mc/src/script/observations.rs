@@ -2,7 +2,7 @@
 
 use super::query::{Number, Query};
 use super::{Script, Value};
-use core_types::{Error, Fixing, ensure};
+use core_types::{Error, Fixing, Flow, IndexLoan, ensure};
 
 impl Script {
     /// The price at `time` of one unit paid at `maturity`.
@@ -12,21 +12,39 @@ impl Script {
 
     /// The value at `time` of fixed amounts, each given after the time at which it is paid.
     pub fn value_at(&self, time: f64, flows: impl IntoIterator<Item = (f64, f64)>) -> Value<'_> {
-        let checked = |seen: f64| {
-            let flow = |(paid, amount): (f64, f64)| {
-                let paid = self.checked("a bond", paid)?;
-                let amount = ensure::finite("a bond's amount", amount).map_err(|error| self.fail(error)).ok()?;
-                self.is_in_order("a bond", seen, paid).then_some((Number(paid), Number(amount)))
-            };
-            Some((seen, flows.into_iter().filter(|(_, amount)| *amount != 0.0).map(flow).collect::<Option<Vec<_>>>()?))
-        };
-        match self.stop_time("a bond", time).and_then(checked) {
-            Some((seen, flows)) if flows.iter().all(|(paid, _)| paid.0 == seen) => {
-                self.constant(flows.iter().map(|(_, amount)| amount.0).sum())
+        self.floating_value_at(time, flows, [])
+    }
+
+    /// The same for amounts that stand for floating coupons. By the `loans` that those hold, risk can tell the
+    /// index's curve from the one that discounts.
+    #[doc(hidden)]
+    pub fn floating_value_at(
+        &self,
+        time: f64,
+        flows: impl IntoIterator<Item = Flow>,
+        loans: impl IntoIterator<Item = IndexLoan>,
+    ) -> Value<'_> {
+        let asked = self.stop_time("a bond", time).and_then(|seen| {
+            let flows = self.checked_flows(seen, flows)?;
+            if flows.iter().all(|(paid, _)| paid.0 == seen) {
+                return Some(self.constant(flows.iter().map(|(_, amount)| amount.0).sum()));
             }
-            Some((seen, flows)) => self.recorder.ask(Query::Flows { flows, seen: Number(seen) }),
-            None => self.constant(1.0),
-        }
+            let loan = |IndexLoan { start, end, amount }| {
+                Some([self.checked("a rate", start)?.max(seen), self.checked("a rate", end)?, amount].map(Number))
+            };
+            let loans = if self.has_ladder { loans.into_iter().map(loan).collect::<Option<_>>()? } else { Vec::new() };
+            Some(self.recorder.ask(Query::Flows { flows, loans, seen: Number(seen) }))
+        });
+        asked.unwrap_or(self.constant(1.0))
+    }
+
+    fn checked_flows(&self, seen: f64, flows: impl IntoIterator<Item = Flow>) -> Option<Vec<(Number, Number)>> {
+        let flow = |(paid, amount): Flow| {
+            let paid = self.checked("a bond", paid)?;
+            let amount = ensure::finite("a bond's amount", amount).map_err(|error| self.fail(error)).ok()?;
+            self.is_in_order("a bond", seen, paid).then_some((Number(paid), Number(amount)))
+        };
+        flows.into_iter().filter(|(_, amount)| *amount != 0.0).map(flow).collect()
     }
 
     /// The index's simple rate from `start` to `end`, as seen at `time`, on the curve's own day count.

@@ -2,7 +2,7 @@
 
 use super::graph::{Graph, Linear, Node, Op, Term, Trade};
 use super::jumps::{self, Jump};
-use super::query::Reading;
+use super::schedule::Schedule;
 use crate::lanes::{LANES, Row, VECTORS, Vector};
 use crate::timeline::Timeline;
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -14,10 +14,7 @@ pub(crate) struct Program {
     graph: Graph,
     pub trades: Vec<Trade>,
     pub timeline: Timeline,
-    /// The nodes that the model fills at each stop, up to the last that matters.
-    pub readings: Vec<Vec<(usize, Reading)>>,
-    /// The node of the paths' phases, if any time lies between two stops.
-    pub phase: Option<usize>,
+    pub schedule: Schedule,
     /// By node. Found only for the Greeks.
     pub jumps: BTreeMap<usize, Jump>,
 }
@@ -39,30 +36,28 @@ impl Program {
     pub(super) fn new(graph: Graph, mut trades: Vec<Trade>, kept: &mut [Node], timeline: Timeline) -> Self {
         let is_random = graph.random_nodes();
         for trade in &mut trades {
-            let controls = std::mem::take(&mut trade.controls);
-            let is_certain = trade.nodes().all(|node| !is_random[*node as usize]);
+            let is_certain = trade.own_nodes().all(|node| !is_random[node as usize]);
             trade.is_certain = is_certain;
-            if !trade.is_certain {
-                trade.controls = controls;
+            if is_certain {
+                trade.controls.clear();
+                trade.holdings.clear();
             }
         }
         let graph = graph.pruned(trades.iter_mut().flat_map(Trade::nodes).chain(kept).collect());
 
         // An exercise right is a stop to reach, even if it reads nothing there.
         let rights = trades.iter().flat_map(Trade::rights).map(|right| timeline.between(right.time).latest());
-        let mut readings = vec![Vec::new(); rights.max().unwrap_or(0) + 1];
-        for (node, op) in graph.ops.iter().enumerate() {
-            if let Op::Read(reading) = *op {
-                readings.resize(readings.len().max(reading.stop + 1), Vec::new());
-                readings[reading.stop].push((node, reading));
-            }
-        }
-        let phase = graph.ops.iter().position(|op| *op == Op::Phase);
-        Self { graph, trades, timeline, readings, phase, jumps: BTreeMap::new() }
+        let schedule = Schedule::new(&graph, rights.max().unwrap_or(0));
+        Self { graph, trades, timeline, schedule, jumps: BTreeMap::new() }
+    }
+
+    /// From now on only the trades' own rows outlive a run, so nothing can be differentiated, and no path can branch.
+    pub fn share_rows(&mut self) {
+        self.schedule.share_rows(self.trades.iter_mut().flat_map(Trade::nodes).collect());
     }
 
     pub fn last_stop(&self) -> usize {
-        self.readings.len() - 1
+        self.schedule.readings.len() - 1
     }
 
     /// Readies the jumps for [`Self::differentiate`]. Each should then see some pilot paths.
@@ -72,14 +67,15 @@ impl Program {
 
     /// The rows that a block needs.
     pub fn size(&self) -> usize {
-        self.graph.ops.len()
+        self.schedule.rows
     }
 
-    /// The nodes that a trade's payments depend on, last first.
-    pub fn upstream_of(&self, trade: &Trade) -> Vec<usize> {
-        let terms = trade.stages.iter().flat_map(|stage| &stage.terms).flat_map(|term| [term.weight, term.rate.node]);
-        let needed = self.graph.mark(terms.chain(trade.rights().flat_map(|right| [right.payoff, right.deflator])));
-        (0..needed.len()).rev().filter(|node| needed[*node]).collect()
+    /// The nodes that some trades' payments depend on, last first.
+    pub fn upstream_of(&self, trades: &[usize]) -> Vec<usize> {
+        let stages = || trades.iter().flat_map(|trade| &self.trades[*trade].stages);
+        let terms = stages().flat_map(|stage| &stage.terms).flat_map(Term::nodes);
+        let rights = stages().flat_map(|stage| &stage.right).flat_map(|right| [right.payoff, right.deflator]);
+        self.graph.ancestors(terms.chain(rights)).into_iter().rev().map(|node| node as usize).collect()
     }
 
     /// The last stop that any of these nodes reads.
@@ -91,6 +87,7 @@ impl Program {
     /// Hashes what the trades pay.
     pub fn hash_terms(&self, hasher: &mut impl Hasher) {
         self.graph.ops.hash(hasher);
+        self.trades.iter().for_each(|trade| trade.notional.to_bits().hash(hasher));
         for term in self.trades.iter().flat_map(|trade| &trade.stages).flat_map(|stage| &stage.terms) {
             (term.coefficient.to_bits(), term.weight, term.rate, term.floor.to_bits()).hash(hasher);
         }
@@ -101,18 +98,16 @@ impl Program {
         nodes.iter().any(|node| matches!(self.graph.ops[*node], Op::Step(_)))
     }
 
-    /// Fills every row that the kernel has not.
-    pub fn evaluate(&self, level: Level, rows: &mut [Row]) {
+    /// Works out all that a stop's readings complete.
+    pub fn evaluate(&self, level: Level, stop: usize, rows: &mut [Row]) {
         dispatch!(level, simd => {
             let (zero, one) = (Vector::splat(simd, 0.0), Vector::splat(simd, 1.0));
-            for (node, op) in self.graph.ops.iter().enumerate() {
-                let (earlier, rest) = rows.split_at_mut(node);
-                let out = &mut rest[0];
+            for &(out, ref op) in &self.schedule.operations[stop] {
                 macro_rules! fill {
                     (|$($operand:ident),*| $value:expr) => {
                         for v in 0..VECTORS {
-                            $(let $operand = $operand.get(simd, earlier, v);)*
-                            out.set(v, $value);
+                            $(let $operand = $operand.get(simd, rows, v);)*
+                            rows[out].set(v, $value);
                         }
                     };
                 }
@@ -122,9 +117,9 @@ impl Program {
                         let phase = Linear { node: phase, scale: 1.0, offset: 0.0 };
                         fill!(|phase, before, after| phase.simd_lt(share.0).select(after, before));
                     }
-                    Op::Combination(ref terms) => *out = combination(simd, terms, earlier),
-                    Op::One => *out = Row::splat(1.0),
-                    Op::Copy(a) => fill!(|a| a),
+                    Op::Combination(ref terms) => rows[out] = combination(simd, terms, rows),
+                    Op::One => rows[out] = Row::splat(1.0),
+                    Op::Copy(a) | Op::OnLadder(a, _) => fill!(|a| a),
                     Op::PositivePart(a) => fill!(|a| a.simd_lt(0.0).select(zero, a)),
                     Op::Step(a) => fill!(|a| a.simd_gt(0.0).select(one, zero)),
                     Op::Sqrt(a) => fill!(|a| a.sqrt()),
@@ -138,8 +133,15 @@ impl Program {
         });
     }
 
-    /// Passes the derivatives in `adjoints` back through `nodes`, last first, to the observations.
-    pub fn differentiate(&self, level: Level, nodes: &[usize], rows: &[Row], adjoints: &mut [Row]) {
+    /// Passes the derivatives in `adjoints` back through `nodes`, last first, to the observations and the ladder's rungs.
+    pub fn differentiate(
+        &self,
+        level: Level,
+        nodes: &[usize],
+        rows: &[Row],
+        adjoints: &mut [Row],
+        by_rung: &mut [f64],
+    ) {
         dispatch!(level, simd => {
             let zero = Vector::splat(simd, 0.0);
             for &node in nodes {
@@ -162,6 +164,14 @@ impl Program {
                     Op::Combination(ref terms) => {
                         for term in terms {
                             credit!(term, |by, _, _| by);
+                        }
+                    }
+                    Op::OnLadder(a, ref rungs) => {
+                        credit!(a, |by, _, _| by);
+                        let by_a_constant = rest[0].sum(LANES);
+                        for (rung, slope) in rungs {
+                            let by_its_node = rest[0].dot(simd, &rows[slope.node as usize]);
+                            by_rung[*rung as usize] += slope.scale * by_its_node + slope.offset * by_a_constant;
                         }
                     }
                     Op::Copy(a) => credit!(a, |by, _, _| by),

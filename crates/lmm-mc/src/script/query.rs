@@ -24,13 +24,27 @@ pub(crate) enum Query {
     Forward { forward: usize, seen: Number },
     /// The random part of that rate's volatility.
     Volatility { forward: usize, seen: Number },
-    /// The value of fixed amounts, each with its time of payment.
-    Flows { flows: Vec<(Number, Number)>, seen: Number },
+    /// The value of fixed amounts, each with its time of payment. `loans` has the start, the end and the amount of
+    /// each [`IndexLoan`](core_types::IndexLoan) that they stand for.
+    Flows { flows: Vec<(Number, Number)>, loans: Vec<[Number; 3]>, seen: Number },
     /// What one unit at `start` grows to by `end`, on the discounting curve: the days gone by at their own rates, and
     /// the rest at the forward rate.
     Growth { start: Number, end: Number, seen: Number },
     /// Today's value, on this path, of one unit paid at `seen`.
     Deflator { seen: Number },
+    /// What a hedge of `sort` on a grid period's rate gains since `from`. Its mean, given all up to then, is zero.
+    Surprise { sort: Surprise, forward: usize, from: Number, seen: Number },
+}
+
+/// What no bond hedges. Each is made from the draws themselves, so its mean is zero whatever the step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Surprise {
+    /// The volatility's relative move.
+    Vega,
+    /// The square of the rate's shock, less its variance.
+    Gamma,
+    /// The rate's shock times the part of the volatility's that is apart from it.
+    Vanna,
 }
 
 impl Query {
@@ -39,15 +53,29 @@ impl Query {
         | Self::Volatility { seen, .. }
         | Self::Flows { seen, .. }
         | Self::Growth { seen, .. }
-        | Self::Deflator { seen }) = self;
+        | Self::Deflator { seen }
+        | Self::Surprise { seen, .. }) = self;
         seen.0
+    }
+
+    /// Asks it at `time`, if that is sooner.
+    pub fn bring_forward(&mut self, time: f64) {
+        let (Self::Forward { seen, .. }
+        | Self::Volatility { seen, .. }
+        | Self::Flows { seen, .. }
+        | Self::Growth { seen, .. }
+        | Self::Deflator { seen }
+        | Self::Surprise { seen, .. }) = self;
+        seen.0 = seen.0.min(time);
     }
 
     /// The last time on the curve that it depends on.
     pub fn reach(&self, curve: &ForwardCurve) -> f64 {
         match self {
-            Self::Forward { forward, .. } | Self::Volatility { forward, .. } => curve.times()[forward + 1],
-            Self::Flows { flows, seen } => flows.iter().fold(seen.0, |last, (paid, _)| last.max(paid.0)),
+            Self::Forward { forward, .. } | Self::Volatility { forward, .. } | Self::Surprise { forward, .. } => {
+                curve.times()[forward + 1]
+            }
+            Self::Flows { flows, seen, .. } => flows.iter().fold(seen.0, |last, (paid, _)| last.max(paid.0)),
             Self::Growth { end, .. } => end.0,
             Self::Deflator { seen } => seen.0,
         }
@@ -71,6 +99,12 @@ impl Query {
 pub(crate) enum Variable {
     Rate,
     Volatility,
+    /// The standard normal that drove the rate in the step to the stop.
+    RateDraw,
+    /// One that drove its volatility, and is independent of that; zero if there is none.
+    VolDraw,
+    /// The factor of mean one that the volatility's own draw gave it in that step.
+    VolFactor,
 }
 
 /// A part of a model's state at a stop.

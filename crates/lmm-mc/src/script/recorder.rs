@@ -1,6 +1,7 @@
 //! Where arithmetic on [`Value`]s is written down.
 
 use super::graph::{Graph, Linear, Node, Op};
+use super::ladder::{Ladder, Rung};
 use super::query::{Number, Query, Reading};
 use super::value::{Known, Value};
 use crate::timeline::Between;
@@ -44,6 +45,19 @@ impl Recorder {
         let (before, after) = (before.linear(), at_stop(time.stop + 1).linear());
         let phase = Value::of(self, Op::Phase, Known::TODAY).node();
         Value::of(self, Op::Either { phase, share: Number(time.share), before, after }, Known::TODAY)
+    }
+
+    /// A value whose derivative by each rung is the sum of its `slopes` there.
+    pub fn on_ladder<'r>(&'r self, value: Value<'r>, slopes: Vec<(Rung, Value<'r>)>, ladder: &mut Ladder) -> Value<'r> {
+        let mut merged = BTreeMap::<(u32, Node), Linear>::new();
+        for (rung, slope) in slopes {
+            let (Some(number), slope) = (ladder.number_of(rung), slope.linear()) else { continue };
+            let sum = merged.entry((number, slope.node)).or_insert(Linear { scale: 0.0, offset: 0.0, ..slope });
+            sum.scale += slope.scale;
+            sum.offset += slope.offset;
+        }
+        let rungs: Vec<_> = merged.into_iter().map(|((number, _), slope)| (number, slope)).collect();
+        if rungs.is_empty() { value } else { Value::of(self, Op::OnLadder(value.linear(), rungs), Known::TODAY) }
     }
 
     /// A weighted sum, as one operation.

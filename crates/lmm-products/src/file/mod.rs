@@ -83,12 +83,30 @@ const TRIGGERS: [(&str, Trigger); 4] = [
     ("down-and-out", Trigger::DownAndOut),
 ];
 
-pub(crate) fn trade(table: &Table) -> Result<Trade> {
+/// Whether a key is one that a desk keeps beside its trades, and that cannot bear on a price.
+fn is_descriptive(key: &str) -> bool {
+    let keys = "book comment comments counterparty description desk note notes portfolio remark remarks trader";
+    keys.split(' ').any(|it| it == key)
+}
+
+/// Whether some type of trade reads a key, so that it cannot be passed over where another does not.
+pub fn is_a_term(key: &str) -> bool {
+    let mut terms = TYPES.iter().flat_map(|(_, Reader(_, keys))| keys.iter().copied().flatten());
+    ["id", "type", "notional"].contains(&key)
+        || terms.any(|term| *term == key)
+        || convention_keys().any(|(it, _)| it == key)
+}
+
+/// `label` is a further key that says nothing of the trade's terms.
+pub(crate) fn trade(table: &Table, label: Option<&str>) -> Result<Trade> {
     let name = table.required::<&str>("type")?.trim().to_lowercase().replace([' ', '_'], "-");
     let Reader(read, keys) = document::named("type", &name, TYPES)?;
     let conventions = conventions(table)?;
     let of_dates: Vec<&str> = convention_keys().map(|(key, _)| key).filter(|_| conventions.is_some()).collect();
-    table.allow(&[&["id", "type", "notional"], &keys.concat()[..], &of_dates].concat())?;
+    let terms = [&["id", "type", "notional"], &keys.concat()[..], &of_dates].concat();
+    if let Some(key) = table.keys().find(|key| !terms.contains(key) && !is_descriptive(key) && Some(*key) != label) {
+        return Err(table.locate(document::unknown("key", key, terms)));
+    }
     let settlement = table.optional("settlement")?.map(|word| document::named("settlement", word, &SETTLEMENTS));
     let (mut expiry, mut exercise_dates) =
         (table.optional::<Time>("expiry")?, table.optional::<Vec<Time>>("exercise_dates")?);

@@ -2,12 +2,13 @@
 
 use super::Leg;
 use crate::features::{Features, Right};
+use crate::floating::Replication;
 use crate::plausibility::checked_rate;
 use crate::schedule::{Period, Timetable, period_at};
 use crate::statement::{Coupon, unpaid};
 use crate::swap_legs::SwapLegs;
 use crate::{Index, Payoff, Piece};
-use core_types::{Error, Flow, OptionType, Result, ensure};
+use core_types::{Error, OptionType, Result, ensure};
 use lmm_mc::{Script, Value};
 
 /// A leg on a curve.
@@ -112,7 +113,7 @@ impl Leg {
     pub(crate) fn cash_flows(&self, script: &Script, timetable: &Timetable, features: &Features) -> Result<()> {
         let leg = self.resolve(timetable, features)?;
         if self.is_linear() && leg.rights.is_empty() {
-            script.pay_at(0.0, script.value_at(0.0, self.linear_flows(timetable, &leg)?));
+            self.linear_flows(timetable, &leg)?.pay_today(script);
             return Ok(());
         }
         let count = leg.periods.len();
@@ -179,35 +180,32 @@ impl Leg {
     }
 
     /// Fixed amounts that are worth what a linear leg is.
-    fn linear_flows(&self, timetable: &Timetable, leg: &Resolved) -> Result<Vec<Flow>> {
-        let mut flows = self.funding_flows(timetable, leg)?;
+    fn linear_flows(&self, timetable: &Timetable, leg: &Resolved) -> Result<Replication> {
+        let mut coupons = self.funding_flows(timetable, leg)?;
         for (n, period) in unpaid(timetable, &leg.periods) {
             let amount = leg.notionals[n] * period.accrual;
-            flows.push((period.paid, amount * self.bounded(leg.spreads[n])));
+            coupons.flows.push((period.paid, amount * self.bounded(leg.spreads[n])));
             if self.gearing != 0.0 {
-                flows.extend(timetable.floating_rate(period)?.replicated(
-                    timetable.curve,
-                    amount * self.gearing,
-                    period.paid,
-                ));
+                let rate = timetable.floating_rate(period)?;
+                coupons.add(rate.replicated(timetable.curve, amount * self.gearing, period.paid));
             }
         }
-        Ok(flows)
+        Ok(coupons)
     }
 
-    fn funding_flows(&self, timetable: &Timetable, leg: &Resolved) -> Result<Vec<Flow>> {
-        let mut flows = Vec::new();
+    fn funding_flows(&self, timetable: &Timetable, leg: &Resolved) -> Result<Replication> {
+        let mut coupons = Replication::default();
         for (n, period) in &leg.funding {
             let amount = -leg.notionals[*n] * period.accrual;
-            flows.extend(timetable.floating_rate(period)?.replicated(timetable.curve, amount, period.paid));
-            flows.push((period.paid, amount * self.funding_spread.unwrap_or(0.0)));
+            coupons.add(timetable.floating_rate(period)?.replicated(timetable.curve, amount, period.paid));
+            coupons.flows.push((period.paid, amount * self.funding_spread.unwrap_or(0.0)));
         }
-        Ok(flows)
+        Ok(coupons)
     }
 
     pub(crate) fn pieces(&self, timetable: &Timetable, features: &Features) -> Result<Option<Vec<Piece>>> {
         let leg = self.resolve(timetable, features)?;
-        let today = |flows: Vec<Flow>| Piece::cash(timetable.curve.value_of(&flows), 0.0);
+        let today = |coupons: Replication| Piece::cash(timetable.curve.value_of(&coupons.flows), 0.0);
         if !self.is_plain() || !leg.rights.is_empty() {
             return Ok(None);
         } else if self.is_linear() {

@@ -17,6 +17,7 @@ mod resolution;
 #[must_use]
 pub struct Trade {
     id: Option<String>,
+    group: Option<String>,
     notional: Notional,
     features: Features,
     terms: Terms,
@@ -68,7 +69,7 @@ impl From<Leg> for Trade {
 
 impl Trade {
     fn of(terms: Terms) -> Self {
-        Self { id: None, notional: Notional(None), features: Features::default(), terms }
+        Self { id: None, group: None, notional: Notional(None), features: Features::default(), terms }
     }
 
     pub(crate) fn unreadable(error: Error) -> Self {
@@ -158,6 +159,11 @@ impl Trade {
         Self { id: Some(id.into()), ..self }
     }
 
+    /// Puts the trade in a group, such as a desk's book, whose risk can be taken together.
+    pub fn with_group(self, group: impl Into<String>) -> Self {
+        Self { group: Some(group.into()), ..self }
+    }
+
     /// Sets the notional. Default: 1. A negative one is the other side of the trade.
     pub fn with_notional(self, notional: f64) -> Self {
         Self { notional: Notional(Some(notional)), ..self }
@@ -238,6 +244,11 @@ impl Trade {
     /// The trade's name; empty if it has none.
     pub fn id(&self) -> &str {
         self.id.as_deref().unwrap_or_default()
+    }
+
+    /// The trade's group, if it has one.
+    pub fn group(&self) -> Option<&str> {
+        self.group.as_deref()
     }
 
     /// The notional.

@@ -7,7 +7,7 @@ use crate::schedule::{Schedule, Timetable};
 use crate::swaps::{Holding, SwapTerms};
 use crate::zero_coupon::{self, CallableZero};
 use crate::{Coupon, Leg, OptionStrip, Piece, Settlement, path_caps};
-use core_types::{Error, ForwardCurve, Result, Strike, ensure};
+use core_types::{Error, ForwardCurve, OptionType, Result, Strike, ensure};
 use lmm_mc::{Product, Script};
 
 impl Trade {
@@ -84,6 +84,25 @@ impl Trade {
     #[doc(hidden)]
     pub fn has_run_off(&self, curve: &ForwardCurve) -> bool {
         matches!(self.timetable(curve), Ok(None))
+    }
+
+    /// The same trade, with a strike that is given from the money as the rate that it comes to on this curve.
+    #[doc(hidden)]
+    pub fn struck_on(&self, curve: &ForwardCurve) -> Result<Self> {
+        let mut struck = self.clone();
+        let (Some(timetable), features) = (&self.timetable(curve)?, &self.features) else { return Ok(struck) };
+        let of_caplets = |options: &OptionStrip| {
+            Ok::<_, Error>(options.caplets(timetable, features)?.first().map_or(options.strike, |it| it.strike.into()))
+        };
+        match &mut struck.terms {
+            Terms::Swap(swap) => swap.strike = swap.strike_today(timetable, features)?.into(),
+            Terms::Options(options) => options.strike = of_caplets(options)?,
+            Terms::Flexi { schedule, strike, .. } => {
+                *strike = of_caplets(&OptionStrip::new(OptionType::Call, schedule.start, schedule.end, *strike))?;
+            }
+            _ => {}
+        }
+        Ok(struck)
     }
 
     /// The rate that its coupons or options are on.

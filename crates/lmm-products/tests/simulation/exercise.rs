@@ -45,7 +45,7 @@ fn with_one_date_it_is_the_european() {
         Trade::bermudan_swaption(Side::Receiver, 1.0, 5.0, 0.045).with_non_call(4.0),
     ];
     for (name, model) in models::all(Fixing::InAdvance) {
-        let found = price(&model, &book, &paths(1024));
+        let found = price(&model, &book, &paths(1024).hedges(false));
         assert!(found.iter().all(|it| (it.value - found[0].value).abs() < 1e-15), "{name}: {found:?}");
     }
 }

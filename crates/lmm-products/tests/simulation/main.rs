@@ -7,9 +7,11 @@ mod dated;
 mod errors;
 mod exercise;
 mod greeks;
+mod hedges;
 mod identities;
 mod martingales;
 mod models;
+mod moves;
 mod surfaces;
 
 use core_types::Estimate;

@@ -28,7 +28,7 @@ pub(super) fn read(sheets: &[Sheet], notes: &mut Notes) -> Result<Vec<CmsQuote>>
             notes.pass_over_with_warning(&sheet.place, format_args!(", as {why} (docs/markets.md)"));
             continue;
         };
-        for RawRecord { place, fields } in rows {
+        for RawRecord { place, fields, .. } in rows {
             let row = Row::new(fields)?;
             for key in row.0.keys().filter(|key| !COLUMNS.contains(&key.as_str())) {
                 notes.warn(&sheet.place, format_args!("passed over an {}", document::unknown("column", key, COLUMNS)));

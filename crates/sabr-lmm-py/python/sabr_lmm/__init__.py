@@ -9,6 +9,7 @@ from ._model import Model, read_model
 from ._native import VERSION
 from ._paths import Paths, simulate, write_paths
 from ._pricing import Prices, price
+from ._scenarios import read_scenarios
 from ._trades import read_fixings, read_trades, sample_fixings, sample_trades
 
 __version__ = VERSION
@@ -33,6 +34,7 @@ __all__ = [
     "read_fixings",
     "read_market",
     "read_model",
+    "read_scenarios",
     "read_trades",
     "sample_fixings",
     "sample_market",

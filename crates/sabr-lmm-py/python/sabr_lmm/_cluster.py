@@ -17,18 +17,30 @@ from . import _convert, _native
 _TASKS_PER_THREAD = 4
 
 
-def price(client: Any, model: _native.Model, trades: str, options: dict[str, Any]) -> tuple[str, str, str]:
-    from distributed import as_completed
-
+def price(
+    client: Any, model: _native.Model, trades: str, market: _native.Market | None, options: dict[str, Any]
+) -> tuple[str, str, str]:
     progress = options.get("progress")
     sent = _convert.plain({key: value for key, value in options.items() if key != "progress"})
     # Made here first, so that bad input fails before any task is sent.
-    job = _native.Job(model, trades, {**sent, "progress": progress})
+    job = _native.Job(model, trades, {**sent, "market": market, "progress": progress})
     # Dask already runs a task on each core.
-    recipe = _convert.to_json([model.to_json(), trades, {**sent, "threads": sent.get("threads") or 1}])
-    tasks = min(job.parts(), _TASKS_PER_THREAD * max(sum(client.nthreads().values()), 4))
-    edges = [job.parts() * n // tasks for n in range(tasks + 1)]
-    futures = [client.submit(run_parts, recipe, start, end, pure=False) for start, end in itertools.pairwise(edges)]
+    on_a_worker = {**sent, "threads": sent.get("threads") or 1}
+    recipe = _convert.to_json([model.to_json(), trades, market and market.to_json(), on_a_worker])
+    paths = None
+    while True:
+        parts = _simulate(client, recipe, paths, job.parts(paths), progress)
+        prices, paths = job.merge(paths, parts)
+        if paths is None:
+            return prices
+
+
+def _simulate(client: Any, recipe: str, paths: int | None, count: int, progress: Any) -> list[str]:
+    from distributed import as_completed
+
+    tasks = min(count, _TASKS_PER_THREAD * max(sum(client.nthreads().values()), 4))
+    edges = [count * n // tasks for n in range(tasks + 1)]
+    futures = [client.submit(run_parts, recipe, paths, *ends, pure=False) for ends in itertools.pairwise(edges)]
     try:
         parts = []
         for future in as_completed(futures):
@@ -37,15 +49,16 @@ def price(client: Any, model: _native.Model, trades: str, options: dict[str, Any
                 progress("simulating", len(parts) / tasks)
     finally:
         client.cancel(futures)
-    return job.merge(parts)
+    return parts
 
 
-def run_parts(recipe: str, start: int, end: int) -> str:
-    return _job(recipe).run_parts(start, end)
+def run_parts(recipe: str, paths: int | None, start: int, end: int) -> str:
+    return _job(recipe).run_parts(paths, start, end)
 
 
 @functools.lru_cache(maxsize=2)
 def _job(recipe: str) -> _native.Job:
     """A worker fits a job's exercise rules once, not once for each task."""
-    model, trades, options = json.loads(recipe)
+    model, trades, market, options = json.loads(recipe)
+    options["market"] = market and _native.Market.from_json(market)
     return _native.Job(_native.Model.from_json(model), trades, options)

@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Unpack
 
-from . import _cluster, _convert, _native, _trades
+from . import _cluster, _convert, _native, _scenarios, _trades
 from ._errors import InputError
-from ._result import TableResult, warn
+from ._market import Market
+from ._result import warn
+from ._risk import RiskResult
 
 if TYPE_CHECKING:
     import pandas as pd
     from distributed import Client
 
     from ._model import Model
+    from ._scenarios import Scenarios
     from ._trades import Fixings, Trades
     from ._types import PriceOptions
 
 
-class Prices(TableResult):
+class Prices(RiskResult):
     """A priced book. It iterates over the ids, and ``prices[id]`` is that trade's entry in the JSON."""
 
     def __init__(self, outcome: tuple[str, str, str]) -> None:
@@ -57,47 +60,19 @@ class Prices(TableResult):
         return iter(self._trades)
 
     def to_frame(self) -> pd.DataFrame:
-        """By trade: the price, its error and any normal volatility, with the bounds and smile risk if asked for."""
+        """By trade: the price, its error, any normal volatility and each other single figure that was asked for."""
         return _convert.frame([_scalars(trade) for trade in self._trades.values()]).set_index("id")
 
-    def greeks_frame(self) -> pd.DataFrame:
-        """By trade and forward: the derivatives by that forward and by its ``k``."""
-        names = ["delta", "delta_std_error", "vega", "vega_std_error"]
-        rows = [
-            (trade["id"], forward, *values)
-            for trade in self._with_greeks()
-            for forward, values in enumerate(zip(*(trade[f"{name}s"] for name in names), strict=True))
-        ]
-        return _convert.frame(rows, ["id", "forward", *names]).set_index(["id", "forward"])
-
-    def risk_frame(self) -> pd.DataFrame:
-        """By trade and pillar: the change in price for 1 bp of par rate, and of at-the-money normal volatility."""
-        rows = [
-            (
-                trade["id"],
-                rate["pillar"],
-                rate["time"],
-                rate["value"],
-                rate["std_error"],
-                vol["value"],
-                vol["std_error"],
-            )
-            for trade in self._with_greeks()
-            for rate, vol in zip(trade["curve_risk"], trade["vol_risk"], strict=True)
-        ]
-        names = ["id", "pillar", "time", "curve_risk", "curve_risk_std_error", "vol_risk", "vol_risk_std_error"]
-        return _convert.frame(rows, names).set_index(["id", "pillar"])
+    def book_frame(self) -> pd.DataFrame:
+        """The same for the whole book and then each of its groups, with ``book_risk=True`` or ``group_by``."""
+        if "book" not in self._data:
+            raise InputError("these prices have no book's risk; price with book_risk=True")
+        return _convert.frame([_scalars(position) for position in self._book_and_groups()]).set_index("id")
 
     def exercise_frame(self) -> pd.DataFrame:
         """Each exercise right, with the chance that it is used."""
         rows = [{"id": name, **right} for name, trade in self._trades.items() for right in trade.get("exercise", [])]
         return _convert.frame(rows, ["id", "time", "date", "probability"])
-
-    def _with_greeks(self) -> list[dict[str, Any]]:
-        trades = list(self._trades.values())
-        if "deltas" not in trades[0]:
-            raise InputError("these prices have no Greeks; price with greeks=True")
-        return trades
 
 
 def _scalars(trade: dict[str, Any]) -> dict[str, Any]:
@@ -115,6 +90,8 @@ def price(
     trades: Trades,
     *,
     fixings: Fixings | None = None,
+    market: Market | None = None,
+    scenarios: Scenarios | None = None,
     client: Client | None = None,
     **options: Unpack[PriceOptions],
 ) -> Prices:
@@ -122,13 +99,20 @@ def price(
 
     Seasoned trades need ``fixings``: a file, a table with ``date`` and ``rate``, or rates by date.
 
+    With the ``market`` that the model was calibrated to, each price gets its risk to every quote. ``scenarios`` are a
+    file, or a table with ``name``, ``type``, ``move`` and ``at``.
+
     With a Dask ``client`` its workers simulate the paths. On one kind of processor the result equals a local run's,
     bit for bit.
     """
     book, file_warnings = _trades.document(trades, fixings)
+    if market is not None and not isinstance(market, Market):
+        raise TypeError(f"market must be a Market, such as read_market gives, not {type(market).__name__}")
+    native_market = None if market is None else market._native
+    keywords = {**options, "scenarios": None if scenarios is None else _scenarios.document(scenarios)}
     if client is None:
-        prices = Prices(_native.price(model._native, book, {**options}))
+        prices = Prices(_native.price(model._native, book, {**keywords, "market": native_market}))
     else:
-        prices = Prices(_cluster.price(client, model._native, book, {**options}))
+        prices = Prices(_cluster.price(client, model._native, book, native_market, keywords))
     warn([*file_warnings, *prices.warnings])
     return prices

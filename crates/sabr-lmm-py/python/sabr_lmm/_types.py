@@ -59,7 +59,13 @@ class PriceOptions(SimulationOptions, total=False):
     method: Literal["mc", "formula"]
     greeks: bool
     pillars: Iterable[Time]
+    book_risk: bool
+    group_by: str
     smile_risk: bool
+    gamma: bool
+    theta: bool
+    tolerance: float | str
+    hedges: bool
     upper_bound: bool
     skip_bad: bool
     controls: Iterable[str]

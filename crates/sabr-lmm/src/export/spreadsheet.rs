@@ -11,8 +11,8 @@ use std::path::Path;
 
 type Record = Map<String, Value>;
 
-/// Writes a row for each trade, with any risk by pillar, to a `.csv` or `.xlsx` file. A workbook has further sheets for
-/// the total, the skipped trades and the warnings. The file appears whole or not at all.
+/// Writes a row for each trade, and then any for the book and its groups, with any risk by pillar, to a `.csv` or `.xlsx`
+/// file. A workbook has further sheets for the risk to each quote, the total, the skipped trades and the warnings. The file appears whole or not at all.
 pub fn write_prices(path: impl AsRef<Path>, prices: &Prices) -> Result<()> {
     write_table(path.as_ref(), &serde_json::to_value(prices).map_err(Error::invalid)?)
 }
@@ -29,8 +29,12 @@ pub fn write_table(path: &Path, result: &Value) -> Result<()> {
     if result["total"].is_null() {
         return write(path, &[("cash flows", items(&result["trades"]).flat_map(payments).collect()), warnings]);
     }
+    let positions = || items(&result["trades"]).chain(result.get("book")).chain(items(&result["groups"]));
+    let listed = |key: &'static str| positions().flat_map(|position| rows_of(position, key)).collect();
     let sheets = [
-        ("prices", items(&result["trades"]).map(price_record).collect()),
+        ("prices", positions().map(price_record).collect()),
+        ("quote vegas", listed("quote_vegas")),
+        ("quote deltas", listed("quote_deltas")),
         ("total", vec![record(&result["total"])]),
         ("skipped", items(&result["skipped"]).map(record).collect()),
         warnings,
@@ -60,14 +64,25 @@ fn payments(trade: &Value) -> impl Iterator<Item = Record> {
     items(&trade["cash_flows"]).map(|flow| record(trade).into_iter().chain(record(flow)).collect())
 }
 
+/// Each entry of one of a position's lists, after its id.
+fn rows_of<'v>(position: &'v Value, key: &str) -> impl Iterator<Item = Record> + use<'v> {
+    items(&position[key])
+        .map(|entry| [("id".to_owned(), position["id"].clone())].into_iter().chain(record(entry)).collect())
+}
+
 fn price_record(trade: &Value) -> Record {
     let mut fields = record(trade);
-    for risk in ["skew_risk", "vol_of_vol_risk"].into_iter().filter(|risk| trade[risk].is_object()) {
+    for risk in ["skew_risk", "vol_of_vol_risk", "total_vega", "total_delta", "gamma", "theta"]
+        .into_iter()
+        .filter(|risk| trade[risk].is_object())
+    {
         fields.insert(risk.to_owned(), trade[risk]["value"].clone());
         fields.insert(format!("{risk}_std_error"), trade[risk]["std_error"].clone());
     }
-    for risk in ["curve_risk", "vol_risk"] {
-        let heading = |bucket: &Value| format!("{risk}_{}", bucket["pillar"].as_str().unwrap_or_default());
+    for risk in ["curve_risk", "vol_risk", "par_deltas", "gamma_by_pillar", "correlation_risk", "scenarios"] {
+        let heading = |entry: &Value| {
+            format!("{risk}_{}", entry["pillar"].as_str().or(entry["name"].as_str()).unwrap_or_default())
+        };
         fields.extend(items(&trade[risk]).map(|bucket| (heading(bucket), bucket["value"].clone())));
     }
     fields

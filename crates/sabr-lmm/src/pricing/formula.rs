@@ -16,7 +16,10 @@ use swaption_approx::{Cms, Rate, Smile};
 const HALF_SPREAD: f64 = 1e-5;
 
 pub(super) fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Prices> {
-    if options.greeks || options.smile_risk || options.upper_bound || !options.controls.is_empty() {
+    let has_risk = options.needs_greeks() || options.smile_risk || !options.scenarios.is_empty();
+    if options.tolerance.is_some() {
+        return Err(Error::invalid("a formula has no error of sampling for a tolerance to limit; use the method `mc`"));
+    } else if has_risk || options.upper_bound || !options.controls.is_empty() {
         return Err(Error::invalid("risk, the upper bound and controls come from simulation; use the method `mc`"));
     }
     let started = Instant::now();
@@ -33,7 +36,7 @@ pub(super) fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> 
     }
     let warnings = [model.warnings(), warnings, by_finding(caveats, MOST_NAMED)].concat();
     let seconds = started.elapsed().as_secs_f64();
-    let (paths, capped_paths, controls) = Default::default();
+    let (paths, capped_paths, controls, book, groups, scenarios, held) = Default::default();
     let total = Estimate::new(priced.iter().map(|trade| trade.price).sum(), 0.0);
     Ok(Prices {
         method: Method::Formula,
@@ -43,6 +46,10 @@ pub(super) fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> 
         controls,
         trades: priced,
         total,
+        book,
+        groups,
+        scenarios,
+        held,
         skipped,
         warnings,
     })

@@ -2,17 +2,23 @@
 
 mod controls;
 mod formula;
+mod groups;
 mod implied;
 mod job;
 mod options;
+mod plan;
 mod prices;
 mod risk;
+mod scenario;
 mod screening;
-mod smile_risk;
+mod tolerance;
 
 pub use job::{PriceJob, PricePart};
 pub use options::{Control, Method, PriceOptions, parse_route, parse_weights};
-pub use prices::{BadTrade, Bucket, ExerciseDate, Prices, Risk, TradePrice};
+pub use prices::{BadTrade, ExerciseDate, Prices, TradePrice};
+pub use risk::{Bucket, Change, QuoteDelta, QuoteRisk, QuoteVega, Risk};
+pub use scenario::Scenario;
+pub use tolerance::Tolerance;
 
 pub(crate) use screening::MOST_NAMED;
 

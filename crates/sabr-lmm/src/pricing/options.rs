@@ -1,11 +1,14 @@
 //! What to compute beside the prices, and by which method.
 
+use super::{Scenario, Tolerance};
 use core_types::{Error, Result, Time, document};
 use lmm_mc::Settings;
 use lmm_models::Model;
+use market_files::MarketFile;
 use schedules::Fixings;
 use serde::Serialize;
 use std::str::FromStr;
+use std::sync::Arc;
 use swaption_approx::{Approximation, Route, Weights};
 
 /// How to price. Parses from `mc` and `formula`.
@@ -29,7 +32,7 @@ impl FromStr for Method {
     }
 }
 
-/// A set of control variates. Parses from `bonds` and `sabr`.
+/// A set of control variates. Parses from `bonds`, `sabr` and `hedges`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -39,13 +42,16 @@ pub enum Control {
     /// At-the-money caps, floors and swaptions at their formula prices (Rebonato, 2007, section 5). They tie the price
     /// to the formula: its error passes into the price, and the standard error does not show it.
     Sabr,
+    /// What hedging a trade with exercise rights would gain along each path, which adds no bias. They are in use unless
+    /// [`Settings::hedges`] says otherwise.
+    Hedges,
 }
 
 impl FromStr for Control {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        document::named("control", text, &[("bonds", Self::Bonds), ("sabr", Self::Sabr)])
+        document::named("control", text, &[("bonds", Self::Bonds), ("sabr", Self::Sabr), ("hedges", Self::Hedges)])
     }
 }
 
@@ -70,6 +76,12 @@ pub struct PriceOptions {
     pub(super) greeks: bool,
     pub(super) pillars: Option<Vec<Time>>,
     pub(super) smile_risk: bool,
+    pub(super) market: Option<Arc<MarketFile>>,
+    pub(super) book_risk: bool,
+    pub(super) gamma: bool,
+    pub(super) theta: bool,
+    pub(super) scenarios: Vec<Scenario>,
+    pub(super) tolerance: Option<Tolerance>,
     pub(super) upper_bound: bool,
     pub(super) controls: Vec<Control>,
     pub(super) skip_bad: bool,
@@ -101,9 +113,43 @@ impl PriceOptions {
         Self { pillars: Some(pillars.into_iter().map(Into::into).collect()), ..self }
     }
 
-    /// Also finds the risk to skew and to volatility of volatility, which costs four more simulations.
+    /// Also finds the risk to skew and to volatility of volatility. With the Greeks, it gives each forward's share of
+    /// those, and the risk to the correlations.
     pub fn smile_risk(self, wanted: bool) -> Self {
         Self { smile_risk: wanted, ..self }
+    }
+
+    /// Also finds the Greeks, and the [risk to each quote](crate::QuoteRisk) of the market that the model was
+    /// calibrated to. Any other market is refused.
+    pub fn market(self, market: &MarketFile) -> Self {
+        Self { market: Some(Arc::new(market.clone())), ..self }
+    }
+
+    /// Finds the Greeks, and any other risk, for the whole book and for each [group](crate::Trade::with_group) in it, and
+    /// not for each trade. Each group then costs what one trade's risk does.
+    pub fn book_risk(self, wanted: bool) -> Self {
+        Self { book_risk: wanted, ..self }
+    }
+
+    /// Also finds the Greeks, and gamma, which costs twice as much again.
+    pub fn gamma(self, wanted: bool) -> Self {
+        Self { gamma: wanted, ..self }
+    }
+
+    /// Also finds the Greeks, and theta.
+    pub fn theta(self, wanted: bool) -> Self {
+        Self { theta: wanted, ..self }
+    }
+
+    /// Also prices the book in each of these, on the same draws.
+    pub fn scenarios(self, scenarios: impl IntoIterator<Item = Scenario>) -> Self {
+        Self { scenarios: scenarios.into_iter().collect(), ..self }
+    }
+
+    /// Adds paths until each trade's standard error is within this; with [`Self::book_risk`], until the book's is. Any
+    /// number of paths in the settings is then the most. The result is that of a plain run on [`Prices::paths`](crate::Prices::paths).
+    pub fn tolerance(self, tolerance: Tolerance) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
     }
 
     /// Also finds Andersen and Broadie's upper bound.
@@ -137,6 +183,10 @@ impl PriceOptions {
     /// Which formulas give a swap rate's volatility of volatility and skew.
     pub fn route(self, route: Route) -> Self {
         Self { route, ..self }
+    }
+
+    pub(super) fn needs_greeks(&self) -> bool {
+        self.greeks || self.market.is_some() || self.book_risk || self.gamma || self.theta
     }
 
     pub(super) fn approximation<'m>(&self, model: &'m Model) -> Approximation<'m> {

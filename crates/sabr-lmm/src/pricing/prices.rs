@@ -1,11 +1,12 @@
 //! What pricing returns. It serialises to the JSON of the `price` command.
 
 use super::implied::Quoted;
-use super::{Control, Method};
+use super::{Bucket, Change, Control, Method, QuoteRisk, Risk};
 use calibration::Unquoted;
 use core_types::{Estimate, ForwardCurve};
 use lmm_products::{Index, Trade};
 use serde::Serialize;
+use std::collections::BTreeMap;
 
 /// A priced book.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -25,6 +26,18 @@ pub struct Prices {
     pub trades: Vec<TradePrice>,
     /// The sum of their prices, with an error that allows for their sharing the paths.
     pub total: Estimate,
+    /// With [`book_risk`](crate::PriceOptions::book_risk): the price and the risk of all the trades together.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub book: Option<TradePrice>,
+    /// The same for each [group](Trade::with_group), whose name is its `id`, if the trades have any.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<TradePrice>,
+    /// The whole book's profit or loss in each scenario.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub scenarios: Vec<Change>,
+    /// For `gamma`, `theta` and `scenarios`, if they were asked for: what each means, and what it holds fixed.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub held: BTreeMap<&'static str, &'static str>,
     /// The trades that could not be priced, if the options say to skip them.
     pub skipped: Vec<BadTrade>,
     /// What the user should know.
@@ -87,9 +100,45 @@ pub struct TradePrice {
     /// The change in price when every volatility of volatility grows by a hundredth of itself, with `k` held.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub vol_of_vol_risk: Option<Estimate>,
+    /// With the Greeks too, `skew_risk` for each forward's own skew.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub skew_risk_by_forward: Vec<Estimate>,
+    /// And `vol_of_vol_risk`, in the kinds where each forward has a volatility of its own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub vol_of_vol_risk_by_forward: Vec<Estimate>,
+    /// And the change in price when the correlations of the `rates`, or of the `vols`, go a hundredth of the way to one;
+    /// and for 0.01 more of each of their parameters, such as `rates.decay`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub correlation_risk: Vec<Change>,
+    /// The risk to a market's quotes, if one was given.
+    #[serde(flatten)]
+    pub quote_risk: Option<QuoteRisk>,
+    /// The change in the sum of [`Risk::curve_risk`] for 1 bp more of every par rate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gamma: Option<Estimate>,
+    /// The change in each pillar's.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub gamma_by_pillar: Vec<Bucket>,
+    /// The change in value, payments included, over a calendar day in which no forward rate and no volatility moves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub theta: Option<Estimate>,
+    /// The profit or loss in each scenario.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub scenarios: Vec<Change>,
 }
 
 impl TradePrice {
+    pub(super) fn with_upper_bound(self, bound_and_gap: Option<(Estimate, Estimate)>) -> Self {
+        let (bound, gap) = bound_and_gap.unzip();
+        Self {
+            upper_bound: bound.map(|it| it.value),
+            upper_bound_std_error: bound.map(|it| it.std_error),
+            gap: gap.map(|it| it.value),
+            gap_std_error: gap.map(|it| it.std_error),
+            ..self
+        }
+    }
+
     /// Adds what the trade's terms say of its price.
     pub(super) fn of(self, trade: &Trade, curve: &ForwardCurve, unquoted: &[Unquoted]) -> Self {
         let leans_on = |part: &Unquoted| {
@@ -123,39 +172,4 @@ pub struct ExerciseDate {
     pub date: Option<String>,
     /// The chance of exercise there, under the simulation's measure.
     pub probability: f64,
-}
-
-/// A price's derivatives by pathwise adjoints, with any exercise rule held fixed.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Risk {
-    /// By each forward today.
-    pub deltas: Vec<f64>,
-    /// Their standard errors.
-    pub delta_std_errors: Vec<f64>,
-    /// By each forward's `k` today.
-    pub vegas: Vec<f64>,
-    /// Their standard errors.
-    pub vega_std_errors: Vec<f64>,
-    /// For 1 bp more of each pillar's par swap rate, with the other pillars' rates and the model's parameters held.
-    pub curve_risk: Vec<Bucket>,
-    /// For 1 bp more of at-the-money normal volatility in every caplet that ends after the previous pillar and by
-    /// this one.
-    pub vol_risk: Vec<Bucket>,
-    /// Whether the payoff jumps, so that the derivatives spread each jump over a narrow band.
-    pub smoothed: bool,
-}
-
-/// The change in price for 1 bp at one pillar.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Bucket {
-    /// The pillar's label, such as `5Y`.
-    pub pillar: String,
-    /// Its time in years.
-    pub time: f64,
-    /// The change in price.
-    pub value: f64,
-    /// Its standard error.
-    pub std_error: f64,
 }

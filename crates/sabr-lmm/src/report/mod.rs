@@ -10,7 +10,9 @@ mod model;
 pub mod plot;
 mod prices;
 mod quotes;
+mod risk;
 mod text;
+mod vegas;
 
 pub use format::printable;
 

@@ -10,6 +10,7 @@ mod field;
 mod outputs;
 mod paths;
 mod report;
+mod risk;
 mod workflow;
 
 use serde_json::Value;

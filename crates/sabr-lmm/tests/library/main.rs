@@ -3,8 +3,11 @@
 mod files;
 mod formula;
 mod job;
+mod quote_risk;
 mod released_names;
 mod risk;
+mod scenarios;
+mod tolerance;
 
 use sabr_lmm::{Model, PriceOptions, ReadOptions, Settings, Trade, TradePrice, price, read_model, read_trades};
 use std::path::{Path, PathBuf};

@@ -1,5 +1,6 @@
 use crate::{model, on_paths, price_one};
 use sabr_lmm::approx::{Approximation, Rate};
+use sabr_lmm::correlation::{Cross, Form};
 use sabr_lmm::formulas::Vanilla;
 use sabr_lmm::{BP, Kind, Method, Model, OptionStrip, OptionType, PriceOptions, Side, Strike, Trade, price};
 
@@ -102,4 +103,42 @@ fn only_a_payoff_that_jumps_is_smoothed() {
     let prices =
         price(&model("cev"), &[cap.clone().into(), cap.digital().into()], &on_paths(256).greeks(true)).unwrap();
     assert_eq!(prices.trades.iter().map(|it| it.risk.as_ref().unwrap().smoothed).collect::<Vec<_>>(), [false, true]);
+}
+
+#[test]
+fn smile_risk_by_forward_adds_up_to_the_totals_that_moved_models_give() {
+    for kind in Kind::ALL.iter().filter(|kind| kind.is_sabr()) {
+        let model = model(kind.name());
+        // With any other form, a skew moves the volatilities' drivers too, which the adjoint holds.
+        let model = match model.cross_correlation() {
+            Some(_) => model.to_builder().cross_correlation(Cross::Orthogonal).build().unwrap(),
+            None => model,
+        };
+        let found = price_one(&model, &Trade::cap(1.0, 3.0, 0.05), &on_paths(1024).smile_risk(true).greeks(true));
+        let pairs = [
+            (found.skew_risk, &found.skew_risk_by_forward),
+            (found.vol_of_vol_risk, &found.vol_of_vol_risk_by_forward),
+        ];
+        for (total, by_forward) in pairs.into_iter().take(if *kind == Kind::MercurioMorini { 1 } else { 2 }) {
+            let sum: f64 = by_forward.iter().map(|it| it.value).sum();
+            assert!((sum / total.unwrap().value - 1.0).abs() < 0.01, "{kind}: {sum}, {total:?}");
+        }
+    }
+}
+
+#[test]
+fn a_swaption_gains_from_correlation_as_the_formula_says() {
+    let with = |long_run: f64| {
+        model("cev").to_builder().rate_correlation(Form::Exponential { long_run, decay: 0.3 }).build().unwrap()
+    };
+    let swaption = Trade::swaption(Side::Payer, 1.0, 6.0, Strike::ATM);
+    let formula =
+        |long_run| price_one(&with(long_run), &swaption, &PriceOptions::default().method(Method::Formula)).price;
+    let found = price_one(&with(0.4), &swaption, &on_paths(1 << 14).smile_risk(true).greeks(true)).correlation_risk;
+    assert_eq!(found.iter().map(|it| &it.name).collect::<Vec<_>>(), ["rates", "rates.long_run", "rates.decay"]);
+    // A hundredth of the way to one is 0.006 more of this form's `long_run`. The formula is good to a hundredth.
+    for (found, by) in found.iter().zip([0.006, 0.01]) {
+        let expected = formula(0.4 + by / 2.0) - formula(0.4 - by / 2.0);
+        assert!((found.value - expected).abs() < 4.0 * found.std_error + 0.01 * expected, "{found:?}, {expected}");
+    }
 }

@@ -6,22 +6,6 @@ use core_types::ForwardCurve;
 use lmm_models::Model;
 use ndarray::{Array2, Axis};
 
-/// What a derivative is by, for one forward in one slice of time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
-    /// The logarithm of its volatility.
-    Vol,
-    /// The logarithm of its volatility of volatility.
-    VolOfVol,
-    /// The inverse hyperbolic tangent of its skew.
-    Skew,
-}
-
-impl Field {
-    /// All three.
-    pub const ALL: [Self; 3] = [Self::Vol, Self::VolOfVol, Self::Skew];
-}
-
 /// The tables are by slice and forward, and the volatilities are for a whole slice: times the root of its length.
 pub(super) struct Cells {
     pub curve: ForwardCurve,

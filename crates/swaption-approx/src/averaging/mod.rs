@@ -9,8 +9,6 @@ mod moments;
 mod saturation;
 mod sweep;
 
-pub use cells::Field;
-
 use crate::exposure::Exposure;
 use crate::smile::Law;
 use crate::{Rate, Smile, Weights};
@@ -28,7 +26,7 @@ pub type Averages = [f64; 3];
 pub struct Slopes {
     /// The forward of the first column.
     pub first_forward: usize,
-    /// In the order of [`Field::ALL`].
+    /// In the order of `Field::ALL`.
     pub by_field: [Array2<f64>; 3],
 }
 

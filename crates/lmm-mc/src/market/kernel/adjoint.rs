@@ -1,22 +1,27 @@
 //! Runs the steps backwards, carrying a price's derivatives from the dates it reads to today.
 
+use super::by_coefficient::ByCoefficient;
 use super::moving_loadings::MovingLoadings;
 use super::{ForwardState, Pass, Shocks, State, lognormal, sabr};
-use crate::lanes::{Row, VECTORS};
+use crate::lanes::{PackedRow, Row, VECTORS};
 use crate::market::plan::{Forward, Plan, Visit};
 use core_types::{Error, Result};
 use fearless_simd::{Level, dispatch, prelude::*};
 
 /// What the forward run leaves for the backward one.
-#[derive(Default)]
 pub(crate) struct Trail {
-    /// The rows of a [`Footprint`] for each visit.
-    rows: Vec<Row>,
+    /// The rows of a [`Footprint`] for each visit. Their trip through memory is what the adjoint waits for, and single
+    /// precision moves a derivative only in its seventh digit.
+    rows: Vec<PackedRow>,
+    recorded: usize,
     /// Joshi and Rebonato's coefficients at each step.
     pub(super) coefficients: Vec<[Row; 4]>,
+    /// The running `u` at the end of each step's two passes, if derivatives by the loadings are wanted.
+    draws: Vec<[Vec<Row>; 2]>,
 }
 
 /// A forward before one visit, and the shocks that it then felt.
+#[derive(Clone, Copy)]
 pub(super) struct Footprint<'a> {
     pub x: &'a Row,
     pub k: &'a Row,
@@ -25,8 +30,17 @@ pub(super) struct Footprint<'a> {
 }
 
 impl Trail {
-    /// Half a gigabyte for each thread.
+    /// A quarter of a gigabyte for each thread.
     const MAX_VISITS: usize = 250_000;
+
+    pub fn new(plan: &Plan, keeps_draws: bool) -> Self {
+        Self {
+            rows: vec![PackedRow::ZERO; plan.visits.len() * rows_of_a_visit(plan.model.kind().is_lognormal())],
+            recorded: 0,
+            coefficients: Vec::new(),
+            draws: vec![Default::default(); if keeps_draws { plan.steps.len() } else { 0 }],
+        }
+    }
 
     pub fn check_size(plan: &Plan) -> Result<()> {
         let (visits, limit) = (plan.visits.len(), Self::MAX_VISITS);
@@ -39,27 +53,50 @@ impl Trail {
     }
 
     pub fn clear(&mut self) {
-        self.rows.clear();
+        self.recorded = 0;
         self.coefficients.clear();
     }
 
     #[inline(always)]
     pub(super) fn record<const LOGNORMAL: bool>(&mut self, forward: &ForwardState, shocks: &Shocks) {
-        self.rows.extend_from_slice(std::slice::from_ref(&forward.x));
-        self.rows.extend_from_slice(std::slice::from_ref(&shocks.rate));
-        if !LOGNORMAL {
-            self.rows.extend_from_slice(std::slice::from_ref(&forward.k));
-            self.rows.extend_from_slice(std::slice::from_ref(&shocks.vol));
+        let rows = &mut self.rows[self.recorded..][..rows_of_a_visit(LOGNORMAL)];
+        for (packed, row) in rows.iter_mut().zip([&forward.x, &shocks.rate, &forward.k, &shocks.vol]) {
+            packed.pack(row);
+        }
+        self.recorded += rows.len();
+    }
+
+    #[inline(always)]
+    pub(super) fn record_draws(&mut self, step: usize, pass: Pass, shifted_draws: &Vec<Row>) {
+        if let Some(passes) = self.draws.get_mut(step) {
+            passes[pass.own as usize].clone_from(shifted_draws);
         }
     }
 
     /// A lognormal forward's `k` never moves, so it is read from the final state.
     #[inline(always)]
-    fn footprint<'a>(&'a self, lognormal: bool, visit: usize, last: &'a ForwardState) -> Footprint<'a> {
-        let rows = &self.rows[visit * if lognormal { 2 } else { 4 }..];
-        let (k, vol_shock) = if lognormal { (&last.k, &Row::ZERO) } else { (&rows[2], &rows[3]) };
-        Footprint { x: &rows[0], rate_shock: &rows[1], k, vol_shock }
+    fn footprint<'a>(
+        &self,
+        lognormal: bool,
+        visit: usize,
+        last: &'a ForwardState,
+        rows: &'a mut [Row; 4],
+    ) -> Footprint<'a> {
+        let count = rows_of_a_visit(lognormal);
+        for (packed, row) in self.rows[visit * count..][..count].iter().zip(rows.iter_mut()) {
+            packed.unpack(row);
+        }
+        Footprint {
+            x: &rows[0],
+            rate_shock: &rows[1],
+            k: if lognormal { &last.k } else { &rows[2] },
+            vol_shock: &rows[3],
+        }
     }
+}
+
+const fn rows_of_a_visit(lognormal: bool) -> usize {
+    if lognormal { 2 } else { 4 }
 }
 
 /// The price's derivatives by one forward's state, at the time that the sweep has come back to.
@@ -70,7 +107,7 @@ pub(crate) struct ForwardAdjoint {
     /// By the logarithm of its ceiling, over all the steps that the sweep has passed.
     pub ln_ceiling: Row,
     /// By the pull. A pull serves the steps on both sides of it, so this waits for the earlier one's share.
-    pull: Row,
+    pub(super) pull: Row,
     pub(super) pull_by_x: Row,
     pub(super) pull_by_ln_k: Row,
     pub(super) pull_by_ln_ceiling: Row,
@@ -115,17 +152,22 @@ pub(crate) struct Adjoint {
     by_shifted_draws: Vec<Row>,
     by_shock: ShockAdjoints,
     by_handed_on: Row,
+    /// The footprint in hand.
+    unpacked: [Row; 4],
     linearised: sabr::Linearised,
     loadings: MovingLoadings,
+    pub by_coefficient: Option<ByCoefficient>,
 }
 
 impl Adjoint {
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &Plan, by_coefficient: Option<ByCoefficient>) -> Self {
         Self {
+            by_coefficient,
             forwards: vec![ForwardAdjoint::ZERO; plan.forwards.len()],
             by_shifted_draws: vec![Row::ZERO; plan.rate_factors],
             by_shock: ShockAdjoints { rate: Row::ZERO, vol: Row::ZERO },
             by_handed_on: Row::ZERO,
+            unpacked: [Row::ZERO; 4],
             linearised: sabr::Linearised::ZERO,
             loadings: MovingLoadings::new(plan),
         }
@@ -134,16 +176,18 @@ impl Adjoint {
     /// Starts at the last stop that a trade reads, where nothing matters yet.
     pub fn start(&mut self, level: Level, plan: &Plan, stop: usize, trail: &Trail, last: &State) {
         self.forwards.fill(ForwardAdjoint::ZERO);
+        self.by_coefficient.iter_mut().for_each(|by| by.start(plan, stop));
         // The state at that stop is the last one, but for the forwards that went on to another step.
-        let mut states: Vec<_> = last.forwards.iter().map(|state| (&state.x, &state.k)).collect();
+        let mut next_visits = vec![None; last.forwards.len()];
         for visit in plan.steps.get(stop).map_or(0..0, |step| step.falling.start..step.rising.end) {
-            let i = plan.visits[visit].forward as usize;
-            let Footprint { x, k, .. } = trail.footprint(plan.model.kind().is_lognormal(), visit, &last.forwards[i]);
-            states[i] = (x, k);
+            next_visits[plan.visits[visit].forward as usize] = Some(visit);
         }
+        let lognormal = plan.model.kind().is_lognormal();
         dispatch!(level, simd => {
-            for ((adjoint, (x, k)), terms) in self.forwards.iter_mut().zip(states).zip(&plan.forwards) {
-                sabr::linearise::<_, false>(simd, terms, x, k, adjoint, &mut self.linearised);
+            for (i, state) in last.forwards.iter().enumerate() {
+                let footprint = next_visits[i].map(|visit| trail.footprint(lognormal, visit, state, &mut self.unpacked));
+                let (x, k) = footprint.map_or((&state.x, &state.k), |it| (it.x, it.k));
+                sabr::linearise::<_, false>(simd, &plan.forwards[i], x, k, &mut self.forwards[i], &mut self.linearised);
             }
         });
     }
@@ -186,26 +230,35 @@ impl Adjoint {
         for ((pass, visits), first) in Pass::both(plan, step).into_iter().zip([step.falling.start, step.rising.start]) {
             self.by_shifted_draws.fill(Row::ZERO);
             self.by_handed_on = Row::ZERO;
+            if let Some((by_coefficient, passes)) = self.by_coefficient.as_mut().zip(trail.draws.get(n)) {
+                by_coefficient.start_pass(&passes[pass.own as usize]);
+            }
             for (place, visit) in visits.iter().enumerate().rev() {
                 let i = visit.forward as usize;
                 let (terms, adjoint) = (&plan.forwards[i], &mut self.forwards[i]);
-                let footprint = trail.footprint(LOGNORMAL, first + place, &last.forwards[i]);
+                let footprint = trail.footprint(LOGNORMAL, first + place, &last.forwards[i], &mut self.unpacked);
                 let variance = if moving { self.loadings.variance(visit) } else { &unit };
 
                 adjoint.settle_pull(simd, terms, pass.after * visit.g, &self.by_handed_on);
+                if let Some(by_coefficient) = &mut self.by_coefficient {
+                    by_coefficient.keep_later_pull(simd, adjoint);
+                }
                 if LOGNORMAL {
                     sabr::linearise::<S, false>(simd, terms, footprint.x, footprint.k, adjoint, &mut self.linearised);
                     lognormal::retreat::<S, PLAIN>(simd, visit, footprint, variance, adjoint, &mut self.by_shock.rate);
+                    if let Some(by_coefficient) = &mut self.by_coefficient {
+                        by_coefficient.visits[first + place].ln_g =
+                            lognormal::by_ln_g(simd, visit, footprint, variance, &self.by_shock.rate);
+                    }
                 } else {
                     sabr::linearise::<S, PLAIN>(simd, terms, footprint.x, footprint.k, adjoint, &mut self.linearised);
-                    sabr::retreat::<S, PLAIN>(
-                        simd,
-                        (plan, step, visit),
-                        footprint,
-                        &self.linearised,
-                        adjoint,
-                        &mut self.by_shock,
-                    );
+                    let (at, state, by_shock) = ((plan, step, visit), &self.linearised, &mut self.by_shock);
+                    if let Some(by_coefficient) = &mut self.by_coefficient {
+                        by_coefficient.visits[first + place] =
+                            sabr::retreat::<S, PLAIN, true>(simd, at, footprint, state, adjoint, by_shock);
+                    } else {
+                        sabr::retreat::<S, PLAIN, false>(simd, at, footprint, state, adjoint, by_shock);
+                    }
                 }
                 let (own, before) = (pass.own * visit.g, pass.before * visit.g);
                 for v in 0..VECTORS {
@@ -226,6 +279,14 @@ impl Adjoint {
                     by_common_vol.add_scaled(simd, 1.0, &self.by_shock.vol);
                 }
 
+                if let Some(by_coefficient) = &mut self.by_coefficient {
+                    by_coefficient.add_drift_terms(simd, (first + place, visit, pass), adjoint, &self.by_handed_on);
+                    if n < trail.draws.len() {
+                        let at = (plan, visit, pass, place + 1 == visits.len());
+                        by_coefficient.add_loadings(simd, at, &self.by_shock, &self.by_shifted_draws);
+                    }
+                }
+
                 let previous = &visits[place.saturating_sub(1)];
                 if moving {
                     self.project_moving(simd, previous, visit);
@@ -237,9 +298,12 @@ impl Adjoint {
             }
         }
         if common_vol {
-            for visit in &plan.visits[step.before_the_bond()] {
-                let i = visit.forward as usize;
-                self.forwards[i].pull.add_scaled(simd, -visit.skew * visit.g, &by_common_vol);
+            for (place, visit) in step.before_the_bond().zip(&plan.visits[step.before_the_bond()]) {
+                let adjoint = &mut self.forwards[visit.forward as usize];
+                adjoint.pull.add_scaled(simd, -visit.skew * visit.g, &by_common_vol);
+                if let Some(by_coefficient) = &mut self.by_coefficient {
+                    by_coefficient.add_common_drift(simd, (place, visit), adjoint, &by_common_vol);
+                }
             }
         }
     }

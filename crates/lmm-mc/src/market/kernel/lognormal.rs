@@ -93,3 +93,9 @@ pub(super) fn retreat<S: Simd, const PLAIN: bool>(
         by_shock.set(v, by_dw);
     }
 }
+
+/// The derivative by `ln g` through the forward's own move, over all the paths.
+#[inline(always)]
+pub(super) fn by_ln_g<S: Simd>(simd: S, visit: &Visit, footprint: Footprint, variance: &Row, by_shock: &Row) -> f64 {
+    by_shock.dot(simd, footprint.rate_shock) - footprint.k[0] * visit.g * by_shock.dot(simd, variance)
+}

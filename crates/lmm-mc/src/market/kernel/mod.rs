@@ -7,6 +7,7 @@
 //! predictor-corrector average of `L_j` over both ends of the step free.
 
 mod adjoint;
+mod by_coefficient;
 mod covariance;
 mod lognormal;
 mod long_jump;
@@ -14,6 +15,7 @@ mod moving_loadings;
 mod sabr;
 
 pub(crate) use adjoint::{Adjoint, Trail};
+pub(crate) use by_coefficient::ByCoefficient;
 pub(crate) use long_jump::{JumpScratch, LongJumps};
 
 use crate::lanes::{Row, VECTORS, Vector};
@@ -255,6 +257,9 @@ impl Stepper {
                         )
                 };
                 previous = visit;
+            }
+            if let Some(trail) = &mut trail {
+                trail.record_draws(n, pass, &self.shifted_draws);
             }
         }
     }

@@ -17,8 +17,9 @@
 //! Without the other cases' branches its loops keep their constants in registers.
 
 use super::adjoint::{Footprint, ForwardAdjoint, ShockAdjoints};
+use super::by_coefficient::ByVisit;
 use super::{CAP, ForwardState, Pass, Shocks, hold_at_cap};
-use crate::lanes::{Row, VECTORS, Vector, exp, exp_near_zero, ln};
+use crate::lanes::{Row, VECTORS, Vector, exp, exp_near_zero, ln, total};
 use crate::market::ceiling::Ceiling;
 use crate::market::plan::{Forward, Plan, Step, Visit};
 use fearless_simd::prelude::*;
@@ -241,18 +242,20 @@ pub(super) fn linearise<S: Simd, const PLAIN: bool>(
 }
 
 /// The adjoint of both moves: turns derivatives by the new `x` and `ln k` into those by the old, and by the shocks.
+/// With `BY_VISIT`, it returns those by the visit's coefficients too.
 #[inline(always)]
-pub(super) fn retreat<S: Simd, const PLAIN: bool>(
+pub(super) fn retreat<S: Simd, const PLAIN: bool, const BY_VISIT: bool>(
     simd: S,
     (plan, step, visit): (&Plan, &Step, &Visit),
     Footprint { x, k, rate_shock, vol_shock }: Footprint,
     Linearised { local_vol, inverse_x, moving_vol }: &Linearised,
     adjoint: &mut ForwardAdjoint,
     by_shock: &mut ShockAdjoints,
-) {
+) -> ByVisit {
     let (taylor, Visit { g, h, h_within, .. }) = (Taylor::new(plan, visit), *visit);
     let Taylor { beta, lean, order, .. } = taylor;
     let zero = Vector::splat(simd, 0.0);
+    let [mut by_ln_g, mut by_ln_h, mut by_lean, mut by_turn] = [zero; 4];
     for n in 0..VECTORS {
         let (x, k, dw) = (x.get(simd, n), k.get(simd, n), rate_shock.get(simd, n));
         let (v, z, trend) = (local_vol.get(simd, n) * g, vol_shock.get(simd, n) * h_within, trend::<S, PLAIN>(step, k));
@@ -285,7 +288,16 @@ pub(super) fn retreat<S: Simd, const PLAIN: bool>(
         }
 
         by_shock.rate.set(n, by_y * v);
-        by_shock.vol.set(n, (by_curvature * y).mul_add(h_within, by_ln_k * h));
+        let by_dz = (by_curvature * y).mul_add(h_within, by_ln_k * h);
+        by_shock.vol.set(n, by_dz);
+        if BY_VISIT {
+            let dz = vol_shock.get(simd, n);
+            by_ln_g += by_ln_v;
+            by_ln_h += by_dz.mul_sub(dz, by_ln_k * (h * h));
+            by_lean += by_tilt.mul_sub(beta, by_curvature) * v;
+            // More skew turns the volatility's shock towards the rate's.
+            by_turn += by_dz * dz.mul_add(-visit.skew, dw);
+        }
         let mut by_old_ln_k = by_ln_k + by_ln_level;
         if trend.is_some() {
             by_old_ln_k = (by_ln_k + by_tilt).mul_add(step.reversion, by_old_ln_k);
@@ -297,5 +309,12 @@ pub(super) fn retreat<S: Simd, const PLAIN: bool>(
             n,
             free.select(by_ln_level.mul_sub(beta, by_ln_v).mul_add(inverse_x.get(simd, n), by_x * ratio), zero),
         );
+    }
+    let by_lean = total(by_lean);
+    let by_turn = if plan.has_own_vols() { total(by_turn) } else { 0.0 };
+    ByVisit {
+        ln_g: total(by_ln_g),
+        ln_h: total(by_ln_h) + by_lean * lean,
+        atanh_skew: by_turn + by_lean * h_within * visit.unskewed.powi(2),
     }
 }

@@ -1,6 +1,6 @@
 //! The commands and their arguments. The comments on them are the help text.
 
-use crate::flags::{FitFlags, MarketFlags, PriceFlags, SimulationFlags, TableFlags};
+use crate::flags::{FitFlags, MarketFlags, PriceFlags, RiskFlags, SimulationFlags, TableAndMarketFlags, TableFlags};
 use clap::{Args, Parser, Subcommand};
 use sabr_lmm::Time;
 use std::path::PathBuf;
@@ -128,9 +128,11 @@ pub struct Price {
     #[command(flatten)]
     pub pricing: PriceFlags,
     #[command(flatten)]
+    pub risk: RiskFlags,
+    #[command(flatten)]
     pub simulation: SimulationFlags,
     #[command(flatten)]
-    pub reading: TableFlags,
+    pub reading: TableAndMarketFlags,
 }
 
 #[derive(Args)]

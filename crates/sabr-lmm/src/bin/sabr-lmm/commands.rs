@@ -1,6 +1,7 @@
 //! Each command reads its inputs, makes sure of its outputs, works, and then writes.
 
 use crate::args;
+use crate::flags::RiskFlags;
 use crate::terminal::Terminal;
 use core_types::document::Given;
 use sabr_lmm::correlation::{HistoryFit, fit_history, read_history};
@@ -8,7 +9,9 @@ use sabr_lmm::dates::read_fixings;
 use sabr_lmm::internal::{check_model_path, check_report_path, check_table_path, market_json, printable};
 use sabr_lmm::{Book, Model, ReadOptions, write_cash_flows, write_prices};
 use sabr_lmm::{Calibration, CalibrationOptions, Error, ErrorKind, Market, PriceOptions, Report, Result};
-use sabr_lmm::{read_book, read_market, read_model, sample, write_model, write_paths};
+use sabr_lmm::{
+    read_book, read_grouped_book, read_market, read_model, read_scenarios, sample, write_model, write_paths,
+};
 use serde::Serialize;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -57,7 +60,7 @@ pub fn init(args: &args::Init, terminal: &Terminal) -> Result<()> {
     terminal.show(&json!({ "files": files }), || {
         let written: String = files.iter().map(|file| format!("wrote {}\n", printable(file))).collect();
         let next = "  sabr-lmm calibrate market --out model.toml\n  sabr-lmm check model.toml market\n  \
-                    sabr-lmm price model.toml trades.toml --greeks\n  sabr-lmm cashflows model.toml trades.toml";
+                    sabr-lmm price model.toml trades.toml --market market --book-risk\n  sabr-lmm cashflows model.toml trades.toml";
         format!("{written}\nIn that folder, try:\n{next}\n")
     })
 }
@@ -131,8 +134,14 @@ pub fn check(args: &args::Check, terminal: &Terminal) -> Result<()> {
 
 pub fn price(args: &args::Price, terminal: &Terminal) -> Result<()> {
     let (files, title) = (&args.book, title_of(&args.book));
-    let (model, book) = read_inputs(files, &args.reading.0, terminal)?;
-    let options = args.pricing.options(args.simulation.settings(terminal.monitor()));
+    let (risk, reading) = (&args.risk, &args.reading.0);
+    let (model, book) = read_inputs(files, reading, Some(risk), terminal)?;
+    let market = risk.market.as_ref().map(|path| read_market(path, reading)).transpose()?;
+    market.iter().for_each(|file| terminal.account_for(file));
+    let scenarios = risk.scenarios.as_ref().map(|path| read_scenarios(path, reading)).transpose()?;
+    let options = (risk.add_to(args.pricing.options(args.simulation.settings(terminal.monitor()))))
+        .given(market.as_ref(), PriceOptions::market)
+        .given(scenarios, PriceOptions::scenarios);
     let mut prices = sabr_lmm::price(&model, &book.trades, &options).map_err(|error| error.at(&title))?;
     prices.warnings.extend(book.warnings);
 
@@ -147,7 +156,7 @@ pub fn price(args: &args::Price, terminal: &Terminal) -> Result<()> {
 
 pub fn cash_flows(args: &args::Cashflows, terminal: &Terminal) -> Result<()> {
     let (files, title) = (&args.book, title_of(&args.book));
-    let (model, book) = read_inputs(files, &args.reading.0, terminal)?;
+    let (model, book) = read_inputs(files, &args.reading.0, None, terminal)?;
     let mut flows = sabr_lmm::cash_flows(model.curve(), &book.trades).map_err(|error| error.at(&title))?;
     flows.warnings.extend(book.warnings);
 
@@ -165,14 +174,24 @@ fn title_of(files: &args::Book) -> String {
 }
 
 /// The model, and the book with its fixings. Makes sure of the outputs too.
-fn read_inputs(files: &args::Book, options: &ReadOptions, terminal: &Terminal) -> Result<(Model, Book)> {
-    let (model, mut book) = (read_model(&files.model)?, read_book(&files.trades, options)?);
+fn read_inputs(
+    files: &args::Book,
+    options: &ReadOptions,
+    risk: Option<&RiskFlags>,
+    terminal: &Terminal,
+) -> Result<(Model, Book)> {
+    let model = read_model(&files.model)?;
+    let mut book = match risk.and_then(|risk| risk.group_by.as_ref()) {
+        Some(column) => read_grouped_book(&files.trades, column, options)?,
+        None => read_book(&files.trades, options)?,
+    };
     if let Some(path) = &files.fixings {
         let fixings = read_fixings(path, options)?;
         book.trades = book.trades.into_iter().map(|trade| trade.with_fixings(&fixings)).collect();
     }
-    let inputs: Vec<&PathBuf> =
+    let mut inputs: Vec<&PathBuf> =
         [&files.model, &files.trades].into_iter().chain(&files.fixings).chain(&book.fixings_file).collect();
+    inputs.extend(risk.into_iter().flat_map(|risk| risk.market.iter().chain(&risk.scenarios)));
     check_output(files.out.as_ref(), check_table_path, &inputs)?;
     check_output(files.report.as_ref(), check_report_path, &inputs)?;
     terminal.warn(&book.warnings);

@@ -1,13 +1,13 @@
 //! Groups of flags, each of which becomes one of the library's sets of options.
 
-use clap::{Arg, ArgMatches, Args, FromArgMatches, error::ErrorKind, value_parser};
+use clap::{Arg, ArgGroup, ArgMatches, Args, FromArgMatches, error::ErrorKind, value_parser};
 use core_types::document::Given;
 use sabr_lmm::approx::{Route, Weights};
 use sabr_lmm::correlation::Form;
 use sabr_lmm::fit::{Parameter, VolOfVolFit};
 use sabr_lmm::internal::{parse_route, parse_weights};
 use sabr_lmm::{CalibrationOptions, Control, Draws, Error, Fit, Kind, Measure, Method, Monitor, PriceOptions};
-use sabr_lmm::{ReadOptions, Result, Scheme, Settings, Strike, Time};
+use sabr_lmm::{ReadOptions, Result, Scheme, Settings, Strike, Time, Tolerance};
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -153,22 +153,19 @@ pub struct PriceFlags {
     /// mc or formula [default: mc]
     #[arg(long)]
     method: Option<Method>,
-    /// Also find deltas and vegas, by each forward and per bp of each pillar
+    /// Add paths until each price's standard error is under this, such as 0.0001 or 0.05%; --paths is then the most
+    #[arg(long, value_name = "SIZE")]
+    tolerance: Option<Tolerance>,
+    /// Do without the hedges that cut the noise of trades with exercise rights
     #[arg(long)]
-    greeks: bool,
-    /// The ends of the risk buckets, such as 2Y,5Y,10Y [default: standard tenors]
-    #[arg(long, value_name = "TIMES", value_delimiter = ',', requires = "greeks")]
-    pillars: Option<Vec<Time>>,
-    /// Also find the risk to skew and to volatility of volatility, by four more simulations
-    #[arg(long)]
-    smile_risk: bool,
+    no_hedges: bool,
     /// Also find the Andersen-Broadie upper bound
     #[arg(long)]
     upper_bound: bool,
     /// Price the other trades where some cannot be read or priced
     #[arg(long)]
     skip_bad: bool,
-    /// Control variates: bonds, whose prices are exact, or sabr, which ties the price to the formula
+    /// More control variates: bonds, whose prices are exact, or sabr, which ties the price to the formula
     #[arg(long, value_delimiter = ',')]
     controls: Vec<Control>,
     /// How the formulas move a swap rate with its forwards: exact or frozen [default: exact]
@@ -181,39 +178,92 @@ pub struct PriceFlags {
 
 impl PriceFlags {
     pub fn options(&self, simulation: Settings) -> PriceOptions {
-        (self.controls.iter().copied().fold(PriceOptions::default().simulation(simulation), PriceOptions::control))
-            .greeks(self.greeks)
-            .smile_risk(self.smile_risk)
+        let options = PriceOptions::default().simulation(simulation.hedges(!self.no_hedges));
+        (self.controls.iter().copied().fold(options, PriceOptions::control))
             .upper_bound(self.upper_bound)
             .skip_bad(self.skip_bad)
             .given(self.method, PriceOptions::method)
-            .given(self.pillars.clone(), PriceOptions::pillars)
+            .given(self.tolerance, PriceOptions::tolerance)
             .given(self.weights, PriceOptions::weights)
             .given(self.route, PriceOptions::route)
     }
 }
 
-/// A flag for every key of [`ReadOptions`].
-pub type MarketFlags = ReadFlags<true>;
-/// A flag for each key that bears on a table of trades or of fixings.
-pub type TableFlags = ReadFlags<false>;
+#[derive(Args)]
+#[command(next_help_heading = "Risk")]
+#[command(group = ArgGroup::new("with_greeks").args(["greeks", "market", "book_risk", "group_by", "gamma", "theta"]).multiple(true))]
+pub struct RiskFlags {
+    /// Also find deltas and vegas, by each forward and per bp of each pillar
+    #[arg(long)]
+    greeks: bool,
+    /// Also find those, and the risk to each quote of the market that the model was calibrated to
+    #[arg(long, value_name = "MARKET")]
+    pub market: Option<PathBuf>,
+    /// Find the risk of the whole book in one pass, in place of each trade's
+    #[arg(long)]
+    book_risk: bool,
+    /// The same, and for each group of trades that share a value in this column, such as book
+    #[arg(long, value_name = "COLUMN")]
+    pub group_by: Option<String>,
+    /// The ends of the risk buckets, such as 2Y,5Y,10Y [default: standard tenors]
+    #[arg(long, value_name = "TIMES", value_delimiter = ',', requires = "with_greeks")]
+    pillars: Option<Vec<Time>>,
+    /// Also find the risk to skew and to volatility of volatility; with the Greeks, by forward and to the correlations too
+    #[arg(long)]
+    smile_risk: bool,
+    /// Also find the Greeks, and gamma: in parallel and by pillar
+    #[arg(long)]
+    gamma: bool,
+    /// Also find the Greeks, and a day's theta
+    #[arg(long)]
+    theta: bool,
+    /// Also price under each scenario of a file with the columns name, type (curve or vol), move and at
+    #[arg(long, value_name = "FILE")]
+    pub scenarios: Option<PathBuf>,
+}
 
-pub struct ReadFlags<const ALL: bool>(pub ReadOptions);
-
-impl<const ALL: bool> ReadFlags<ALL> {
-    fn keys() -> impl Iterator<Item = (&'static str, &'static str)> {
-        ReadOptions::keys()
-            .filter(|(key, _)| ALL || ["sheet", "date_order", "decimal_mark", "encoding", "rate_unit"].contains(key))
+impl RiskFlags {
+    /// Adds those that name no file.
+    pub fn add_to(&self, options: PriceOptions) -> PriceOptions {
+        (options.greeks(self.greeks))
+            .book_risk(self.book_risk || self.group_by.is_some())
+            .smile_risk(self.smile_risk)
+            .gamma(self.gamma)
+            .theta(self.theta)
+            .given(self.pillars.clone(), PriceOptions::pillars)
     }
 }
 
-impl<const ALL: bool> Args for ReadFlags<ALL> {
+/// A flag for every key of [`ReadOptions`].
+pub type MarketFlags = ReadFlags<true, false>;
+/// A flag for each key that bears on a table of trades or of fixings.
+pub type TableFlags = ReadFlags<false, true>;
+/// Those, and the others for a `--market`.
+pub type TableAndMarketFlags = ReadFlags<true, true>;
+
+pub struct ReadFlags<const MARKET: bool, const TABLES: bool>(pub ReadOptions);
+
+impl<const MARKET: bool, const TABLES: bool> ReadFlags<MARKET, TABLES> {
+    fn keys() -> impl Iterator<Item = (&'static str, &'static str)> {
+        ReadOptions::keys().filter(|(key, _)| MARKET || Self::is_for_tables(key))
+    }
+
+    fn is_for_tables(key: &str) -> bool {
+        TABLES && ["sheet", "date_order", "decimal_mark", "encoding", "rate_unit"].contains(&key)
+    }
+}
+
+impl<const MARKET: bool, const TABLES: bool> Args for ReadFlags<MARKET, TABLES> {
     fn augment_args(command: clap::Command) -> clap::Command {
-        let heading = if ALL { "Reading the market" } else { "Reading a table of trades or of fixings" };
         let flag = |(key, help): (&'static str, &'static str)| {
             let checked = move |value: &str| ReadOptions::default().set(key, value).map(|_| value.to_owned());
             let flag = Arg::new(key).long(key.replace('_', "-")).value_name("VALUE").value_parser(checked);
-            flag.help(help.trim_end_matches('.')).help_heading(heading)
+            let flag = flag.help(help.trim_end_matches('.')).help_heading("Reading the market");
+            match (Self::is_for_tables(key), TABLES) {
+                (true, _) => flag.help_heading("Reading a table of trades or of fixings"),
+                (false, true) => flag.requires("market"),
+                (false, false) => flag,
+            }
         };
         command.args(Self::keys().map(flag))
     }
@@ -223,7 +273,7 @@ impl<const ALL: bool> Args for ReadFlags<ALL> {
     }
 }
 
-impl<const ALL: bool> FromArgMatches for ReadFlags<ALL> {
+impl<const MARKET: bool, const TABLES: bool> FromArgMatches for ReadFlags<MARKET, TABLES> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut given = Self::keys().filter_map(|(key, _)| Some((key, matches.get_one::<String>(key)?)));
         let options = given.try_fold(ReadOptions::default(), |options, (key, value)| options.set(key, value));

@@ -1,0 +1,78 @@
+//! A market model's [`Surprise`]s, from the draws of its steps.
+
+use super::plan::Plan;
+use crate::lanes::{Row, VECTORS, exp};
+use crate::script::{Reading, Recorder, Surprise, Value, Variable};
+use fearless_simd::{Level, dispatch, prelude::*};
+use lmm_models::Model;
+
+/// A forward's surprise over the steps between `times`, which start at stop `first`.
+pub(super) fn surprise<'r>(
+    recorder: &'r Recorder,
+    sort: Surprise,
+    forward: usize,
+    first: usize,
+    times: &[f64],
+) -> Value<'r> {
+    let stops = first + 1..first + times.len();
+    let read = |variable, stop| recorder.read(Reading { variable, forward, stop });
+    let brownian = |variable| {
+        let steps = times.windows(2).zip(stops.clone());
+        recorder.combination(steps.map(|(ends, stop)| ((ends[1] - ends[0]).sqrt(), read(variable, stop))).collect())
+    };
+    let years = times[times.len() - 1] - times[0];
+    match sort {
+        Surprise::Vega => {
+            stops.fold(recorder.constant(1.0), |total, stop| total * read(Variable::VolFactor, stop)) - 1.0
+        }
+        Surprise::Gamma => brownian(Variable::RateDraw) * brownian(Variable::RateDraw) - years,
+        Surprise::Vanna => brownian(Variable::RateDraw) * brownian(Variable::VolDraw),
+    }
+}
+
+/// Whether a forward has the draws that a surprise needs.
+pub(super) fn is_possible(sort: Surprise, model: &Model, forward: usize) -> bool {
+    match sort {
+        Surprise::Gamma => true,
+        Surprise::Vega => model.kind().is_sabr() || model.stochastic_abcd().is_some(),
+        Surprise::Vanna => model.kind().is_sabr() && model.skew()[forward].abs() < 0.999,
+    }
+}
+
+/// A reading that comes from the `draws` of the step that leads to its stop.
+pub(super) fn read(level: Level, plan: &Plan, Reading { variable, forward, stop }: Reading, draws: &[Row]) -> Row {
+    let step = &plan.steps[stop - 1];
+    let row = plan.model.loading_row(forward, step.period) as u32;
+    let visit = plan.visit_to(forward, step);
+    let (skew, h) = visit.map_or((0.0, 0.0), |visit| (visit.skew, visit.h));
+    dispatch!(level, simd => {
+        let rate = Row::combination(simd, plan.rate_loading(row), draws);
+        if variable == Variable::RateDraw {
+            return rate;
+        } else if !plan.model.kind().is_sabr() {
+            // Of Joshi and Rebonato's coefficients, `d` sets the level. Its draw is the last.
+            return lognormal(simd, &draws[draws.len() - 1], 0.1 * (step.to - step.from).sqrt());
+        }
+        let vol = Row::combination(simd, plan.vol_loading(if plan.has_common_vol() { 0 } else { row }), draws);
+        let unskewed = |skew: f64| ((1.0 - skew) * (1.0 + skew)).sqrt();
+        match (variable, plan.has_common_vol()) {
+            (Variable::VolDraw, false) => vol,
+            (Variable::VolDraw, true) => {
+                let skew = plan.model.skew()[forward];
+                Row::from_fn(|lane| (vol[lane] - skew * rate[lane]) / unskewed(skew))
+            }
+            (_, false) => lognormal(simd, &Row::from_fn(|lane| skew * rate[lane] + unskewed(skew) * vol[lane]), h),
+            (_, true) => lognormal(simd, &vol, h),
+        }
+    })
+}
+
+/// A factor of mean one, from standard normals.
+#[inline(always)]
+fn lognormal<S: Simd>(simd: S, normals: &Row, deviation: f64) -> Row {
+    let mut factor = Row::ZERO;
+    for v in 0..VECTORS {
+        factor.set(v, exp(normals.get(simd, v).mul_add(deviation, -0.5 * deviation * deviation)));
+    }
+    factor
+}

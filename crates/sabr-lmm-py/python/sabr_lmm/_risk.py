@@ -1,0 +1,98 @@
+"""A priced book's risk as frames."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _convert
+from ._errors import InputError
+from ._result import TableResult
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class RiskResult(TableResult):
+    """In each frame, ``id`` names a trade; with ``book_risk=True`` it names the ``book``, or one of its groups."""
+
+    def greeks_frame(self) -> pd.DataFrame:
+        """By id and forward: the derivatives by that forward and by its ``k``, and any smile risk."""
+        frames = []
+        for position in self._positions("deltas", "Greeks; price with greeks=True"):
+            columns = {name: position[f"{name}s"] for name in ["delta", "delta_std_error", "vega", "vega_std_error"]}
+            for name in ["skew_risk", "vol_of_vol_risk"]:
+                if risks := position.get(f"{name}_by_forward"):
+                    columns[name] = [risk["value"] for risk in risks]
+                    columns[f"{name}_std_error"] = [risk["std_error"] for risk in risks]
+            frames += [
+                {"id": position["id"], "forward": forward, **dict(zip(columns, values, strict=True))}
+                for forward, values in enumerate(zip(*columns.values(), strict=True))
+            ]
+        return _convert.frame(frames).set_index(["id", "forward"])
+
+    def risk_frame(self) -> pd.DataFrame:
+        """By id and pillar: the change in price for 1 bp of par rate and of at-the-money normal volatility.
+
+        It has ``par_delta`` and ``gamma`` too, if a market or gamma was asked for.
+        """
+        keys = {
+            "curve_risk": "curve_risk",
+            "vol_risk": "vol_risk",
+            "par_deltas": "par_delta",
+            "gamma_by_pillar": "gamma",
+        }
+        rows = []
+        for position in self._positions("deltas", "Greeks; price with greeks=True"):
+            for n, bucket in enumerate(position["curve_risk"]):
+                row = {"id": position["id"], "pillar": bucket["pillar"], "time": bucket["time"]}
+                for key in filter(position.__contains__, keys):
+                    row[keys[key]] = position[key][n]["value"]
+                    row[f"{keys[key]}_std_error"] = position[key][n]["std_error"]
+                rows.append(row)
+        return _convert.frame(rows).set_index(["id", "pillar"])
+
+    def vega_frame(self) -> pd.DataFrame:
+        """For each id and each cap and swaption quote: the change in price for 1 bp of its normal volatility."""
+        return self._listed("quote_vegas", "risk to quotes; price with market=…")
+
+    def vega_grid(self, name: str | None = None, *, by: Literal["tenor", "strike"] = "tenor") -> pd.DataFrame:
+        """One id's vega to swaptions, by expiry and by tenor or bp from the money. Default: the first id's."""
+        if by not in ("tenor", "strike"):
+            raise InputError(f"by must be 'tenor' or 'strike', not {by!r}")
+        vegas = self.vega_frame()
+        chosen = vegas[vegas["id"] == (vegas["id"].iloc[0] if name is None else name)]
+        if chosen.empty:
+            raise InputError(f"no trade or group with risk to quotes is named {name!r}")
+        swaptions = chosen[(chosen["kind"] == "swaption") & (chosen["value"] != 0)]
+        columns = "tenor" if by == "tenor" else "offset_bp"
+        return swaptions.pivot_table(index="expiry", columns=columns, values="value", aggfunc="sum")
+
+    def delta_frame(self) -> pd.DataFrame:
+        """For each id and each curve quote: the change in price for 1 bp of its rate."""
+        return self._listed("quote_deltas", "risk to quotes; price with market=…")
+
+    def correlation_frame(self) -> pd.DataFrame:
+        """For each id: the risk to all the correlations together, and to each of their parameters."""
+        return self._listed("correlation_risk", "correlation risk; price with greeks=True and smile_risk=True")
+
+    def scenario_frame(self) -> pd.DataFrame:
+        """The profit or loss of each trade in each scenario, and then that of any book and groups."""
+        if "scenarios" not in self._data:
+            raise InputError("these prices have no scenarios; price with scenarios=…")
+        return _rows_of([*self._data["trades"], *self._book_and_groups()], "scenarios")
+
+    def _book_and_groups(self) -> list[dict[str, Any]]:
+        return [self._data["book"], *self._data.get("groups", [])] if "book" in self._data else []
+
+    def _positions(self, key: str, lacking: str) -> list[dict[str, Any]]:
+        positions = self._book_and_groups() or self._data["trades"]
+        if key not in positions[0]:
+            raise InputError(f"these prices have no {lacking}")
+        return positions
+
+    def _listed(self, key: str, lacking: str) -> pd.DataFrame:
+        return _rows_of(self._positions(key, lacking), key)
+
+
+def _rows_of(positions: list[dict[str, Any]], key: str) -> pd.DataFrame:
+    return _convert.frame([{"id": position["id"], **entry} for position in positions for entry in position[key]])
