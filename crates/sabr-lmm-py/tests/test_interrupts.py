@@ -28,11 +28,14 @@ def test_other_threads_run_during_a_price(model: sabr_lmm.Model, book: list[dict
     # The lock now changes hands only when it is released, which nothing in `price` but the native call does.
     interval, other = sys.getswitchinterval(), threading.Thread(target=interrupt)
     sys.setswitchinterval(1000)
+    # A shell's background job starts with this signal ignored.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         other.start()
         with pytest.raises(KeyboardInterrupt):
             price()
     finally:
+        signal.signal(signal.SIGINT, handler)
         sys.setswitchinterval(interval)
         other.join()
 
