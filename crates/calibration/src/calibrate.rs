@@ -77,9 +77,11 @@ fn of_the_search(
 fn unquoted(Solved { problem, .. }: &Solved) -> Vec<Unquoted> {
     let is_free = |parameter| problem.parameters.place_of(parameter).is_some();
     let quotes_spreads = problem.objective.cms.iter().any(|target| target.quote.short_tenor.is_some());
+    let quotes_tails = problem.objective.cms.iter().any(|target| target.quote.short_tenor.is_none());
+    let has_factors = problem.objective.is_short_rate;
     let parts = [
-        (Unquoted::Tails, is_free(Parameter::VolCeiling)),
-        (Unquoted::Correlation, is_free(Parameter::RateCorrelation) && quotes_spreads),
+        (Unquoted::Tails, is_free(Parameter::VolCeiling) || (has_factors && quotes_tails)),
+        (Unquoted::Correlation, (is_free(Parameter::RateCorrelation) || has_factors) && quotes_spreads),
     ];
     parts.into_iter().filter(|(_, is_fitted)| !is_fitted).map(|(part, _)| part).collect()
 }
@@ -89,7 +91,7 @@ fn beside_the_model(Solved { problem, fitted, model, .. }: &Solved) -> Result<(V
     let objective = &problem.objective;
     let corrections = problem.corrections_bp(&fitted.point);
     let (mut quotes, mut cms_quotes) = (Vec::new(), Vec::new());
-    for (n, value) in objective.values(model)?.into_iter().enumerate() {
+    for (n, value) in objective.reported_values(model)?.into_iter().enumerate() {
         let value = objective.corrected(n, value, corrections[n]);
         let simulated = fitted.simulated.as_ref().map(|last| last.values[n]);
         let std_error = simulated.map_or(0.0, |it| it.estimate.std_error);

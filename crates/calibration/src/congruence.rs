@@ -24,14 +24,14 @@ pub struct Congruence {
     pub from_caps_bp: f64,
 }
 
-/// The table for the swaptions that end by the longest cap; empty unless both markets are there.
+/// The table for the swaptions that end by the longest cap; empty unless both markets are there, and a market model.
 pub(crate) fn table(model: &Model, targets: &[Target], options: &CalibrationOptions) -> Result<Vec<Congruence>> {
     let caps: Vec<Target> = targets.iter().filter(|target| target.kind() == QuoteKind::Cap).cloned().collect();
     let quoted = caps.iter().map(|cap| cap.end).max().unwrap_or(0);
     let covered =
         |target: &&Target| target.kind() == QuoteKind::Swaption && target.is_at_the_money() && target.end <= quoted;
     let swaptions = Objective::new(targets.iter().filter(covered).cloned().collect(), false);
-    if swaptions.targets.is_empty() {
+    if swaptions.targets.is_empty() || model.kind().is_short_rate() {
         return Ok(Vec::new());
     }
     let mut options = CalibrationOptions::default().kind(Kind::Rebonato).simulation(options.simulation.clone());

@@ -93,8 +93,22 @@ pub struct Diagnostics {
 }
 
 impl Diagnostics {
+    /// A short-rate model has no coefficient that depends on the date, and no `k`.
+    const TIME_HOMOGENEOUS: Self = Self {
+        inhomogeneity: Inhomogeneity { vol: 0.0, vol_of_vol: 0.0, skew: 0.0 },
+        k: None,
+        xi: None,
+        calendar: None,
+        coterminal_scales: None,
+        inhomogeneous_expiries: Vec::new(),
+        explosive_share: 0.01,
+    };
+
     /// The diagnostics of any model.
     pub fn of(model: &Model) -> Result<Self> {
+        if model.kind().is_short_rate() {
+            return Ok(Self::TIME_HOMOGENEOUS);
+        }
         let live = model.first_live(0);
         let rates: Vec<Rate> = (live..model.curve().count()).map(Rate::Forward).collect();
         let smiles = Approximation::new(model).coarse().normal_expansion().vol_paths(64).smiles(&rates)?;

@@ -8,6 +8,8 @@ use core_types::wording::listed;
 use ndarray::{Array1, Array2};
 use numerics::{Quadratic, solve_positive_definite};
 
+/// How the warning about a poorly fitted set begins.
+pub const POOR_FIT: &str = "the fit is poor";
 /// A set is poorly fitted if its errors have this root mean square, or if one of them is as large as the second.
 const POOR_RMS_BP: f64 = 3.0;
 const POOR_WORST_BP: f64 = 12.0;
@@ -18,9 +20,10 @@ pub(crate) fn of_stop(stop: Stop) -> Option<String> {
     let (cause, remedy) = match stop {
         Stop::Stationary => return None,
         Stop::Unsettled => ("the simulated corrections were still moving", "more --paths or a higher --smoothness"),
-        Stop::Stalled => {
-            ("no step improves it, though it is not at a minimum", "a higher --smoothness or another --shift")
-        }
+        Stop::Stalled => (
+            "no step improves it, though it is not at a minimum",
+            "a higher --smoothness, or another --shift or --factors",
+        ),
         Stop::OutOfSteps => ("it was still improving when its steps ran out", "--start-from this model"),
     };
     Some(format!("the fit did not converge: {cause}; try {remedy}, and see how well `check` reprices the market"))
@@ -39,6 +42,8 @@ pub(crate) fn of_bounds(on_bounds: &[(Parameter, String)]) -> Option<String> {
         }
         Parameter::RateCorrelation | Parameter::VolCorrelation => "try another --correlation, or --fix it",
         Parameter::VolCeiling => "the CMS quotes ask for other tails than the smiles give; try another --beta",
+        Parameter::Speed => "that factor does not revert, or does so at once; try other --factors",
+        other if Parameter::OF_FACTORS.contains(&other) => "the market hardly needs that factor; try fewer --factors",
         _ => "try a higher --smoothness, and look for a bad quote there",
     };
     let names: Vec<&str> = on_bounds.iter().map(|(_, name)| name.as_str()).collect();
@@ -71,7 +76,7 @@ pub(crate) fn of_poor_sets(
         let side = if worst.error_bp > 0.0 { "above" } else { "below" };
         let quote = problem.objective.name(worst.place);
         warnings.push(format!(
-            "the fit is poor: it misses the {name} by {rms_bp:.1} bp in the root mean square, and is {max_bp:.1} {side} \
+            "{POOR_FIT}: it misses the {name} by {rms_bp:.1} bp in the root mean square, and is {max_bp:.1} {side} \
              the {quote}; {}",
             balance.cause(worst.place, options)
         ));

@@ -3,14 +3,14 @@
 //! The chain runs from the unknowns to each forward's coefficients in each slice of time, to each rate's three
 //! averages, to the quotes. The first two links are exact, and the last differences a closed form in three numbers.
 //! The correlations, a shift and an exponent, which change the whole chain, are differenced through it; so is every
-//! unknown of a form that only the papers' formulas price.
+//! unknown of a form that only the papers' formulas price, and of a short-rate model.
 
 use crate::objective::Objective;
 use crate::parameters::Parameters;
 use core_types::Result;
 use lmm_models::{Cell, Field, Model};
 use ndarray::{Array1, Array2};
-use numerics::one_sided_difference;
+use numerics::{difference, one_sided_difference};
 use rayon::prelude::*;
 use swaption_approx::{Averages, Averaging, Slopes, Smile};
 
@@ -31,7 +31,11 @@ pub(crate) fn errors_and_slopes(
         (objective.errors_bp(&model)?, Array2::zeros((objective.len(), point.len())), (0..point.len()).collect())
     };
     let errors_at = |moved: &[f64]| objective.errors_bp(&parameters.model(moved)?);
-    let column = |n: &usize| one_sided_difference(errors_at, (point, &errors), (*n, &parameters.unknowns[*n].variable));
+    let column = |&n: &usize| match (objective.is_short_rate, &parameters.unknowns[n].variable) {
+        // Its errors stay large, and would carry the bias of a one-sided difference into the gradient.
+        (true, variable) => difference(errors_at, point, (n, variable)),
+        (false, variable) => one_sided_difference(errors_at, (point, &errors), (n, variable)),
+    };
     let columns: Vec<Array1<f64>> = differenced.par_iter().with_max_len(1).map(column).collect::<Result<_>>()?;
     for (n, column) in differenced.into_iter().zip(columns) {
         jacobian.column_mut(n).assign(&column);
@@ -157,7 +161,6 @@ mod tests {
         CmsPayoff, CmsQuote, Date, Fixing, ForwardCurve, Instrument, Market, OptionType, Quote, Strike, VolType,
     };
     use lmm_models::Kind;
-    use numerics::difference;
 
     /// Every sort of quote, one of them off the grid.
     fn market() -> Market {

@@ -1,4 +1,4 @@
-//! Calibrates market models so that their simulation reprices caps and swaptions.
+//! Calibrates models so that their simulation reprices caps and swaptions.
 //!
 //! The papers fit through formulas, while trades are priced by simulation, and the two differ by several basis
 //! points. [`calibrate`] closes that loop: it fits through the formulas, simulates, moves each formula price by its
@@ -57,6 +57,8 @@ pub use check::{Check, QuoteFit, QuoteKind, check};
 pub use cms::CmsFit;
 pub use congruence::Congruence;
 pub use diagnostics::{Diagnostics, Inhomogeneity, Spread};
+#[doc(hidden)]
+pub use explanation::POOR_FIT;
 pub use options::{CalibrationOptions, Fit, Parameter, VolOfVolFit};
 pub use outcome::{Calibration, Stop, Unquoted};
 #[doc(hidden)]

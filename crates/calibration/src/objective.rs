@@ -11,6 +11,10 @@ use swaption_approx::{Approximation, Averaging, Cms, Rate, Smile, Weights};
 /// A formula price is never less, so that it has a logarithm.
 const LEAST_VALUE: f64 = 1e-300;
 
+/// A short-rate model's rates may have a floor, at which the logarithm of a price has no bound. So this share of about an
+/// at-the-money option is added to both sides' values.
+const CUSHION: f64 = 1e-3;
+
 /// One option or coupon. Rates are given by their place in [`Objective::rates`].
 pub(crate) enum Term {
     Option { rate: usize, option_type: OptionType, strike: f64 },
@@ -57,6 +61,7 @@ pub(crate) struct Objective {
     pub terms: Vec<Term>,
     /// The terms that each quote adds up.
     pub sums: Vec<Vec<usize>>,
+    pub is_short_rate: bool,
     /// Whether the formulas are the published ones.
     paper: bool,
     places: BTreeMap<Rate, usize>,
@@ -164,6 +169,15 @@ impl Objective {
         self.values_on(&(0..self.rates.len()).into_par_iter().map(smile).collect::<Result<Vec<_>>>()?)
     }
 
+    /// The same for a report, where a short-rate model's far strikes need all their digits.
+    pub fn reported_values(&self, model: &Model) -> Result<Vec<f64>> {
+        if self.is_short_rate {
+            self.values_on(&Approximation::new(model).smiles(&self.rates)?)
+        } else {
+            self.values(model)
+        }
+    }
+
     pub fn values_on(&self, smiles: &[Smile]) -> Result<Vec<f64>> {
         let terms = self.terms.iter().map(|term| term.value(|rate| &smiles[rate])).collect::<Result<Vec<f64>>>()?;
         Ok(self.sums.iter().map(|sum| sum.iter().map(|term| terms[*term]).sum()).collect())
@@ -177,7 +191,10 @@ impl Objective {
     /// The `n`-th quote's error at a value: in bp of normal volatility to first order, or for CMS in bp a year.
     pub fn error_bp(&self, n: usize, value: f64) -> f64 {
         match self.targets.get(n) {
-            Some(target) => target.error_bp((value.max(LEAST_VALUE) / target.time_value).ln()),
+            Some(target) => {
+                let cushion = self.cushion(target);
+                target.error_bp(((value.max(LEAST_VALUE) + cushion) / (target.time_value + cushion)).ln())
+            }
             None => self.cms_target(n).error_bp(value),
         }
     }
@@ -186,7 +203,7 @@ impl Objective {
     pub fn error_slope(&self, n: usize, value: f64) -> f64 {
         match self.targets.get(n) {
             Some(_) if value <= LEAST_VALUE => 0.0,
-            Some(target) => target.error_bp(1.0) / value,
+            Some(target) => target.error_bp(1.0) / (value + self.cushion(target)),
             None => self.cms_target(n).error_slope(),
         }
     }
@@ -194,9 +211,16 @@ impl Objective {
     /// The value at which the error is `by_bp` more.
     pub fn corrected(&self, n: usize, value: f64, by_bp: f64) -> f64 {
         match self.targets.get(n) {
-            Some(target) => value.max(LEAST_VALUE) * (by_bp / target.error_bp(1.0)).exp(),
+            Some(target) => {
+                let growth = by_bp / target.error_bp(1.0);
+                (value.max(LEAST_VALUE) * growth.exp() + self.cushion(target) * growth.exp_m1()).max(LEAST_VALUE)
+            }
             None => value + by_bp / self.cms_target(n).error_slope(),
         }
+    }
+
+    fn cushion(&self, target: &Target) -> f64 {
+        if self.is_short_rate { CUSHION * target.deviation() } else { 0.0 }
     }
 }
 

@@ -18,7 +18,7 @@ pub struct Calibration {
     pub converged: bool,
     /// Why the fit ended.
     pub stop: Stop,
-    /// The closed loop's rounds of simulation; 0 for the published method.
+    /// The closed loop's rounds of simulation; 0 for the published method, and for a short-rate model without CMS quotes.
     pub rounds: usize,
     /// The errors of every set that was fitted.
     pub summary: Vec<ErrorSummary>,

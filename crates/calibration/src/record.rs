@@ -2,7 +2,7 @@
 
 use crate::problem::{Correction, Problem};
 use crate::setup::{Setup, Solved};
-use crate::typical::Beliefs;
+use crate::typical::{Beliefs, TYPICAL_RATE_CORRELATION, TYPICAL_VOL_CORRELATION};
 use crate::{CalibrationOptions, Parameter, Stop, Unquoted};
 use core_types::Result;
 use core_types::document::{Read, Table};
@@ -67,7 +67,10 @@ impl Record {
             quote_of(row).ok_or_else(|| table.error(format!("quotes[{n}] must be a name and three or four numbers")))
         });
         Ok(Self {
-            beliefs: Beliefs { rates: table.required("prior_rates")?, vols: table.required("prior_vols")? },
+            beliefs: Beliefs {
+                rates: table.optional("prior_rates")?.unwrap_or(TYPICAL_RATE_CORRELATION),
+                vols: table.optional("prior_vols")?.unwrap_or(TYPICAL_VOL_CORRELATION),
+            },
             options,
             stiffening: table.required("stiffening")?,
             has_converged: table.required::<&Value>("stop")? == &json!(Stop::Stationary),
@@ -116,7 +119,7 @@ fn quote_of(row: &Value) -> Option<Recorded> {
 /// All of a fit that its model does not show.
 pub(crate) fn record(setup: &Setup, solved: &Solved, rests_on_prior: &[Unquoted]) -> Value {
     let Setup { options, beliefs, .. } = setup;
-    json!({
+    let mut record = json!({
         "fit": setup.selection.fit.to_string(),
         "paper": options.paper,
         "fixed": options.held().iter().map(ToString::to_string).collect::<Vec<_>>(),
@@ -130,7 +133,11 @@ pub(crate) fn record(setup: &Setup, solved: &Solved, rests_on_prior: &[Unquoted]
         "prior_vols": beliefs.vols.to_value(),
         "rests_on_prior": rests_on_prior,
         "quotes": (0..solved.problem.objective.len()).map(|n| row(&solved.problem, n)).collect::<Vec<_>>(),
-    })
+    });
+    if let Some(table) = record.as_object_mut().filter(|_| solved.model.kind().is_short_rate()) {
+        table.retain(|key, _| !key.starts_with("prior_"));
+    }
+    record
 }
 
 /// A quote's name, its value and weight as they were quoted, and its correction.

@@ -59,6 +59,9 @@ impl Selection {
 
     /// Leaves out the strikes that have no time value to fit, at or below the model's barrier.
     pub fn keep_above_barrier(&mut self, model: &Model, options: &CalibrationOptions) -> Result<()> {
+        if model.kind().is_short_rate() {
+            return Ok(());
+        }
         // A fitted shift stays above 125 bp.
         let barrier =
             if model.kind().is_lognormal() && options.moves(Parameter::Shift) { -0.0125 } else { -model.shift() };
@@ -96,6 +99,11 @@ impl Selection {
         let remedy = if is_too_long { "; --horizon must reach the end of its last swap" } else { "" };
         let count = counted(self.lost_cms.len(), "CMS quote");
         Some(format!("the fit leaves out {count}; {}{remedy}", first_reason(&self.lost_cms)))
+    }
+
+    /// Whether the fit rests on formulas alone: the published ones, or a short-rate model's, which are exact but for CMS.
+    pub fn needs_no_simulation(&self, options: &CalibrationOptions) -> bool {
+        options.paper || (options.chosen_kind().is_short_rate() && self.cms.is_empty())
     }
 
     /// Whether a CMS quote sees the tails of a single rate.
@@ -138,6 +146,14 @@ impl Selection {
 
 fn takes(fit: Fit, kind: QuoteKind) -> bool {
     fit == Fit::Joint || (fit == Fit::Caps) == (kind == QuoteKind::Cap)
+}
+
+impl CalibrationOptions {
+    /// The part of a market's curve that the model will have.
+    #[doc(hidden)]
+    pub fn curve_of(&self, market: &Market) -> Result<ForwardCurve> {
+        horizon_curve(market.curve(), self)
+    }
 }
 
 fn horizon_curve(curve: &ForwardCurve, options: &CalibrationOptions) -> Result<ForwardCurve> {

@@ -70,7 +70,7 @@ impl<'m> Setup<'m> {
                 let fitted = Fitted { point: problem.parameters.start(), stop, rounds: 0, simulated: None };
                 Ok(Solved { problem, fitted, model, on_bounds, stiffening: 1.0 })
             }
-            None if self.options.paper => {
+            None if self.selection.needs_no_simulation(&self.options) => {
                 let problem = self.problem(&self.guess, 1.0)?;
                 let fitted = open_loop(&problem)?;
                 Solved::new(problem, fitted, 1.0)
@@ -123,7 +123,9 @@ pub(crate) fn problem(
         let knots = expiries.iter().map(|date| selection.curve.times()[*date]).collect();
         parameters.free_coterminal_scales(knots, selection.chosen[coterminals[0]].end);
     }
-    let objective = Objective::new(selection.chosen.clone(), options.paper).with_cms(selection.cms.clone(), start)?;
+    let mut objective =
+        Objective::new(selection.chosen.clone(), options.paper).with_cms(selection.cms.clone(), start)?;
+    objective.is_short_rate = start.kind().is_short_rate();
     let mut problem = Problem::new(objective, parameters, options);
     coterminals.iter().for_each(|n| problem.weights[*n] *= COTERMINAL_WEIGHT.sqrt());
     Ok(problem)
@@ -132,6 +134,9 @@ pub(crate) fn problem(
 /// The groups of parameters that the chosen quotes can see.
 fn free_groups(selection: &Selection, options: &CalibrationOptions) -> Vec<Parameter> {
     use Parameter::*;
+    if options.chosen_kind().is_short_rate() {
+        return Parameter::OF_FACTORS.to_vec();
+    }
     let has_swaptions = selection.fit != Fit::Caps;
     let mut groups = vec![Shift, Beta, G, H, K, Xi, Skew];
     if has_swaptions {

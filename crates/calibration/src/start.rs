@@ -5,14 +5,19 @@ use crate::record::Record;
 use crate::selection::Selection;
 use crate::targets::Target;
 use crate::typical::{
-    TYPICAL_G, TYPICAL_H, TYPICAL_NOISE, TYPICAL_RATE_CORRELATION, TYPICAL_SPEED, TYPICAL_VOL_CORRELATION, vol_unit,
+    TYPICAL_G, TYPICAL_H, TYPICAL_NOISE, TYPICAL_RATE_CORRELATION, TYPICAL_SPEED, TYPICAL_VOL_CORRELATION,
+    typical_factors, vol_unit,
 };
 use crate::{CalibrationOptions, Parameter, QuoteKind, paper};
 use core_types::document::Given;
 use core_types::{Error, ForwardCurve, Market, Result, SabrQuote, VolType};
 use correlation::Cross;
-use lmm_models::{Kind, MeanReversion, Model, ModelBuilder};
+use lmm_models::{FactorKind, Kind, MeanReversion, Model, ModelBuilder, ShortRate};
 use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Surface, VolFunction};
+
+/// Between neighbouring Gaussian factors, which then give a hump. From independent ones, fits to the EUR markets'
+/// swaptions end in a minimum that has none.
+const HUMP_CORRELATION: f64 = -0.7;
 
 /// The first guess, and the options as the market completes them. Quotes that the guess cannot price are left out.
 pub(crate) fn prepare(
@@ -22,6 +27,9 @@ pub(crate) fn prepare(
     yesterday: Option<&Record>,
 ) -> Result<(Model, CalibrationOptions)> {
     use Parameter::{Beta, H, HCalendar, Shift, Skew, VolCorrelation, Xi};
+    if options.chosen_kind().is_short_rate() {
+        return Ok((first_short_rate(&selection.curve, &selection.chosen, options)?, options.clone()));
+    }
     let mut options = with_given_smiles(options, market.sabr_quotes());
     let ceiling = ceiling(&mut options, selection.quotes_tails(), yesterday).filter(|it| *it != f64::INFINITY);
     let guess = first_guess(&selection.curve, &selection.chosen, &options)?;
@@ -95,7 +103,7 @@ pub(crate) fn first_guess(curve: &ForwardCurve, targets: &[Target], options: &Ca
     let builder = match start {
         Some(start) => carried_over(builder, curve, start, options)?,
         None => {
-            let level = targets.iter().map(|target| target.normal_vol).sum::<f64>() / targets.len() as f64 / 0.01;
+            let level = level_of(targets);
             let beta = if kind.is_lognormal() { 1.0 } else { options.beta.unwrap_or(0.5) };
             typical(
                 builder,
@@ -110,6 +118,32 @@ pub(crate) fn first_guess(curve: &ForwardCurve, targets: &[Target], options: &Ca
         .given(options.rate_correlation.clone(), ModelBuilder::rate_correlation)
         .given(options.mean_reversion.map(MeanReversion::new), ModelBuilder::mean_reversion)
         .build()
+}
+
+/// The same for a short-rate model.
+fn first_short_rate(curve: &ForwardCurve, targets: &[Target], options: &CalibrationOptions) -> Result<Model> {
+    let (kind, (count, square_roots)) = (options.chosen_kind(), options.factor_counts());
+    let kind_of = |factor: usize| match kind {
+        Kind::Quadratic => FactorKind::Squared,
+        _ if factor < square_roots => FactorKind::SquareRoot,
+        _ => FactorKind::Gaussian,
+    };
+    let factors = match options.start.as_ref().and_then(Model::short_rate) {
+        Some(start) => start.clone(),
+        None => {
+            let typical = typical_factors(&(0..count).map(kind_of).collect::<Vec<_>>());
+            let factors = ShortRate::new(typical.into_iter().map(|it| it.with_vol(it.vol * level_of(targets))))?;
+            let gaussians = 0..factors.correlation().len() as i32;
+            let row = |j: i32| gaussians.clone().map(|k| HUMP_CORRELATION.powi((j - k).abs())).collect();
+            factors.with_correlation(gaussians.clone().map(row).collect())?
+        }
+    };
+    Model::builder(kind, curve.clone()).short_rate(factors).build()
+}
+
+/// The mean normal volatility, over 100 bp.
+fn level_of(targets: &[Target]) -> f64 {
+    targets.iter().map(|target| target.normal_vol).sum::<f64>() / targets.len() as f64 / 0.01
 }
 
 /// Black quotes say that the market sees a barrier at their own shift, so the model's lies just below it.

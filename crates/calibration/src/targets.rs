@@ -281,6 +281,11 @@ impl Target {
         ln_ratio * self.time_value / self.vega / BP
     }
 
+    /// The sum of its options' annuities, each times the standard deviation of its rate.
+    pub fn deviation(&self) -> f64 {
+        self.optionlets.iter().map(|part| part.annuity * self.normal_vol * part.option.expiry().sqrt()).sum()
+    }
+
     /// The mean of its options' forwards.
     pub fn forward(&self) -> f64 {
         self.optionlets.iter().map(|part| part.option.forward()).sum::<f64>() / self.optionlets.len() as f64

@@ -3,7 +3,7 @@
 use crate::CalibrationOptions;
 use core_types::ForwardCurve;
 use correlation::Form;
-use lmm_models::Model;
+use lmm_models::{Factor, FactorKind, Model};
 
 /// `[a, b, c, d]`, for a normal volatility of 100 bp in [`vol_unit`]s.
 pub(crate) const TYPICAL_G: [f64; 4] = [0.0, 0.3, 0.5, 0.85];
@@ -18,6 +18,23 @@ pub(crate) const TYPICAL_VOL_CORRELATION: Form = Form::Exponential { long_run: 0
 /// level apart from the shift and the exponent.
 pub(crate) fn vol_unit(curve: &ForwardCurve, shift: f64, beta: f64) -> f64 {
     0.01 / (curve.forwards().iter().sum::<f64>() / curve.count() as f64 + shift).powf(beta)
+}
+
+/// Factors that share a normal volatility of about 100 bp, with speeds from slow to fast so that each has its own work.
+pub(crate) fn typical_factors(kinds: &[FactorKind]) -> Vec<Factor> {
+    const SPEEDS: [f64; 2] = [0.03, 1.0];
+    const RATE: f64 = 0.04;
+    let normal_vol = 0.01 / (kinds.len() as f64).sqrt();
+    let factor = |(n, &kind): (usize, &FactorKind)| {
+        let speed = SPEEDS[0] * (SPEEDS[1] / SPEEDS[0]).powf(n as f64 / (kinds.len() - 1).max(1) as f64);
+        let (state, vol) = match kind {
+            FactorKind::SquareRoot => (RATE, normal_vol / RATE.sqrt()),
+            FactorKind::Squared => (RATE.sqrt(), 0.5 * normal_vol / RATE.sqrt()),
+            _ => (0.0, normal_vol),
+        };
+        Factor::new(kind, vol).with_speed(speed).with_initial(state).with_level(state)
+    };
+    kinds.iter().enumerate().map(factor).collect()
 }
 
 /// The part of the prior that a user can choose, and that a model file therefore records.

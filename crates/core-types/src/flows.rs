@@ -1,6 +1,6 @@
 //! A rate that is a ratio of fixed cash flows, as any swap rate or forward is.
 
-use crate::{Error, Fixing, ForwardCurve, Result};
+use crate::{Error, Fixing, ForwardCurve, Result, Swap};
 
 /// A time, and the amount that is paid then.
 pub type Flow = (f64, f64);
@@ -34,6 +34,39 @@ impl ForwardCurve {
     #[doc(hidden)]
     pub fn value_of(&self, flows: &[Flow]) -> f64 {
         flows.iter().map(|(time, amount)| amount * self.discount_to(*time)).sum()
+    }
+
+    /// One of the grid's forwards.
+    #[doc(hidden)]
+    pub fn forward_flows(&self, forward: usize) -> Result<RateFlows> {
+        if forward >= self.count() {
+            return Err(Error::invalid(format!("forward {forward} is past the model's {} forwards", self.count())));
+        }
+        let (start, end) = (self.times()[forward], self.times()[forward + 1]);
+        let (fixes, accrual) = (self.times()[self.fixing_date(forward)], self.accruals()[forward]);
+        Ok(RateFlows {
+            expiry: start + (fixes - start) / 3.0,
+            fixes,
+            floating: vec![(start, 1.0), (end, accrual * self.basis()[forward] - 1.0)],
+            annuity: vec![(end, accrual)],
+        })
+    }
+
+    /// The rate of a swap on the grid, at its start.
+    #[doc(hidden)]
+    pub fn swap_flows(&self, swap: Swap) -> Result<RateFlows> {
+        self.annuity(swap)?;
+        let times = self.times();
+        let expiry = times[swap.start()];
+        let basis = (swap.start()..swap.end()).map(|i| (times[i + 1], self.accruals()[i] * self.basis()[i]));
+        let ends = [(expiry, 1.0), (times[swap.end()], -1.0)];
+        let coupon = |(from, to): (usize, usize)| (times[to], self.fixed_accruals()[from..to].iter().sum());
+        Ok(RateFlows {
+            expiry,
+            fixes: expiry,
+            floating: ends.into_iter().chain(basis.filter(|(_, amount)| *amount != 0.0)).collect(),
+            annuity: swap.fixed_periods().map(coupon).collect(),
+        })
     }
 
     /// A quoted caplet's rate, whose period need not be one of the grid's; and the time at which that period starts.

@@ -30,14 +30,15 @@ impl Position {
 /// How many derivatives a position has: its deltas, its vegas, and then those along the moves.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout {
-    /// Zero without the Greeks.
+    /// Both are zero without the Greeks.
     pub forwards: usize,
+    pub vegas: usize,
     pub moves: usize,
 }
 
 impl Layout {
     pub fn len(self) -> usize {
-        2 * self.forwards + self.moves
+        self.forwards + self.vegas + self.moves
     }
 }
 
@@ -100,7 +101,7 @@ impl Backward {
     /// Adds the derivatives of all that was seeded to `sums`, and forgets it.
     pub fn finish(&mut self, engine: &Engine, block: &mut Block, position: &Position, sums: &mut [f64]) {
         let (deltas, rest) = sums.split_at_mut(self.layout.forwards);
-        let (vegas, by_move) = rest.split_at_mut(self.layout.forwards);
+        let (vegas, by_move) = rest.split_at_mut(self.layout.vegas);
         engine.program.differentiate(
             engine.level,
             &position.upstream,

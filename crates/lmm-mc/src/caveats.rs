@@ -13,6 +13,9 @@ impl Settings {
     #[doc(hidden)]
     pub fn caveats(&self, model: &Model) -> Vec<String> {
         let mut caveats = model.warnings();
+        if model.kind().is_short_rate() {
+            return caveats;
+        }
         let bond_date = self.measure.bond_date(model.curve()).unwrap_or(0);
         if (1..bond_date).any(|i| log_rate_deviation(model, i).max(model.log_k_deviation(i, 1)) > WIDE) {
             let cause = "under this measure so volatile a model leans on rare paths, and errors may be far too small";

@@ -6,20 +6,29 @@ use crate::lanes::Row;
 use crate::market::MarketModel;
 use crate::moves::{Move, RiskRequest};
 use crate::script::{Ladder, Query, Reading, Recorder, Value};
-use crate::timeline::Timeline;
+use crate::short_rate::ShortRateModel;
+use crate::timeline::{Demand, Timeline};
 use core_types::Result;
 use lmm_models::Model;
 use std::sync::Arc;
 
 /// The dynamics of a model, if it can run with these settings.
 pub(crate) fn of(model: &Model, settings: &Settings) -> Result<Box<dyn Dynamics>> {
-    Ok(Box::new(MarketModel::new(model, settings)?))
+    Ok(match model.short_rate() {
+        Some(factors) => Box::new(ShortRateModel::new(factors, model.curve(), settings)?),
+        None => Box::new(MarketModel::new(model, settings)?),
+    })
 }
 
 /// A model, before it has met a book.
 pub(crate) trait Dynamics {
     /// The longest step that is accurate in a grid period.
     fn default_step(&self, period: usize) -> f64;
+
+    /// The stops at which it answers these queries, if it does not answer between stops.
+    fn exact_demands(&self, _queries: &[&Query]) -> Option<Vec<Demand>> {
+        None
+    }
 
     /// Writes each query as arithmetic on readings of the model's state, and puts it on any `ladder`.
     fn answer<'r>(
@@ -29,6 +38,9 @@ pub(crate) trait Dynamics {
         recorder: &'r Recorder,
         ladder: Option<&mut Ladder>,
     ) -> Vec<Value<'r>>;
+
+    /// How many vegas a price has.
+    fn vegas(&self) -> usize;
 
     /// Whether [`Paths::add_greeks`] gives the derivative along a move.
     fn has_adjoint_for(&self, direction: &Move) -> bool;
@@ -90,6 +102,6 @@ pub(crate) trait Paths {
     /// The adjoint of [`Self::step`].
     fn step_back(&mut self, stop: usize);
 
-    /// Ends the adjoint today, and adds the paths' derivatives by each forward, each `k` and each move that it serves.
+    /// Ends the adjoint today, and adds the paths' derivatives by each forward, each volatility and each move that it serves.
     fn add_greeks(&mut self, deltas: &mut [f64], vegas: &mut [f64], by_move: &mut [f64]);
 }

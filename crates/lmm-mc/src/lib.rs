@@ -1,4 +1,4 @@
-//! A vectorised Monte Carlo engine for market models, with early exercise and adjoint Greeks.
+//! A vectorised Monte Carlo engine for market and short-rate models, with early exercise and adjoint Greeks.
 //!
 //! A [`Product`] writes its cash flows once into a [`Script`]. The engine then runs that script on blocks of
 //! paths, forwards for the price and backwards for the Greeks.
@@ -49,6 +49,8 @@ mod reproducibility;
 mod rotation;
 mod script;
 mod settings;
+mod short_rate;
+mod surprises;
 mod tally;
 mod timeline;
 mod valuation;

@@ -10,7 +10,7 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Measure {
-    /// A bank account rolled from each grid date to the next.
+    /// A bank account rolled from each grid date to the next; in a short-rate model, continuously.
     #[default]
     Spot,
     /// The bond that pays at the model's last date.

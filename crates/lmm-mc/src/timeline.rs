@@ -44,6 +44,11 @@ impl Demand {
         [earlier, later].map(|time| Self { from: time, to: time, longest })
     }
 
+    /// That a time be a stop.
+    pub fn for_a_stop(time: f64) -> Self {
+        Self { from: time, to: time, longest: 0.0 }
+    }
+
     fn is_unmet_by(&self, from: f64, to: f64) -> bool {
         self.from < to - SLACK && self.to > from + SLACK && to - from > self.longest
     }

@@ -92,18 +92,19 @@ pub struct Exercise {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Greeks {
     pub(crate) deltas_and_vegas: Vec<Replicates>,
+    pub(crate) forwards: usize,
     pub(crate) smoothed: bool,
 }
 
 impl Greeks {
     /// By each forward today, with the basis, the shift and `k` held.
     pub fn deltas(&self) -> Vec<Estimate> {
-        self.deltas_and_vegas[..self.forwards()].iter().map(Replicates::estimate).collect()
+        self.deltas_and_vegas[..self.forwards].iter().map(Replicates::estimate).collect()
     }
 
-    /// By each forward's `k` today.
+    /// By each forward's `k` today; in a short-rate model, by each factor's `vol`.
     pub fn vegas(&self) -> Vec<Estimate> {
-        self.deltas_and_vegas[self.forwards()..].iter().map(Replicates::estimate).collect()
+        self.deltas_and_vegas[self.forwards..].iter().map(Replicates::estimate).collect()
     }
 
     /// Whether the payoff jumps, so that the derivatives spread each jump over a narrow band.
@@ -111,13 +112,15 @@ impl Greeks {
         self.smoothed
     }
 
-    /// The change in price for these moves of every forward and every `k`, with an error that allows for the
+    /// The change in price for these moves of every forward and of every volatility that has a vega, with an error that allows for the
     /// Greeks sharing their paths.
     pub fn along(&self, forward_moves: &[f64], k_moves: &[f64]) -> Result<Estimate> {
-        let count = self.forwards();
-        let fits = |moves: &[f64]| moves.len() == count && moves.iter().all(|size| size.is_finite());
-        if !fits(forward_moves) || !fits(k_moves) {
-            return Err(Error::invalid(format!("expected {count} finite moves of each sort")));
+        let (forwards, vegas) = (self.forwards, self.deltas_and_vegas.len() - self.forwards);
+        let fits = |moves: &[f64], count: usize| moves.len() == count && moves.iter().all(|size| size.is_finite());
+        if !fits(forward_moves, forwards) || !fits(k_moves, vegas) {
+            return Err(Error::invalid(format!(
+                "expected {forwards} finite moves of forwards and {vegas} of volatilities"
+            )));
         }
         Ok(self.replicates_along(&[forward_moves, k_moves].concat()).estimate())
     }
@@ -126,9 +129,5 @@ impl Greeks {
     #[doc(hidden)]
     pub fn replicates_along(&self, moves: &[f64]) -> Replicates {
         Replicates::combination(moves.iter().copied().zip(&self.deltas_and_vegas))
-    }
-
-    fn forwards(&self) -> usize {
-        self.deltas_and_vegas.len() / 2
     }
 }

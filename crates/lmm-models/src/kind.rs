@@ -20,12 +20,19 @@ pub enum Kind {
     Displaced,
     /// Joshi and Rebonato (2003): displaced, with the coefficients of an abcd `g` mean-reverting at random.
     JoshiRebonato,
+    /// `A_M(N)++` (Nawalkha, section 5): a short rate that is a sum of square-root and Gaussian factors.
+    Affine,
+    /// `Q(N)++`: a short rate that is a sum of squared Gaussian factors.
+    Quadratic,
 }
 
 impl Kind {
-    /// Every kind.
+    /// Every kind of market model.
     pub const ALL: &[Self] =
         &[Self::Rebonato, Self::HaganLesniewski, Self::MercurioMorini, Self::Cev, Self::Displaced, Self::JoshiRebonato];
+
+    /// Every kind of short-rate model.
+    pub const SHORT_RATE: &[Self] = &[Self::Affine, Self::Quadratic];
 
     /// Its name in a model file.
     pub fn name(self) -> &'static str {
@@ -36,7 +43,20 @@ impl Kind {
             Self::Cev => "cev",
             Self::Displaced => "displaced",
             Self::JoshiRebonato => "joshi-rebonato",
+            Self::Affine => "affine",
+            Self::Quadratic => "quadratic",
         }
+    }
+
+    /// Such as "an affine model".
+    #[doc(hidden)]
+    pub fn described(self) -> String {
+        format!("{} {self} model", if self == Self::Affine { "an" } else { "a" })
+    }
+
+    /// Whether it models the short rate, and not the forwards.
+    pub fn is_short_rate(self) -> bool {
+        Self::SHORT_RATE.contains(&self)
     }
 
     /// Whether `k` is a lognormal process, as in SABR.
@@ -49,7 +69,13 @@ impl Kind {
         matches!(self, Self::Displaced | Self::JoshiRebonato)
     }
 
-    /// The keys of its `[model]` table, after `kind`, `shift` and `calendar`.
+    /// The keys of its `[model]` table.
+    pub(crate) fn file_keys(self) -> Vec<&'static str> {
+        let common: &[&str] = if self.is_short_rate() { &["kind"] } else { &["kind", "shift", "calendar"] };
+        [common, self.keys()].concat()
+    }
+
+    /// Those that only some kinds have.
     pub(crate) fn keys(self) -> &'static [&'static str] {
         match self {
             Self::Rebonato => &[
@@ -82,6 +108,8 @@ impl Kind {
             Self::Cev => &["beta", "g", "k", "vol_ceiling"],
             Self::Displaced => &["g", "loadings", "k", "mixing"],
             Self::JoshiRebonato => &["a", "b", "c", "d", "k", "mixing"],
+            Self::Affine => &["square_root", "gaussian", "correlation"],
+            Self::Quadratic => &["factors"],
         }
     }
 
@@ -106,7 +134,8 @@ impl FromStr for Kind {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        document::named("model kind", text, &Self::ALL.iter().map(|kind| (kind.name(), *kind)).collect::<Vec<_>>())
+        let kinds = Self::ALL.iter().chain(Self::SHORT_RATE);
+        document::named("model kind", text, &kinds.map(|kind| (kind.name(), *kind)).collect::<Vec<_>>())
     }
 }
 

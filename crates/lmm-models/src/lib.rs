@@ -1,6 +1,6 @@
 //! SABR and LIBOR market models as validated, immutable, serialisable values.
 //!
-//! Every [`Kind`] is a choice of parameters in one system. Under forward `i`'s own measure,
+//! Every market model is a choice of parameters in one system. Under forward `i`'s own measure,
 //!
 //! ```text
 //! df_i = (f_i + shift)^β_i · k_i(t) · g(T_i − t) · calendar(t) · dW_i
@@ -8,7 +8,7 @@
 //! ```
 //!
 //! Surfaces over calendar time and time to expiry may correct `g`, `h` and the skew, and a ceiling on
-//! `(f_i + shift)^β_i · k_i` may bound the tails.
+//! `(f_i + shift)^β_i · k_i` may bound the tails. The affine and quadratic [`Kind`]s hold a [`ShortRate`] instead.
 //!
 //! ```
 //! use core_types::ForwardCurve;
@@ -34,6 +34,7 @@ mod kind;
 mod mixing;
 mod model;
 mod read;
+mod short_rate_file;
 mod write;
 
 pub use builder::ModelBuilder;
@@ -43,3 +44,4 @@ pub use diagnostics::{inhomogeneous_expiries, volatility_domain};
 pub use kind::Kind;
 pub use mixing::Mixing;
 pub use model::{MeanReversion, Model};
+pub use short_rate::{Factor, FactorKind, ShortRate};

@@ -4,6 +4,7 @@ use crate::{Kind, Mixing, ModelBuilder};
 use core_types::{ForwardCurve, Result, ensure};
 use correlation::{Cross, Form, Loadings};
 use serde_json::Value;
+use short_rate::ShortRate;
 use std::sync::Arc;
 use vol_functions::{Piecewise, StochasticAbcd, Surface, VolFunction};
 
@@ -53,9 +54,9 @@ pub(crate) struct Surfaces {
     pub skew: Option<Surface>,
 }
 
-/// A market model on a curve. Made by [`Model::builder`], or read from a file, and checked once.
+/// A market model, or a short-rate model, on a curve. Made by [`Model::builder`], or read from a file, and checked once.
 ///
-/// A kind that lacks a parameter reports its neutral value: `β = 1`, `g = 1`, `h = 0`, `ξ = 1`, no skew.
+/// A kind that lacks a parameter reports its neutral value: `β = 1`, `g = 1`, `h = 0`, `ξ = 1`, `k = 1`, no skew.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
     pub(crate) kind: Kind,
@@ -75,6 +76,7 @@ pub struct Model {
     pub(crate) stochastic_abcd: Option<StochasticAbcd>,
     pub(crate) factor_loadings: Option<Vec<Vec<f64>>>,
     pub(crate) mixing: Option<Mixing>,
+    pub(crate) short_rate: Option<ShortRate>,
     pub(crate) correlation: CorrelationSpec,
     pub(crate) loadings: Arc<Loadings>,
     pub(crate) record: Option<Arc<Value>>,
@@ -181,7 +183,12 @@ impl Model {
         self.mixing.as_ref()
     }
 
-    /// The form of the correlation between forwards; none with explicit factor loadings.
+    /// The factors of an affine or a quadratic model.
+    pub fn short_rate(&self) -> Option<&ShortRate> {
+        self.short_rate.as_ref()
+    }
+
+    /// The form of the correlation between forwards; none with explicit factor loadings, or in a short-rate model.
     pub fn rate_correlation(&self) -> Option<&Form> {
         self.correlation.rates.as_ref()
     }
@@ -203,6 +210,7 @@ impl Model {
 
     /// The correlations after repair and rank reduction, which formulas and simulation both read.
     /// With explicit factor loadings, row `n` is for the forward that starts `n` grid dates after the current period.
+    /// A short-rate model's are those of its forwards' moves today.
     pub fn loadings(&self) -> &Loadings {
         &self.loadings
     }

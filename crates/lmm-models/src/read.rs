@@ -1,6 +1,6 @@
 //! Reads the model file.
 
-use crate::{Kind, MeanReversion, Mixing, Model, ModelBuilder};
+use crate::{Kind, MeanReversion, Mixing, Model, ModelBuilder, short_rate_file};
 use core_types::document::{self, Given, Table};
 use core_types::{CurveBuilder, Date, Fixing, ForwardCurve, IndexTerms, PerForward, Pillars, Result, Time};
 use schedules::Rules;
@@ -31,7 +31,7 @@ fn model(value: &Value) -> Result<Model> {
     top.allow(&["format", "curve", "model", "correlation", "calibration"])?;
     let table: Table = top.required("model")?;
     let kind: Kind = table.required::<&str>("kind")?.parse().map_err(|error| table.locate(error))?;
-    table.allow(&[&["kind", "shift", "calendar"], kind.keys()].concat())?;
+    table.allow(&kind.file_keys())?;
 
     let mut builder = Model::builder(kind, curve(&top.required("curve")?)?)
         .given(table.optional("shift")?, ModelBuilder::shift)
@@ -53,6 +53,13 @@ fn model(value: &Value) -> Result<Model> {
     if kind == Kind::JoshiRebonato {
         let [a, b, c, d] = ["a", "b", "c", "d"].map(|key| process(&table.required(key)?));
         builder = builder.stochastic_abcd(StochasticAbcd::new([a?, b?, c?, d?]).map_err(|error| table.locate(error))?);
+    }
+    if kind.is_short_rate() {
+        if top.has("correlation") {
+            let remedy = "Gaussian factors take theirs from `correlation` in [model]";
+            return Err(top.error(format!("{} takes no [correlation] table; {remedy}", kind.described())));
+        }
+        builder = builder.short_rate(short_rate_file::read(&table, kind)?);
     }
     if let Some(correlation) = top.optional::<Table>("correlation")? {
         correlation.allow(&["rates", "vols", "cross", "factors"])?;

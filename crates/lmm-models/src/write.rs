@@ -1,6 +1,6 @@
 //! Writes the model file.
 
-use crate::Model;
+use crate::{Model, short_rate_file};
 use core_types::{ForwardCurve, Time, document::FORMAT};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
@@ -34,12 +34,12 @@ impl Model {
             ("vols", self.vol_correlation().map(|form| form.to_value())),
             ("cross", self.cross_correlation().map(|form| form.to_value())),
         ]);
-        let keys = [&["kind", "shift", "calendar"], self.kind.keys()].concat();
+        let keys = self.kind.file_keys();
         table([
             ("format", Some(FORMAT.into())),
             ("curve", Some(curve(&self.curve))),
             ("model", Some(table(keys.into_iter().map(|key| (key, self.parameter(key)))))),
-            ("correlation", self.factor_loadings.is_none().then_some(correlation)),
+            ("correlation", self.rate_correlation().map(|_| correlation)),
             ("calibration", self.record().cloned()),
         ])
     }
@@ -47,6 +47,7 @@ impl Model {
     fn parameter(&self, key: &str) -> Option<Value> {
         Some(match key {
             "kind" => self.kind.name().into(),
+            _ if self.kind.is_short_rate() => short_rate_file::parameter(self.short_rate()?, key)?,
             "shift" => self.shift.into(),
             "calendar" => piecewise(self.calendar.as_ref()?),
             "h_calendar" => piecewise(self.h_calendar.as_ref()?),
@@ -128,10 +129,10 @@ fn surface(surface: &Surface) -> Value {
     json!({ "times": surface.times(), "to_expiry": surface.to_expiry(), "values": surface.rows().collect::<Vec<_>>() })
 }
 
-/// One line per key, or per row of a list of lists, as people write the file. JSON's numbers and plain strings are TOML's too.
+/// One line per key, or per item of a list of lists or tables, as people write the file. JSON's numbers and plain strings are TOML's too.
 fn inline(value: &Value) -> String {
     match value {
-        Value::Array(rows) if rows.first().is_some_and(Value::is_array) => {
+        Value::Array(rows) if rows.first().is_some_and(|row| row.is_array() || row.is_object()) => {
             format!("[\n{}]", rows.iter().map(|row| format!("    {},\n", inline(row))).collect::<String>())
         }
         Value::Array(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),

@@ -1,13 +1,14 @@
-//! Calibration and its check.
+//! Calibration, its check, and several side by side.
 
 use crate::inputs::{Market, Model};
 use crate::keywords::Keywords;
 use crate::outcome::{Outcome, outcome};
+use crate::pricing::book;
 use core_types::document::Given;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use sabr_lmm::correlation::{Form, fit_history, read_history};
-use sabr_lmm::{CalibrationOptions, ReadOptions, Report, Time};
+use sabr_lmm::{CalibrationOptions, Comparison, PriceOptions, ReadOptions, Report, Time};
 use std::path::PathBuf;
 
 #[pyfunction]
@@ -28,6 +29,7 @@ pub fn calibrate(py: Python<'_>, market: &Market, keywords: &Bound<PyDict>) -> P
         .given(keywords.value("beta")?, CalibrationOptions::beta)
         .given(keywords.value("shift")?, CalibrationOptions::shift)
         .given(keywords.value("factors")?, CalibrationOptions::factors)
+        .given(keywords.value("square_root_factors")?, CalibrationOptions::square_root_factors)
         .given(keywords.value("paper")?, CalibrationOptions::paper)
         .given(keywords.value("smoothness")?, CalibrationOptions::smoothness)
         .given(keywords.value("cap_weight")?, CalibrationOptions::cap_weight)
@@ -60,5 +62,30 @@ pub fn check(py: Python<'_>, model: &Model, market: &Market, keywords: &Bound<Py
     watch.run(py, || {
         let check = sabr_lmm::check(&model.0, market.0.market(), &settings)?;
         outcome(&check, &Report::new("Check").check(&check).model(&model.0))
+    })
+}
+
+#[pyfunction]
+pub fn compare(
+    py: Python<'_>,
+    market: &Market,
+    trades: &str,
+    keywords: &Bound<PyDict>,
+) -> PyResult<(Vec<Model>, Outcome)> {
+    let mut keywords = Keywords::new(keywords);
+    let (settings, watch) = keywords.simulation()?;
+    let options = (CalibrationOptions::default().simulation(settings.clone()))
+        .given(keywords.parsed("fit")?, CalibrationOptions::fit)
+        .given(keywords.parsed::<Time>("horizon")?, CalibrationOptions::horizon)
+        .given(keywords.value("strike_range")?, CalibrationOptions::strike_range);
+    let kinds = keywords.list("models")?.unwrap_or_else(|| Comparison::DEFAULT_KINDS.to_vec());
+    let fits: Vec<_> = kinds.into_iter().map(|kind| options.clone().kind(kind)).collect();
+    let pricing =
+        PriceOptions::default().simulation(settings).given(keywords.value("skip_bad")?, PriceOptions::skip_bad);
+    keywords.finish()?;
+    watch.run(py, || {
+        let comparison = sabr_lmm::compare(market.0.market(), &book(trades, None)?, &fits, &pricing)?;
+        let outcome = outcome(&comparison, &Report::new("Comparison").comparison(&comparison))?;
+        Ok((comparison.models.into_iter().map(|it| Model(it.model)).collect(), outcome))
     })
 }

@@ -12,7 +12,7 @@ mod watch;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::fit::{calibrate, check};
+    use crate::fit::{calibrate, check, compare};
     #[pymodule_export]
     use crate::formulas::{evaluate, finite_difference_prices, fit_smile};
     #[pymodule_export]

@@ -39,6 +39,7 @@ fn priced_book(trades: &str, keywords: &Bound<PyDict>) -> PyResult<(Vec<Trade>, 
         .given(keywords.parsed("tolerance")?, PriceOptions::tolerance)
         .given(keywords.value("upper_bound")?, PriceOptions::upper_bound)
         .given(keywords.value("skip_bad")?, PriceOptions::skip_bad)
+        .given(keywords.value("cumulant_series")?, PriceOptions::cumulant_series)
         .given(keywords.parsed_by("weights", parse_weights)?, PriceOptions::weights)
         .given(keywords.parsed_by("route", parse_route)?, PriceOptions::route);
     let py = keywords.py();
@@ -47,7 +48,7 @@ fn priced_book(trades: &str, keywords: &Bound<PyDict>) -> PyResult<(Vec<Trade>, 
 }
 
 /// A trade that cannot be read stays, to be named with any that cannot be priced.
-fn book(json: &str, group_by: Option<&str>) -> Result<Vec<Trade>> {
+pub fn book(json: &str, group_by: Option<&str>) -> Result<Vec<Trade>> {
     let tables = TradeTables::of_document(&parse_json(json)?)?;
     Ok(if let Some(column) = group_by { tables.grouped_by(column)? } else { tables }.trades_and_faults())
 }
@@ -71,7 +72,7 @@ pub fn cash_flows(py: Python<'_>, model: &Model, trades: &str) -> PyResult<Outco
     py.detach(listed).or_raise()
 }
 
-/// Writes the JSON of prices or of cash flows as a table.
+/// Writes the JSON of prices, of cash flows or of a comparison as a table.
 #[pyfunction]
 pub fn write_table(py: Python<'_>, path: PathBuf, json: &str) -> PyResult<()> {
     py.detach(|| sabr_lmm::internal::write_table(&path, &parse_json(json)?)).or_raise()

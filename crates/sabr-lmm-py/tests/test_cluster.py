@@ -37,6 +37,12 @@ def test_and_so_for_a_books_risk_to_a_tolerance(
     assert {**remote, "seconds": 0} == {**local, "seconds": 0}
 
 
+def test_and_so_for_a_short_rate_model(client: Client, root: Path, book: Book) -> None:
+    model = sabr_lmm.read_model(root / "fixtures/format-1/affine.toml")
+    remote, local = (sabr_lmm.price(model, book, client=it, paths=3000, greeks=True) for it in (client, None))
+    assert remote.to_dict()["trades"] == local.to_dict()["trades"]
+
+
 def test_bad_input_fails_as_it_does_locally(client: Client, model: sabr_lmm.Model, book: Book) -> None:
     with pytest.raises(sabr_lmm.InputError, match="past the horizon"):
         sabr_lmm.price(model, [{**book[0], "end": "40Y"}], client=client)

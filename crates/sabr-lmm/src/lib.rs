@@ -1,4 +1,4 @@
-//! SABR and LIBOR market models: read a market, calibrate, check the fit by simulation, and price with risk.
+//! SABR and LIBOR market models, with short-rate models beside them: read a market, calibrate, check the fit by simulation, and price with risk.
 //!
 //! ```
 //! use sabr_lmm::{CalibrationOptions, Fit, PriceOptions, Side, Strike, Trade, calibrate, price, sample};
@@ -18,6 +18,7 @@
 //! | read files | [`read_market`], [`read_model`], [`read_trades`], [`read_book`], [`read_scenarios`] |
 //! | fit a model, and test the fit | [`calibrate`], [`check`] |
 //! | price trades, with risk | [`price`], or [`PriceJob`] across machines |
+//! | measure model risk | [`compare`] |
 //! | list what trades have still to pay | [`cash_flows`], with [`dates`] |
 //! | price a product of your own | [`Product`] and [`Pricer`] |
 //! | take the paths | [`simulate`] |
@@ -30,6 +31,7 @@
 
 mod book;
 mod cash_flows;
+mod comparison;
 #[cfg(feature = "export")]
 mod export;
 mod files;
@@ -45,6 +47,7 @@ mod scenario_file;
 pub use book::{Book, read_book, read_grouped_book, read_trades};
 pub use calibration::{Calibration, CalibrationOptions, Check, Fit, Stop, Unquoted, calibrate, check};
 pub use cash_flows::{CashFlow, CashFlows, TradeCashFlows, cash_flows};
+pub use comparison::{ComparedModel, Comparison, PriceSpread, compare};
 pub use core_types::{BP, Date, Error, ErrorKind, Estimate, ForwardCurve, Market, Monitor, OptionType, Result};
 pub use core_types::{Strike, Swap, Time};
 #[cfg(feature = "export")]
@@ -101,6 +104,7 @@ pub mod dates {
 /// The parts of a [`Model`], and the papers' measures of it.
 pub mod model {
     pub use core_types::PerForward;
+    pub use lmm_models::{Factor, FactorKind, ShortRate};
     pub use lmm_models::{MeanReversion, Mixing, ModelBuilder, inhomogeneous_expiries, volatility_domain};
     pub use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Transition, VolFunction};
 }

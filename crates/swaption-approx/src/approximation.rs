@@ -2,11 +2,13 @@
 
 use crate::exposure::Exposure;
 use crate::integrals::{Cube, Moments};
+use crate::short_rate::ShortRateSmiles;
 use crate::smile::Law;
 use crate::{Averaging, Cms, Rate, Smile, Weights, first_route};
 use core_types::{Error, RateFlows, Result, Swap, ensure};
 use lmm_models::{Kind, Model};
 use sabr_formulas::{Cev, Sabr};
+use short_rate::Precision;
 use vol_functions::{CoefficientPaths, StochasticAbcd};
 
 /// Which of Rebonato and White's (2007) formulas give a swap rate's `V` and `Φ`.
@@ -39,13 +41,23 @@ pub struct Approximation<'m> {
     seed: u64,
     coarse: bool,
     normal_expansion: bool,
+    cumulant_series: bool,
 }
 
 impl<'m> Approximation<'m> {
     /// The default formulas for a model.
     pub fn new(model: &'m Model) -> Self {
-        let (weights, route) = Default::default();
-        Self { model, weights, route, vol_paths: 512, vol_step: None, seed: 0, coarse: false, normal_expansion: false }
+        Self {
+            model,
+            weights: Weights::default(),
+            route: Route::default(),
+            vol_paths: 512,
+            vol_step: None,
+            seed: 0,
+            coarse: false,
+            normal_expansion: false,
+            cumulant_series: false,
+        }
     }
 
     /// How a swap rate moves with its forwards.
@@ -73,6 +85,12 @@ impl<'m> Approximation<'m> {
         Self { seed, ..self }
     }
 
+    /// Prices a short-rate model's swaptions by the cumulant series of Collin-Dufresne and Goldstein (2002), and not by an
+    /// integral. The series holds only near the money, and may be negative in the wings.
+    pub fn cumulant_series(self, wanted: bool) -> Self {
+        Self { cumulant_series: wanted, ..self }
+    }
+
     /// Integrates to four digits, several times as fast: enough inside an optimiser.
     #[doc(hidden)]
     pub fn coarse(self) -> Self {
@@ -92,6 +110,9 @@ impl<'m> Approximation<'m> {
 
     /// Many rates' smiles, for little more than the longest one costs.
     pub fn smiles(&self, rates: &[Rate]) -> Result<Vec<Smile>> {
+        if let Some(smiles) = self.of_a_short_rate()? {
+            return rates.iter().map(|rate| smiles.of_rate(*rate)).collect();
+        }
         let (model, caplet_times) = (self.model, self.model.curve().caplet_times());
         let is_off_grid = |rate: &Rate| !rate.is_on_the_grid();
         let smiles = |off_grid: bool| {
@@ -106,8 +127,31 @@ impl<'m> Approximation<'m> {
     /// The smiles of rates on any dates.
     #[doc(hidden)]
     pub fn smiles_of_flows(&self, rates: &[&RateFlows]) -> Result<Vec<Smile>> {
+        if let Some(smiles) = self.of_a_short_rate()? {
+            return rates.iter().map(|rate| smiles.of_flows(rate, rate.annuity.len() > 1)).collect();
+        }
         let exposures = rates.iter().map(|rate| Exposure::of_flows(self.model, rate));
         self.smiles_of(&exposures.collect::<Result<Vec<_>>>()?, true)
+    }
+
+    /// Refuses an option that the model's family does not have.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<()> {
+        self.of_a_short_rate().map(drop)
+    }
+
+    fn of_a_short_rate(&self) -> Result<Option<ShortRateSmiles<'m>>> {
+        let refusal = |lacks: &str| Err(Error::invalid(format!("{} has no {lacks}", self.model.kind().described())));
+        match self.model.short_rate() {
+            None if self.cumulant_series => refusal("cumulant series; that serves the affine and quadratic models"),
+            None => Ok(None),
+            Some(_) if self.weights != Weights::default() => refusal("weights to freeze"),
+            Some(_) if self.route != Route::default() => refusal("route to choose"),
+            Some(model) => {
+                let precision = if self.coarse { Precision::ForAFit } else { Precision::Full };
+                Ok(Some(ShortRateSmiles { model, curve: self.model.curve(), precision, series: self.cumulant_series }))
+            }
+        }
     }
 
     fn smiles_of(&self, exposures: &[Exposure], has_stubs: bool) -> Result<Vec<Smile>> {

@@ -16,6 +16,9 @@ pub struct SwapExponent {
 /// Lesniewski's (2015) eq. 32-33, on the shifted forwards.
 pub fn lesniewski_exponent(model: &Model, swap: Swap) -> Result<SwapExponent> {
     model.curve().annuity(swap)?;
+    if model.kind().is_short_rate() {
+        return Err(Error::invalid("a short-rate model's forwards have no exponent"));
+    }
     let (rho, forwards) = (model.loadings().rate_correlation(), swap.start()..swap.end());
     let log = |i: usize| (model.curve().forwards()[i] + model.shift()).ln();
     let (mut average, mut convexity) = (0.0, 0.0);

@@ -1,4 +1,4 @@
-//! Caplet, swaption and CMS prices of a market model without simulating its rates.
+//! Caplet, swaption and CMS prices of a model without simulating its rates.
 //!
 //! | model | a rate's smile |
 //! |---|---|
@@ -7,6 +7,7 @@
 //! | `cev` | the CEV formula at their `Σ₀` and `B` |
 //! | `displaced` | shifted Black at Rebonato's volatility (Joshi and Rebonato, 2003, eq. 21′) |
 //! | `joshi-rebonato` | the same, averaged over low-discrepancy volatility paths (their eq. 19) |
+//! | `affine`, `quadratic` | one Fourier integral, from the `short-rate` crate |
 //!
 //! ```
 //! use core_types::{ForwardCurve, OptionType};
@@ -31,6 +32,7 @@ mod exponent;
 mod exposure;
 mod first_route;
 mod integrals;
+mod short_rate;
 mod smile;
 
 pub use approximation::{Approximation, Route};

@@ -2,6 +2,8 @@
 
 use core_types::{OptionType, Result};
 use sabr_formulas::{Cev, Sabr, Vanilla};
+use short_rate::RateOptions;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Law {
@@ -11,6 +13,9 @@ pub(crate) enum Law {
     Cev(Cev),
     /// Shifted Black, with each of these volatilities equally likely.
     Lognormal(Vec<f64>),
+    ShortRate(Arc<RateOptions>),
+    /// The same, by the cumulant series.
+    Series(Arc<RateOptions>),
 }
 
 /// A rate's distribution under its own measure, as a model's formulas give it.
@@ -55,6 +60,12 @@ impl Smile {
     pub fn price(&self, option_type: OptionType, strike: f64) -> Result<f64> {
         let option = Vanilla::new(option_type, self.forward, strike, self.expiry)?;
         let undiscounted = match &self.law {
+            Law::ShortRate(options) => return options.price(option_type, strike),
+            Law::Series(options) => {
+                return options
+                    .price_by_series(option_type, strike)
+                    .map_or_else(|| options.price(option_type, strike), Ok);
+            }
             _ if strike <= self.barrier() => option.intrinsic(),
             Law::BlackSabr(sabr) => option.black(sabr.black_vol(self.forward, strike, self.expiry)?, self.shift)?,
             Law::NormalSabr(sabr) => option.bachelier(sabr.normal_vol(self.forward, strike, self.expiry)?)?,
@@ -95,6 +106,17 @@ impl Smile {
     pub fn lognormal_vol(&self) -> Option<f64> {
         let Law::Lognormal(vols) = &self.law else { return None };
         Some((vols.iter().map(|vol| vol * vol).sum::<f64>() / vols.len() as f64).sqrt())
+    }
+
+    /// If it takes the cumulant series: by what share that misses the integral's time value at a strike.
+    #[doc(hidden)]
+    pub fn series_error(&self, strike: f64) -> Result<Option<f64>> {
+        /// A time value under this share of the annuity is not one that anyone would miss.
+        const NEGLIGIBLE: f64 = 1e-8;
+        let Law::Series(options) = &self.law else { return Ok(None) };
+        let option_type = OptionType::out_of_the_money(self.forward, strike);
+        let exact = options.price(option_type, strike)?;
+        Ok(Some((self.price(option_type, strike)? - exact) / exact.max(NEGLIGIBLE * self.annuity.abs())))
     }
 
     /// The least that the rate can be.

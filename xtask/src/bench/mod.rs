@@ -2,6 +2,7 @@
 //!
 //! Machines are noisy, so every ratio is the median over rounds in which its two sides run in turn.
 
+mod gaussian;
 mod machine;
 mod peer;
 mod risk;
@@ -26,9 +27,26 @@ pub struct Args {
     /// Rounds for each ratio
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=99))]
     rounds: u32,
+    /// Measure only these, such as paths,gaussian [default: all]
+    #[arg(long, value_enum, value_delimiter = ',')]
+    only: Vec<Part>,
     /// Run one job and print the process's peak memory: a number of paths, `book-risk` or `greeks`
     #[arg(long, hide = true)]
     peak_memory: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Part {
+    /// Paths a second, and the time to a true error
+    Paths,
+    /// The calibration and a Bermudan on the market
+    Market,
+    /// The risk of large books
+    Books,
+    /// Threads, Greeks, sizes and memory
+    Scaling,
+    /// A two-factor Gaussian swaption
+    Gaussian,
 }
 
 const PEER_PATHS: u64 = 4000;
@@ -47,17 +65,28 @@ pub fn run(args: &Args) -> Result<()> {
     let (peer, rounds) = (Peer::build()?, args.rounds);
     println!("{}\n", machine::description());
     let mut card = Scorecard::start();
-    paths_a_second(&mut card, &peer, rounds)?;
-    time_to_true_error(&mut card, &peer, rounds)?;
+    let is_wanted = |part| args.only.is_empty() || args.only.contains(&part);
+    if is_wanted(Part::Paths) {
+        paths_a_second(&mut card, &peer, rounds)?;
+        time_to_true_error(&mut card, &peer, rounds)?;
+    }
     match &args.market {
+        _ if !is_wanted(Part::Market) => {}
         Some(path) => {
             calibration(&mut card, &peer, path, rounds.min(3))?;
             risk::of_a_bermudan(&mut card, &peer, path, rounds)?;
         }
         None => eprintln!("give --market to time the calibration and a Bermudan"),
     }
-    risk::of_books(&mut card, rounds)?;
-    scaling::measure(&mut card, rounds)?;
+    if is_wanted(Part::Books) {
+        risk::of_books(&mut card, rounds)?;
+    }
+    if is_wanted(Part::Scaling) {
+        scaling::measure(&mut card, rounds)?;
+    }
+    if is_wanted(Part::Gaussian) {
+        gaussian::measure(&mut card, rounds)?;
+    }
     card.finish()
 }
 

@@ -1,10 +1,36 @@
-//! Builds and runs the QuantLib driver.
+//! Builds and runs the QuantLib drivers.
 
 use anyhow::{Context, Result, ensure};
+use serde::de::DeserializeOwned;
+use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::process::Command;
 
-pub struct Peer(PathBuf);
+/// One of the programs in `benches/peers`, compiled.
+pub struct Driver(PathBuf);
+
+impl Driver {
+    pub fn build(name: &str) -> Result<Self> {
+        const REMEDY: &str = "the comparison needs g++ and QuantLib; on Debian, `apt-get install g++ libquantlib0-dev`";
+        let binary = std::env::current_exe()?.with_file_name(name);
+        let mut compiler = Command::new("g++");
+        compiler.args(["-O3", "-std=c++17"]).arg(crate::root().join(format!("benches/peers/{name}.cpp")));
+        let output = compiler.arg("-o").arg(&binary).arg("-lQuantLib").output().context(REMEDY)?;
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        ensure!(output.status.success(), "{REMEDY}\n{}", complaint.lines().next().unwrap_or_default());
+        Ok(Self(binary))
+    }
+
+    /// Reads the JSON that it prints.
+    pub fn run<T: DeserializeOwned>(&self, arguments: &[impl AsRef<OsStr>]) -> Result<T> {
+        let output = Command::new(&self.0).args(arguments).output()?;
+        ensure!(output.status.success(), "the QuantLib driver failed: {}", String::from_utf8_lossy(&output.stderr));
+        serde_json::from_slice(&output.stdout).context("the QuantLib driver's output")
+    }
+}
+
+/// QuantLib's market model.
+pub struct Peer(Driver);
 
 #[derive(serde::Deserialize)]
 pub struct PeerRun {
@@ -16,21 +42,11 @@ pub struct PeerRun {
 
 impl Peer {
     pub fn build() -> Result<Self> {
-        const REMEDY: &str = "the comparison needs g++ and QuantLib; on Debian, `apt-get install g++ libquantlib0-dev`";
-        let binary = std::env::current_exe()?.with_file_name("ql_lmm");
-        let mut compiler = Command::new("g++");
-        compiler.args(["-O3", "-std=c++17"]).arg(crate::root().join("benches/peers/ql_lmm.cpp"));
-        let output = compiler.arg("-o").arg(&binary).arg("-lQuantLib").output().context(REMEDY)?;
-        let complaint = String::from_utf8_lossy(&output.stderr);
-        ensure!(output.status.success(), "{REMEDY}\n{}", complaint.lines().next().unwrap_or_default());
-        Ok(Self(binary))
+        Driver::build("ql_lmm").map(Self)
     }
 
     /// Prices `displaced-120` by predictor-corrector.
     pub fn run(&self, paths: u64, sobol: bool) -> Result<PeerRun> {
-        let draws = if sobol { "sobol" } else { "mt" };
-        let output = Command::new(&self.0).args(["120", "0.25", "5", &paths.to_string(), "pc", draws]).output()?;
-        ensure!(output.status.success(), "the QuantLib driver failed: {}", String::from_utf8_lossy(&output.stderr));
-        serde_json::from_slice(&output.stdout).context("the QuantLib driver's output")
+        self.0.run(&["120", "0.25", "5", &paths.to_string(), "pc", if sobol { "sobol" } else { "mt" }])
     }
 }

@@ -5,6 +5,7 @@ mod dated;
 mod exotics;
 mod recovery;
 mod risk;
+mod short_rates;
 mod tables;
 mod targets;
 
@@ -13,6 +14,7 @@ use anyhow::Result;
 use calibration::{Calibration, CalibrationOptions, Check, calibrate, check};
 use core_types::Market;
 use lmm_mc::Settings;
+use lmm_models::Kind;
 use market_files::{MarketFile, ReadOptions, read_market};
 use std::path::PathBuf;
 
@@ -35,12 +37,16 @@ enum Study {
     Partial,
     /// The published method on the same fits
     Paper,
-    /// Every kind of model, fitted to caps and to swaptions
+    /// Every kind of market model, fitted to caps and to swaptions
     Kinds,
     /// The default step against one eight times finer
     Steps,
     /// Risk to the quotes against moving them and calibrating again; only USD 2024 has targets
     Risk,
+    /// The affine and quadratic models
+    ShortRates,
+    /// Their risk to the quotes of USD 2024, against calibrating again
+    ShortRateRisk,
 }
 
 /// A market, the share of its quotes that may be set aside, and the targets of its default fit.
@@ -80,9 +86,13 @@ pub fn run(args: &Args) -> Result<()> {
         Study::Daily => scored(|card| default_fits(card, &markets)),
         Study::Partial => scored(|card| targets::other_fits(card, &markets, false)),
         Study::Paper => scored(|card| targets::other_fits(card, &markets, true)),
+        Study::ShortRates => scored(|card| markets.iter().try_for_each(|real| short_rates::measure(card, real))),
+        Study::ShortRateRisk => {
+            scored(|card| Kind::SHORT_RATE.iter().try_for_each(|kind| risk::measure(card, &markets[0], *kind)))
+        }
         Study::Kinds => tables::kinds(&markets),
         Study::Steps => tables::steps(&markets),
-        Study::Risk => scored(|card| markets.iter().try_for_each(|real| risk::measure(card, real))),
+        Study::Risk => scored(|card| markets.iter().try_for_each(|real| risk::measure(card, real, Kind::default()))),
     }
 }
 
@@ -97,6 +107,7 @@ fn default_fits(card: &mut Scorecard, [usd, others @ ..]: &[Real; 3]) -> Result<
     targets::duality_gap(card, &model)?;
     dated::measure(card, usd.name, &model)?;
     recovery::measure(card, usd)?;
+    short_rates::measure(card, usd)?;
     others.iter().try_for_each(|real| daily::measure(card, real).map(drop))
 }
 

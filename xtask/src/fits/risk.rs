@@ -7,7 +7,8 @@ use sabr_lmm::fit::QuoteKind;
 use sabr_lmm::formulas::Vanilla;
 use sabr_lmm::market::{CurveType, Instrument, MarketBuilder, Pillar, Quote, VolType};
 use sabr_lmm::{
-    BP, CalibrationOptions, Market, Model, OptionType, PriceOptions, QuoteRisk, ReadOptions, Side, Strike, Time, Trade,
+    BP, CalibrationOptions, Kind, Market, Model, OptionType, PriceOptions, QuoteRisk, ReadOptions, Side, Strike, Time,
+    Trade,
 };
 use sabr_lmm::{calibrate, price};
 
@@ -16,11 +17,8 @@ const VOL_MOVE: f64 = 2.0;
 const CURVE_MOVE: f64 = 5.0;
 const PILLAR_MOVE: f64 = 1.0;
 
-fn fitted(market: &Market) -> Result<Model> {
-    Ok(calibrate(market, &CalibrationOptions::default())?.model)
-}
-
-pub fn measure(card: &mut Scorecard, real: &Real) -> Result<()> {
+pub fn measure(card: &mut Scorecard, real: &Real, kind: Kind) -> Result<()> {
+    let fitted = |market: &Market| anyhow::Ok(calibrate(market, &CalibrationOptions::default().kind(kind))?.model);
     let model = fitted(&real.market)?;
     let risk_of = |trade: &Trade| {
         let priced =
@@ -41,9 +39,9 @@ pub fn measure(card: &mut Scorecard, real: &Real) -> Result<()> {
         let detail =
             format!("{:.1}% of it foretold, and {:.1}% found", 100.0 * foretold / total, 100.0 * found / total);
         card.add(
-            format!("{}: {what}", real.name),
+            format!("{}, {kind}: {what}", real.name),
             100.0 * ((foretold - found) / total).abs(),
-            if real.name == "USD 2024" { Target::AtMost(most) } else { Target::None },
+            if real.name == "USD 2024" && kind == Kind::default() { Target::AtMost(most) } else { Target::None },
             detail,
         );
     };

@@ -2,6 +2,7 @@
 //!
 //! The blocks' anchors and stiffnesses were tuned on the USD 2024, EUR 2012 and EUR 2016 markets.
 
+mod factors;
 mod knots;
 mod penalty;
 mod scalars;
@@ -16,10 +17,13 @@ pub(crate) use scalars::DEFAULT_VOL_CEILING;
 use crate::typical::{Beliefs, vol_unit};
 use crate::{CalibrationOptions, Parameter};
 use core_types::Result;
+use core_types::document::Given;
+use factors::{ByFactor, FactorCorrelation};
 use lmm_models::{Cell, Field, Kind, Model, ModelBuilder};
 use numerics::Variable;
 use scalars::{Beta, Ceiling, Correlation, Shift};
 use shapes::{CoefficientNoise, Constant, Hump, Pieces};
+use short_rate::ShortRate;
 use std::ops::Range;
 use structures::{ByForward, CoterminalScales, TimeFactor};
 use surfaces::SurfaceKnots;
@@ -66,6 +70,7 @@ struct Draft<'m> {
     beta: f64,
     k: Vec<f64>,
     coefficients: Option<[OrnsteinUhlenbeck; 4]>,
+    short_rate: Option<ShortRate>,
 }
 
 impl Draft<'_> {
@@ -151,14 +156,14 @@ impl Parameters {
             beta: base.beta()[0],
             k: base.k().to_vec(),
             coefficients: base.stochastic_abcd().map(StochasticAbcd::coefficients),
+            short_rate: base.short_rate().cloned(),
         };
         for Placed { block, unknowns, .. } in &self.blocks {
             draft = block.apply(&point[unknowns.clone()], draft)?;
         }
-        match draft.coefficients {
-            Some(coefficients) => draft.builder.stochastic_abcd(StochasticAbcd::new(coefficients)?).build(),
-            None => draft.builder.build(),
-        }
+        (draft.builder.given(draft.short_rate, ModelBuilder::short_rate))
+            .given(draft.coefficients.map(StochasticAbcd::new).transpose()?, ModelBuilder::stochastic_abcd)
+            .build()
     }
 
     /// Where a group's first unknown is, if the group is free.
@@ -206,6 +211,12 @@ impl Parameters {
 }
 
 fn block_of(parameter: Parameter, model: &Model, reach: &Reach, beliefs: &Beliefs) -> Option<Box<dyn Block>> {
+    if let Some(factors) = model.short_rate() {
+        return match parameter {
+            Parameter::FactorCorrelation => Some(Box::new(FactorCorrelation { size: factors.correlation().len() })),
+            _ => Some(Box::new(ByFactor::new(parameter, factors)?)),
+        };
+    }
     let kind = model.kind();
     let has_g = !matches!(kind, Kind::HaganLesniewski | Kind::MercurioMorini);
     let has_own_vols = kind.has_vol_per_forward();

@@ -44,6 +44,7 @@ impl Refit {
         use Parameter::*;
         let kind = self.model.kind();
         match group {
+            _ if kind.is_short_rate() => false,
             // The mixing lends each forward's volatility to the others.
             _ if self.model.mixing().is_some() => false,
             RateCorrelation | VolCorrelation | VolCeiling | Beta | Shift => false,

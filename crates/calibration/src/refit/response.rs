@@ -32,7 +32,7 @@ impl Refit {
             let by_quote = self.gradient_by_quotes(jacobian.clone())?;
             let in_parallel = by_quote.slice_axis(Axis(0), (..self.selection.chosen.len()).into()).sum_axis(Axis(0));
             let mut slopes = CorrectionSlopes::zero(self);
-            if !self.options.paper {
+            if !self.selection.needs_no_simulation(&self.options) {
                 let by_formula = Curvature::new(self, &residuals, &jacobian, &slopes)?;
                 let moves = by_formula.moves_for(in_parallel.view().insert_axis(Axis(0)));
                 slopes = CorrectionSlopes::simulated(self, moves.row(0), settings)?;
@@ -82,6 +82,7 @@ impl Refit {
         let Problem { objective, weights, .. } = &*self.problem;
         let mut moved = Objective::default();
         moved.targets = objective.targets.iter().map(|it| it.moved_by(STEP_BP * BP)).collect::<Result<_>>()?;
+        moved.is_short_rate = objective.is_short_rate;
         moved.cms = objective.cms.iter().map(|it| it.moved_by(STEP_BP * BP)).collect();
         // Only the ratio counts: a short quote's weight follows its distance from the money in deviations.
         let [before, after] = [objective, &moved].map(|objective| weights::of(objective, 1.0, false));

@@ -6,6 +6,7 @@ mod daily;
 mod off_the_grid;
 mod options;
 mod recovery;
+mod short_rates;
 mod summaries;
 
 use calibration::{Calibration, CalibrationOptions, Check, calibrate, check};

@@ -9,9 +9,10 @@
 //! volatility. The bank account is what is left (Lyashenko and Mercurio, 2020).
 
 use super::MarketModel;
-use super::surprises::{self, surprise};
+use super::surprises;
 use crate::Scheme;
 use crate::script::{Ladder, Number, Query, Reading, Recorder, Rung, Value};
+use crate::surprises::surprise;
 use crate::timeline::Timeline;
 use core_types::{ForwardCurve, Place};
 use lmm_models::Model;
@@ -66,9 +67,7 @@ impl<'a, 'r> Answers<'a, 'r> {
             Query::Flows { flows, loans, .. } => self.flows(seen, flows, loans, stop),
             Query::Growth { start, end, .. } => {
                 let growth = self.growth_between(start.0, end.0, seen, stop);
-                // Scripts ask for it as the index's rate.
-                let rungs = |time, slope| [(Rung::Discount(time), slope), (Rung::Index(time), slope)];
-                self.on_ladder(growth, |_| [rungs(*start, growth), rungs(*end, -growth)].concat())
+                self.on_ladder(growth, |_| Rung::of_growth(*start, *end, growth))
             }
             Query::Surprise { sort, forward, .. } if !surprises::is_possible(*sort, self.model, *forward) => {
                 recorder.constant(0.0)
@@ -100,7 +99,7 @@ impl<'a, 'r> Answers<'a, 'r> {
             slopes.extend(terms.into_iter().map(|(paid, amount, bond)| (Rung::Discount(paid), bond * amount)));
             for &[start, end, amount] in loans {
                 for (_, amount, bond) in answers.bond_terms(&[(start, amount)], base, stop) {
-                    slopes.extend([(Rung::Index(start), bond * amount), (Rung::Index(end), bond * -amount)]);
+                    slopes.extend(Rung::of_loan(start, end, bond * amount));
                 }
             }
             slopes

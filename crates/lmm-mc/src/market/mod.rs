@@ -66,6 +66,10 @@ impl Dynamics for MarketModel {
         queries.iter().map(|query| answers.to(query)).collect()
     }
 
+    fn vegas(&self) -> usize {
+        self.model.k().len()
+    }
+
     fn has_adjoint_for(&self, direction: &Move) -> bool {
         Chain::serves(&self.model, direction)
     }

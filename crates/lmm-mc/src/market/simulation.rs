@@ -151,7 +151,7 @@ impl Paths for MarketPaths {
                 }
             }),
             Variable::Volatility => *row = self.state.volatility(plan, forward, plan.timeline.times[stop]),
-            Variable::RateDraw | Variable::VolDraw | Variable::VolFactor => {
+            _ => {
                 let draws = &self.draws[(stop - 1 - self.first_stop) * plan.drivers()..][..plan.drivers()];
                 *row = surprises::read(*level, plan, reading, draws);
             }
@@ -177,8 +177,8 @@ impl Paths for MarketPaths {
         match reading.variable {
             Variable::Rate => (0..LANES).for_each(|lane| forward.x[lane] += by[lane]),
             Variable::Volatility => (0..LANES).for_each(|lane| forward.ln_k[lane] += by[lane] * value[lane]),
-            // Only hedges read these, and no derivative passes through a hedge.
-            Variable::RateDraw | Variable::VolDraw | Variable::VolFactor => {}
+            // Only hedges read the draws, and no derivative passes through a hedge.
+            _ => {}
         }
     }
 

@@ -81,8 +81,9 @@ impl Pricer {
         settings.check()?;
         let split = split_of(settings)?;
         ensure::within("the number of trades", products.len() as f64, 1.0, Self::MAX_TRADES as f64)?;
-        let layout =
-            Layout { forwards: if settings.greeks { model.curve().count() } else { 0 }, moves: request.count() };
+        let (forwards, vegas) =
+            if settings.greeks { (model.curve().count(), dynamics::of(model, settings)?.vegas()) } else { (0, 0) };
+        let layout = Layout { forwards, vegas, moves: request.count() };
         let members = if layout.len() > 0 { request.positions(products.len())? } else { Vec::new() };
         if members.len() * layout.len() > Self::MAX_DERIVATIVES {
             let (limit, remedy) = (Self::MAX_DERIVATIVES, "split it, or take its risk as a whole with --book-risk");
@@ -104,7 +105,7 @@ impl Pricer {
             let rights = trade.rights().count();
             let part = Some((n, &engine.program.timeline));
             let alone = || {
-                let settings = settings.clone().hedges(!trade.holdings.is_empty());
+                let settings = settings.clone().hedges(!trade.holdings.is_empty()).greeks(false);
                 Engine::record(model, &[*product], part, &settings, &RiskRequest::default())
             };
             let mut alone = (rights > 0).then(alone).transpose()?;

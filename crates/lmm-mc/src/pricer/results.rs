@@ -1,7 +1,7 @@
 //! Turns a run's sums into estimates.
 
 use super::Pricer;
-use crate::backward::Position;
+use crate::backward::{Layout, Position};
 use crate::exercise::duality_gap;
 use crate::tally::{Replicates, Totals};
 use crate::{Exercise, Greeks, TradeValue, Valuation};
@@ -67,12 +67,15 @@ impl Pricer {
     }
 
     fn set_derivatives(&self, value: &mut TradeValue, position: &Position, mut sums: Vec<Replicates>) {
-        let (program, forwards) = (&self.book.engine.program, self.book.layout.forwards);
+        let (program, Layout { forwards, vegas, .. }) = (&self.book.engine.program, self.book.layout);
         let is_certain = position.trades.iter().all(|trade| program.trades[*trade].is_certain);
         sums.iter_mut().for_each(|sum| *sum = self.mean(sum, is_certain));
-        value.by_move = sums.split_off(2 * forwards);
+        value.by_move = sums.split_off(forwards + vegas);
         sums.shrink_to_fit();
-        value.greeks =
-            (forwards > 0).then(|| Greeks { deltas_and_vegas: sums, smoothed: program.has_jump(&position.upstream) });
+        value.greeks = (forwards > 0).then(|| Greeks {
+            deltas_and_vegas: sums,
+            forwards,
+            smoothed: program.has_jump(&position.upstream),
+        });
     }
 }

@@ -28,7 +28,8 @@ impl Script {
 
         // Hedges have no say in the steps, so that a price meets the same paths with them as without.
         let unhedged = graph.mark(trades.iter().flat_map(Trade::controlled_nodes).chain(kept.iter().copied()));
-        let demands = self.demands(&queries_among(&graph, &unhedged), &trades);
+        let unhedged = queries_among(&graph, &unhedged);
+        let demands = dynamics.exact_demands(&unhedged).unwrap_or_else(|| self.demands(&unhedged, &trades));
         let timeline = match book {
             Some(book) => book.thinned(&demands),
             None => {
@@ -55,7 +56,7 @@ impl Script {
         let mut demands: Vec<Demand> = queries.iter().filter_map(|query| query.demand(curve)).collect();
         // Sorted, since a set's order changes from run to run, and the cuts must not.
         let mut compared = Vec::from_iter(self.recorder.compared.take());
-        compared.sort_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.1.0.total_cmp(&b.1.0)));
+        compared.sort();
         for (earlier, later) in compared {
             demands.extend(Demand::for_a_gap(earlier.0, later.0, STEPS_BETWEEN_COMPARED_RATES));
         }

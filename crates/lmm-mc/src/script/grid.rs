@@ -18,7 +18,7 @@ impl Script {
     }
 
     /// The random part of a forward's volatility at a grid date: its `k`, times the abcd function in Joshi and
-    /// Rebonato's model.
+    /// Rebonato's model. In a short-rate model it is the forward's whole normal volatility.
     pub fn volatility(&self, forward: usize, date: usize) -> Value<'_> {
         match self.period(forward, date) {
             Some((start, _, seen)) => self.volatility_at(seen, start),

@@ -3,6 +3,7 @@
 //! Both are constants of the program. So each answer notes how much of it rests on today's curves at which times, and
 //! the adjoint adds those amounts up, rung by rung.
 
+use super::Value;
 use super::query::Number;
 use crate::moves::{Move, RiskRequest};
 use core_types::{ForwardCurve, Result};
@@ -18,6 +19,19 @@ pub(crate) enum Rung {
     Discount(Number),
     /// On the index's own curve alone.
     Index(Number),
+}
+
+impl Rung {
+    /// The slopes of a growth between two times, which scripts ask for as the index's rate.
+    pub fn of_growth(start: Number, end: Number, growth: Value<'_>) -> Vec<(Self, Value<'_>)> {
+        let discounts = [(Self::Discount(start), growth), (Self::Discount(end), -growth)];
+        discounts.into_iter().chain(Self::of_loan(start, end, growth)).collect()
+    }
+
+    /// Those of a loan at the index's rate, which has this value at its start.
+    pub fn of_loan(start: Number, end: Number, value: Value<'_>) -> [(Self, Value<'_>); 2] {
+        [(Self::Index(start), value), (Self::Index(end), -value)]
+    }
 }
 
 struct MovedCurve {

@@ -2,6 +2,7 @@
 
 use crate::timeline::Demand;
 use core_types::ForwardCurve;
+use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
 /// A finite number that can be part of a key.
@@ -9,6 +10,18 @@ use std::hash::{Hash, Hasher};
 pub(crate) struct Number(pub f64);
 
 impl Eq for Number {}
+
+impl Ord for Number {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.0 + 0.0).total_cmp(&(other.0 + 0.0))
+    }
+}
+
+impl PartialOrd for Number {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
 
 impl Hash for Number {
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -95,7 +108,7 @@ impl Query {
 }
 
 /// A part of a model's state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Variable {
     Rate,
     Volatility,
@@ -105,10 +118,14 @@ pub(crate) enum Variable {
     VolDraw,
     /// The factor of mean one that the volatility's own draw gave it in that step.
     VolFactor,
+    /// In a short-rate model, the bond that pays at a time.
+    Bond(Number),
+    /// In a short-rate model, one over the bank account.
+    Discount,
 }
 
 /// A part of a model's state at a stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Reading {
     pub variable: Variable,
     pub forward: usize,

@@ -31,7 +31,7 @@ fn assert_holds(name: &str, settings: Settings) {
 #[test]
 fn every_case_holds_under_the_spot_measure() {
     let names = std::fs::read_dir("../../fixtures/cases").unwrap().map(|entry| entry.unwrap().file_name());
-    assert_eq!(names.inspect(|name| assert_holds(name.to_str().unwrap(), paths(65_536))).count(), 7);
+    assert_eq!(names.inspect(|name| assert_holds(name.to_str().unwrap(), paths(65_536))).count(), 10);
 }
 
 #[test]

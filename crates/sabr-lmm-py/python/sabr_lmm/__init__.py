@@ -2,6 +2,7 @@
 
 from . import formulas
 from ._cash_flows import CashFlows, cash_flows
+from ._comparison import Comparison, compare
 from ._errors import FileError, InputError, NumericalError, SabrLmmError, SabrLmmWarning
 from ._fit import Calibration, Check, calibrate, check
 from ._market import Market, read_market, sample_market
@@ -17,6 +18,7 @@ __all__ = [
     "Calibration",
     "CashFlows",
     "Check",
+    "Comparison",
     "FileError",
     "InputError",
     "Market",
@@ -29,6 +31,7 @@ __all__ = [
     "calibrate",
     "cash_flows",
     "check",
+    "compare",
     "formulas",
     "price",
     "read_fixings",

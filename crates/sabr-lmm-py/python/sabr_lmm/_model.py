@@ -1,4 +1,4 @@
-"""A market model as an immutable value."""
+"""A model as an immutable value."""
 
 from __future__ import annotations
 

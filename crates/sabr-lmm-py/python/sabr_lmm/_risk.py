@@ -16,10 +16,14 @@ class RiskResult(TableResult):
     """In each frame, ``id`` names a trade; with ``book_risk=True`` it names the ``book``, or one of its groups."""
 
     def greeks_frame(self) -> pd.DataFrame:
-        """By id and forward: the derivatives by that forward and by its ``k``, and any smile risk."""
+        """By id and forward: the derivatives by that forward and by its ``k``, and any smile risk.
+
+        A short-rate model has no ``k``; its vegas are in ``factor_frame``.
+        """
         frames = []
         for position in self._positions("deltas", "Greeks; price with greeks=True"):
-            columns = {name: position[f"{name}s"] for name in ["delta", "delta_std_error", "vega", "vega_std_error"]}
+            names = ["delta", "delta_std_error", *([] if "factors" in position else ["vega", "vega_std_error"])]
+            columns = {name: position[f"{name}s"] for name in names}
             for name in ["skew_risk", "vol_of_vol_risk"]:
                 if risks := position.get(f"{name}_by_forward"):
                     columns[name] = [risk["value"] for risk in risks]
@@ -29,6 +33,17 @@ class RiskResult(TableResult):
                 for forward, values in enumerate(zip(*columns.values(), strict=True))
             ]
         return _convert.frame(frames).set_index(["id", "forward"])
+
+    def factor_frame(self) -> pd.DataFrame:
+        """By id and factor of a short-rate model: the derivative by that factor's ``vol``."""
+        rows = [
+            {"id": position["id"], "factor": factor, "vega": vega, "vega_std_error": error}
+            for position in self._positions("factors", "vegas by factor; price a short-rate model with greeks=True")
+            for factor, vega, error in zip(
+                position["factors"], position["vegas"], position["vega_std_errors"], strict=True
+            )
+        ]
+        return _convert.frame(rows).set_index(["id", "factor"])
 
     def risk_frame(self) -> pd.DataFrame:
         """By id and pillar: the change in price for 1 bp of par rate and of at-the-money normal volatility.
@@ -41,14 +56,15 @@ class RiskResult(TableResult):
             "par_deltas": "par_delta",
             "gamma_by_pillar": "gamma",
         }
-        rows = []
+        rows: list[dict[str, Any]] = []
         for position in self._positions("deltas", "Greeks; price with greeks=True"):
-            for n, bucket in enumerate(position["curve_risk"]):
-                row = {"id": position["id"], "pillar": bucket["pillar"], "time": bucket["time"]}
-                for key in filter(position.__contains__, keys):
-                    row[keys[key]] = position[key][n]["value"]
-                    row[f"{keys[key]}_std_error"] = position[key][n]["std_error"]
-                rows.append(row)
+            by_pillar: dict[str, dict[str, Any]] = {}
+            for key in filter(position.__contains__, keys):
+                for bucket in position[key]:
+                    place = {"id": position["id"], "pillar": bucket["pillar"], "time": bucket["time"]}
+                    row = by_pillar.setdefault(bucket["pillar"], place)
+                    row |= {keys[key]: bucket["value"], f"{keys[key]}_std_error": bucket["std_error"]}
+            rows += by_pillar.values()
         return _convert.frame(rows).set_index(["id", "pillar"])
 
     def vega_frame(self) -> pd.DataFrame:

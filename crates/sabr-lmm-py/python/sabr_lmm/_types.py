@@ -39,6 +39,7 @@ class CalibrationOptions(SimulationOptions, total=False):
     beta: float
     shift: float
     factors: int
+    square_root_factors: int
     paper: bool
     fix: Iterable[str]
     smoothness: float
@@ -71,6 +72,17 @@ class PriceOptions(SimulationOptions, total=False):
     controls: Iterable[str]
     weights: Literal["exact", "frozen"]
     route: Literal["second", "first-frozen", "first-integrated"]
+    cumulant_series: bool
+
+
+class ComparisonOptions(SimulationOptions, total=False):
+    """What ``compare`` takes."""
+
+    models: Iterable[str]
+    fit: str
+    horizon: Time
+    strike_range: float
+    skip_bad: bool
 
 
 class PathOptions(SimulationOptions, total=False):

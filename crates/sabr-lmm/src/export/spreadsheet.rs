@@ -22,15 +22,19 @@ pub fn write_cash_flows(path: impl AsRef<Path>, flows: &CashFlows) -> Result<()>
     write_table(path.as_ref(), &serde_json::to_value(flows).map_err(Error::invalid)?)
 }
 
-/// Writes either of those from its JSON, which is how Python holds them.
+/// Writes either of those, or a comparison, from its JSON, which is how Python holds them.
 pub fn write_table(path: &Path, result: &Value) -> Result<()> {
     let warning = |line: &Value| Record::from_iter([("warning".to_owned(), line.clone())]);
     let warnings = ("warnings", items(&result["warnings"]).map(warning).collect());
-    if result["total"].is_null() {
+    if result["models"].is_array() {
+        let errors = items(&result["models"]).flat_map(|model| rows_of(&model["name"], &model["summary"]));
+        return write(path, &[("prices", compared_prices(result)), ("errors", errors.collect()), warnings]);
+    } else if result["total"].is_null() {
         return write(path, &[("cash flows", items(&result["trades"]).flat_map(payments).collect()), warnings]);
     }
     let positions = || items(&result["trades"]).chain(result.get("book")).chain(items(&result["groups"]));
-    let listed = |key: &'static str| positions().flat_map(|position| rows_of(position, key)).collect();
+    let listed =
+        |key: &'static str| positions().flat_map(|position| rows_of(&position["id"], &position[key])).collect();
     let sheets = [
         ("prices", positions().map(price_record).collect()),
         ("quote vegas", listed("quote_vegas")),
@@ -64,10 +68,20 @@ fn payments(trade: &Value) -> impl Iterator<Item = Record> {
     items(&trade["cash_flows"]).map(|flow| record(trade).into_iter().chain(record(flow)).collect())
 }
 
-/// Each entry of one of a position's lists, after its id.
-fn rows_of<'v>(position: &'v Value, key: &str) -> impl Iterator<Item = Record> + use<'v> {
-    items(&position[key])
-        .map(|entry| [("id".to_owned(), position["id"].clone())].into_iter().chain(record(entry)).collect())
+/// Each entry of a list, after the id of what it belongs to.
+fn rows_of<'v>(id: &'v Value, list: &'v Value) -> impl Iterator<Item = Record> {
+    items(list).map(|entry| [("id".to_owned(), id.clone())].into_iter().chain(record(entry)).collect())
+}
+
+/// For each trade: its spread, and then its price in each model.
+fn compared_prices(comparison: &Value) -> Vec<Record> {
+    let row = |(n, spread): (usize, &Value)| {
+        let price = |model: &Value| {
+            (model["name"].as_str().unwrap_or_default().to_owned(), model["trades"][n]["price"].clone())
+        };
+        record(spread).into_iter().chain(items(&comparison["models"]).map(price)).collect()
+    };
+    items(&comparison["spreads"]).enumerate().map(row).collect()
 }
 
 fn price_record(trade: &Value) -> Record {

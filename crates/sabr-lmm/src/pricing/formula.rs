@@ -15,6 +15,9 @@ use swaption_approx::{Cms, Rate, Smile};
 /// Half the width of the call spread that stands for a digital on a CMS rate.
 const HALF_SPREAD: f64 = 1e-5;
 
+/// The share of a time value by which the cumulant series may miss without a warning.
+const SERIES_TOLERANCE: f64 = 0.005;
+
 pub(super) fn price(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Prices> {
     let has_risk = options.needs_greeks() || options.smile_risk || !options.scenarios.is_empty();
     if options.tolerance.is_some() {
@@ -138,7 +141,7 @@ impl<'m> Formulas<'m> {
         }
     }
 
-    /// Why the SABR expansion is outside its range, for the last piece at which it is.
+    /// Why the SABR expansion, or the cumulant series, is outside its range, for the last piece at which it is.
     pub fn caveat(&self, pieces: &[Piece]) -> Result<Option<String>> {
         for piece in pieces.iter().rev() {
             let dated = dated_rate_of(piece).map(|rate| &self.dated_smiles[&key(rate)]);
@@ -147,6 +150,13 @@ impl<'m> Formulas<'m> {
                 Payoff::Linear => smile.forward(),
                 Payoff::Option(_, strike) | Payoff::Digital(_, strike) => strike,
             };
+            if let Some(error) = smile.series_error(strike)?.filter(|error| error.abs() > SERIES_TOLERANCE) {
+                let (expiry, side) = (smile.expiry(), if error > 0.0 { "above" } else { "below" });
+                return Ok(Some(format!(
+                    "at {expiry:.2} years the cumulant series fails: its time value is {:.1}% {side} the integral's",
+                    100.0 * error.abs()
+                )));
+            }
             // At or below the barrier the price is intrinsic, and no expansion is used.
             let Some(sabr) = smile.sabr().filter(|sabr| strike + sabr.shift > 0.0) else { continue };
             let expansion = if sabr.beta == 0.0 { Expansion::HaganNormal } else { Expansion::HaganBlack };

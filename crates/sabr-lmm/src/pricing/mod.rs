@@ -20,7 +20,7 @@ pub use risk::{Bucket, Change, QuoteDelta, QuoteRisk, QuoteVega, Risk};
 pub use scenario::Scenario;
 pub use tolerance::Tolerance;
 
-pub(crate) use screening::MOST_NAMED;
+pub(crate) use screening::{MOST_NAMED, screened_like};
 
 use core_types::{Error, Result};
 use lmm_models::Model;

@@ -88,6 +88,7 @@ pub struct PriceOptions {
     pub(super) fixings: Option<Fixings>,
     weights: Weights,
     route: Route,
+    cumulant_series: bool,
 }
 
 impl PriceOptions {
@@ -185,11 +186,30 @@ impl PriceOptions {
         Self { route, ..self }
     }
 
+    /// Has the formulas take a short-rate model's swaptions from the cumulant series, with a warning wherever that
+    /// misses the integral.
+    pub fn cumulant_series(self, wanted: bool) -> Self {
+        Self { cumulant_series: wanted, ..self }
+    }
+
+    /// Refuses what the model's family, or the method, has no use for.
+    pub(super) fn check_for(&self, model: &Model) -> Result<()> {
+        if model.kind().is_short_rate() && self.smile_risk {
+            let model = model.kind().described();
+            return Err(Error::invalid(format!(
+                "{model} has no skew and no volatility of volatility, so no smile risk"
+            )));
+        } else if self.cumulant_series && self.method != Method::Formula {
+            return Err(Error::invalid("the cumulant series is a formula; use the method `formula`"));
+        }
+        self.approximation(model).check()
+    }
+
     pub(super) fn needs_greeks(&self) -> bool {
         self.greeks || self.market.is_some() || self.book_risk || self.gamma || self.theta
     }
 
     pub(super) fn approximation<'m>(&self, model: &'m Model) -> Approximation<'m> {
-        Approximation::new(model).weights(self.weights).route(self.route)
+        Approximation::new(model).weights(self.weights).route(self.route).cumulant_series(self.cumulant_series)
     }
 }

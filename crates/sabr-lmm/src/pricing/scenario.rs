@@ -49,13 +49,13 @@ impl Scenario {
         self
     }
 
-    /// Adds this to every caplet's at-the-money normal volatility, by way of its `k`.
+    /// Adds this to every caplet's at-the-money normal volatility, by way of its `k`; in a short-rate model, to their mean.
     pub fn vol(mut self, by: f64) -> Self {
         self.vols.push((None, by));
         self
     }
 
-    /// The same for the caplet that starts at one time.
+    /// The same for the caplet that starts at one time, which a short-rate model refuses.
     pub fn vol_at(mut self, expiry: impl Into<Time>, by: f64) -> Self {
         self.vols.push((Some(expiry.into()), by));
         self
@@ -86,6 +86,15 @@ impl Scenario {
         let pillars = Pillars::near(model.curve(), &rate_moves.times)?;
         let moved = pillars.moved(&pillars.times().map(|time| rate_moves.at(time)).collect::<Vec<_>>())?;
         let on_the_curve = model.to_builder().curve(moved.curve().clone()).build()?;
+        if let Some(factors) = model.short_rate() {
+            if !vol_moves.times.is_empty() {
+                let cause = "a short-rate model's volatility cannot move by expiry; leave out `at` on its vol moves";
+                return Err(Error::invalid(cause));
+            }
+            let raised =
+                factors.map_factors(|n, it| it.with_vol(it.vol + vol_moves.everywhere / BP * vols.k_per_bp[n]))?;
+            return on_the_curve.to_builder().short_rate(raised).build();
+        }
 
         let mut k = Vec::new();
         for (i, expiry) in model.curve().times()[..model.curve().count()].iter().enumerate() {

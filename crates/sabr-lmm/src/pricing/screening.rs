@@ -3,9 +3,9 @@
 use super::{BadTrade, Method, PriceOptions, RUN_OFF, about, formula, id_of};
 use core_types::document::Given;
 use core_types::wording::{all_bad_trades, by_finding};
-use core_types::{Error, Result, ensure};
+use core_types::{Error, ForwardCurve, Result, ensure};
 use lmm_mc::{Pricer, Product};
-use lmm_models::Model;
+use lmm_models::{Kind, Model};
 use lmm_products::Trade;
 
 /// The most trades that one warning names.
@@ -20,6 +20,7 @@ pub(super) struct Screened {
 
 pub(super) fn screen(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Screened> {
     ensure::within("the number of trades", trades.len() as f64, 1.0, Pricer::MAX_TRADES as f64)?;
+    options.check_for(model)?;
     let named = |(n, trade): (usize, &Trade)| {
         trade.clone().with_id(id_of(trade, n)).given(options.fixings.as_ref(), Trade::with_fixings)
     };
@@ -46,6 +47,19 @@ pub(super) fn screen(model: &Model, trades: &[Trade], options: &PriceOptions) ->
     book.warnings.extend(lines.iter().map(|line| format!("not priced: {line}")));
     book.warnings.extend(doubts(model, &book.trades));
     Ok(book)
+}
+
+/// The trades that any model on a curve can price, each with an id, and the warnings about the book.
+pub(crate) fn screened_like(
+    curve: &ForwardCurve,
+    trades: &[Trade],
+    options: &PriceOptions,
+) -> Result<(Vec<Trade>, Vec<String>)> {
+    let rows = vec![vec![0.01]; curve.count()];
+    let shift = curve.forwards().iter().fold(0.0, |shift, forward| (0.01 - forward).max(shift));
+    let stand_in = Model::builder(Kind::Displaced, curve.clone()).shift(shift).factor_loadings(rows).build()?;
+    let options = options.clone().method(Method::MonteCarlo).cumulant_series(false);
+    screen(&stand_in, trades, &options).map(|book| (book.trades, book.warnings))
 }
 
 /// What is valid, but probably not meant.

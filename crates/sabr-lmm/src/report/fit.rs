@@ -26,7 +26,9 @@ pub(super) fn calibration(it: &Calibration) -> Vec<Block> {
         cms(&it.cms_quotes),
         Block::List("What no quote fixes".to_owned(), unquoted.collect()),
     ];
-    blocks.extend(diagnostics(&it.diagnostics));
+    if !kind.is_short_rate() {
+        blocks.extend(diagnostics(&it.diagnostics));
+    }
     blocks.push(grid(caption.to_owned(), "", congruence.collect()));
     blocks.extend(quotes::blocks(&it.quotes));
     blocks.extend(skipped(&it.skipped));

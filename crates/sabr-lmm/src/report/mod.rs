@@ -2,6 +2,7 @@
 
 mod block;
 mod cash_flows;
+mod comparison;
 mod fit;
 mod format;
 mod html;
@@ -11,13 +12,17 @@ pub mod plot;
 mod prices;
 mod quotes;
 mod risk;
+mod short_rate;
 mod text;
 mod vegas;
 
 pub use format::printable;
 
 use crate::output::{check_writable, extension, write_text};
-use crate::{Calibration, CashFlows, Check, Error, Model, Prices, Result, correlation::HistoryFit, market::MarketFile};
+use crate::{
+    Calibration, CashFlows, Check, Comparison, Error, Model, Prices, Result, correlation::HistoryFit,
+    market::MarketFile,
+};
 use block::Block;
 use std::path::Path;
 
@@ -68,12 +73,19 @@ impl Report {
 
     /// Adds a model's volatility functions and correlations.
     pub fn model(self, model: &Model) -> Self {
-        self.section("Model", model::blocks(model), &[])
+        let blocks =
+            model.short_rate().map_or_else(|| model::blocks(model), |factors| short_rate::blocks(model, factors));
+        self.section("Model", blocks, &[])
     }
 
     /// Adds prices and risk.
     pub fn prices(self, prices: &Prices) -> Self {
         self.section("Prices", prices::blocks(prices), &prices.warnings)
+    }
+
+    /// Adds models side by side.
+    pub fn comparison(self, comparison: &Comparison) -> Self {
+        self.section("Model risk", comparison::blocks(comparison), &comparison.warnings)
     }
 
     /// Adds the payments that are still to come.

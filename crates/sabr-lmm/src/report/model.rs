@@ -1,8 +1,9 @@
-//! A model's shape.
+//! A market model's shape.
 
 use super::block::Block;
 use super::format::{counted, fixed, tidy};
 use super::plot::{Chart, Figure, HeatMap, Series, Style};
+use core_types::ForwardCurve;
 use lmm_models::{Kind, Model};
 use ndarray::Array2;
 use vol_functions::{StochasticAbcd, Surface};
@@ -33,16 +34,19 @@ pub(super) fn blocks(model: &Model) -> Vec<Block> {
     ]
 }
 
+fn chart(title: &str, x_label: &str, points: Vec<(f64, f64, f64)>) -> Figure {
+    let series = vec![Series::new(Style::Line, points)];
+    Figure::Chart(Chart { title: title.into(), x_label: x_label.into(), series, ..Chart::default() })
+}
+
+pub(super) fn by_forward(curve: &ForwardCurve, title: &str, values: &[f64]) -> Figure {
+    let line = curve.times().iter().zip(values).map(|(time, value)| (*time, *value, 0.0));
+    chart(title, "years to the forward's start", line.collect())
+}
+
 fn charts(model: &Model) -> Vec<Figure> {
     let (curve, kind) = (model.curve(), model.kind());
-    let chart = |title: &str, x_label: &str, points: Vec<(f64, f64, f64)>| {
-        let series = vec![Series::new(Style::Line, points)];
-        Figure::Chart(Chart { title: title.into(), x_label: x_label.into(), series, ..Chart::default() })
-    };
-    let by_forward = |title: &str, values: &[f64]| {
-        let line = curve.times().iter().zip(values).map(|(time, value)| (*time, *value, 0.0));
-        chart(title, "years to the forward's start", line.collect())
-    };
+    let by_forward = |title: &str, values: &[f64]| by_forward(curve, title, values);
     let by_time = |title: &str, x_label, value: &dyn Fn(f64) -> f64| {
         // Closer points at the start, where the hump is.
         let times = (0..=200).map(|n| (f64::from(n) / 200.0).powi(2) * curve.times()[curve.count()].floor().max(1.0));
@@ -103,7 +107,7 @@ fn years(times: &[f64]) -> Vec<String> {
         .collect()
 }
 
-fn matrices(model: &Model) -> Vec<Figure> {
+pub(super) fn matrices(model: &Model) -> Vec<Figure> {
     let (loadings, times) = (model.loadings(), model.curve().times());
     let all = [
         ("forwards", Some(loadings.rate_correlation())),

@@ -35,6 +35,8 @@ fn the_reference_pages_files_are_read() {
     let desk = Desk::new();
     desk.write("page.toml", &first("models.md", "toml"));
     assert_eq!(sabr_lmm::read_model(desk.path("page.toml")).unwrap().curve().count(), 5);
+    desk.write("short.toml", &first("short-rates.md", "toml"));
+    assert_eq!(sabr_lmm::read_model(desk.path("short.toml")).unwrap().short_rate().unwrap().factors().len(), 3);
     desk.text("calibrate market --paper --fit caps --out long.toml");
     desk.write("market/cms.csv", &first("markets.md", "csv"));
     assert_eq!(list(&desk.json("market market")["cms_quotes"]).len(), 3);

@@ -11,6 +11,7 @@ mod outputs;
 mod paths;
 mod report;
 mod risk;
+mod short_rates;
 mod workflow;
 
 use serde_json::Value;

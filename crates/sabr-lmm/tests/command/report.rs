@@ -32,10 +32,12 @@ fn each_page_has_its_sections_and_nothing_from_elsewhere() {
 
 #[test]
 fn every_kind_of_model_is_drawn() {
-    for name in Kind::ALL.iter().map(|kind| kind.name()).chain(["displaced-loadings"]) {
+    for name in Kind::ALL.iter().chain(Kind::SHORT_RATE).map(|kind| kind.name()).chain(["displaced-loadings"]) {
         let model = read_model(crate::fixtures().join(format!("format-1/{name}.toml"))).unwrap();
         let page = Report::new("").model(&model).to_html();
-        assert!(page.matches("<svg").count() >= 4 && !page.contains("NaN"), "{name}");
+        // A short-rate model has no `k` to draw.
+        let charts = if model.kind().is_short_rate() { 3 } else { 4 };
+        assert!(page.matches("<svg").count() >= charts && !page.contains("NaN"), "{name}");
     }
 }
 

@@ -9,7 +9,7 @@ use serde_json::Value;
 use std::fs;
 
 fn model_names() -> impl Iterator<Item = &'static str> {
-    Kind::ALL.iter().map(|kind| kind.name()).chain(["displaced-loadings"])
+    Kind::ALL.iter().chain(Kind::SHORT_RATE).map(|kind| kind.name()).chain(["displaced-loadings"])
 }
 
 /// Whether every value in `given` is in `kept` too.

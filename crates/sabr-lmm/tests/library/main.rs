@@ -7,6 +7,7 @@ mod quote_risk;
 mod released_names;
 mod risk;
 mod scenarios;
+mod short_rates;
 mod tolerance;
 
 use sabr_lmm::{Model, PriceOptions, ReadOptions, Settings, Trade, TradePrice, price, read_model, read_trades};

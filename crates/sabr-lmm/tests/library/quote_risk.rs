@@ -118,7 +118,8 @@ fn vegas_and_deltas_foretell_a_new_calibration() {
 #[test]
 fn so_they_do_in_every_kind_and_form() {
     let defaults = CalibrationOptions::default;
-    let kinds = [Kind::MercurioMorini, Kind::Cev, Kind::JoshiRebonato].map(|kind| defaults().kind(kind));
+    let kinds = [Kind::MercurioMorini, Kind::Cev, Kind::JoshiRebonato, Kind::Affine, Kind::Quadratic]
+        .map(|kind| defaults().kind(kind));
     let forms = [
         defaults().kind(Kind::Displaced).fit(Fit::Coterminal(Time::Months(72))),
         defaults().mean_reversion(0.3).fit(Fit::Caps),

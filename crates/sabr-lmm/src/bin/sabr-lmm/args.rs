@@ -1,11 +1,12 @@
 //! The commands and their arguments. The comments on them are the help text.
 
-use crate::flags::{FitFlags, MarketFlags, PriceFlags, RiskFlags, SimulationFlags, TableAndMarketFlags, TableFlags};
+use crate::flags::{CompareFlags, FitFlags, PriceFlags, RiskFlags, SimulationFlags};
+use crate::read_flags::{MarketFlags, TableAndMarketFlags, TableFlags};
 use clap::{Args, Parser, Subcommand};
 use sabr_lmm::Time;
 use std::path::PathBuf;
 
-/// Calibrates SABR and LIBOR market models, and prices interest-rate trades by simulation.
+/// Calibrates SABR, LIBOR market and short-rate models, and prices interest-rate trades by simulation.
 #[derive(Parser)]
 #[command(name = "sabr-lmm", version, after_help = "Start with `sabr-lmm demo`, then `sabr-lmm init DIR`.")]
 pub struct Arguments {
@@ -30,6 +31,8 @@ pub enum Command {
     Check(Check),
     /// Price trades, with their risk
     Price(Price),
+    /// Fit several models to one market, and show how far their prices of one book differ
+    Compare(Compare),
     /// List what trades have still to pay, with dates, accruals and known rates
     Cashflows(Cashflows),
     /// Write simulated paths to a Parquet or CSV file
@@ -98,8 +101,6 @@ pub struct Check {
 
 #[derive(Args)]
 pub struct Book {
-    /// A model file: TOML or JSON
-    pub model: PathBuf,
     /// A trade file: TOML, JSON, CSV, TSV or a workbook
     pub trades: PathBuf,
     /// Past fixings: columns `date` and `rate`, or a download from the New York Fed, the ECB or the Bank of England
@@ -115,6 +116,8 @@ pub struct Book {
 
 #[derive(Args)]
 pub struct Cashflows {
+    /// A model file: TOML or JSON
+    pub model: PathBuf,
     #[command(flatten)]
     pub book: Book,
     #[command(flatten)]
@@ -123,12 +126,28 @@ pub struct Cashflows {
 
 #[derive(Args)]
 pub struct Price {
+    /// A model file: TOML or JSON
+    pub model: PathBuf,
     #[command(flatten)]
     pub book: Book,
     #[command(flatten)]
     pub pricing: PriceFlags,
     #[command(flatten)]
     pub risk: RiskFlags,
+    #[command(flatten)]
+    pub simulation: SimulationFlags,
+    #[command(flatten)]
+    pub reading: TableAndMarketFlags,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// A folder of CSV files, a workbook, or an Open Source Risk Engine market file
+    pub market: PathBuf,
+    #[command(flatten)]
+    pub book: Book,
+    #[command(flatten)]
+    pub comparison: CompareFlags,
     #[command(flatten)]
     pub simulation: SimulationFlags,
     #[command(flatten)]

@@ -6,8 +6,8 @@ use crate::terminal::Terminal;
 use core_types::document::Given;
 use sabr_lmm::correlation::{HistoryFit, fit_history, read_history};
 use sabr_lmm::dates::read_fixings;
-use sabr_lmm::internal::{check_model_path, check_report_path, check_table_path, market_json, printable};
-use sabr_lmm::{Book, Model, ReadOptions, write_cash_flows, write_prices};
+use sabr_lmm::internal::{check_model_path, check_report_path, check_table_path, market_json, printable, write_table};
+use sabr_lmm::{Book, ReadOptions, write_cash_flows, write_prices};
 use sabr_lmm::{Calibration, CalibrationOptions, Error, ErrorKind, Market, PriceOptions, Report, Result};
 use sabr_lmm::{
     read_book, read_grouped_book, read_market, read_model, read_scenarios, sample, write_model, write_paths,
@@ -133,9 +133,10 @@ pub fn check(args: &args::Check, terminal: &Terminal) -> Result<()> {
 }
 
 pub fn price(args: &args::Price, terminal: &Terminal) -> Result<()> {
-    let (files, title) = (&args.book, title_of(&args.book));
+    let (files, title) = (&args.book, title_of(&args.model, &args.book));
     let (risk, reading) = (&args.risk, &args.reading.0);
-    let (model, book) = read_inputs(files, reading, Some(risk), terminal)?;
+    let model = read_model(&args.model)?;
+    let book = read_trades(&args.model, files, reading, Some(risk), terminal)?;
     let market = risk.market.as_ref().map(|path| read_market(path, reading)).transpose()?;
     market.iter().for_each(|file| terminal.account_for(file));
     let scenarios = risk.scenarios.as_ref().map(|path| read_scenarios(path, reading)).transpose()?;
@@ -154,9 +155,31 @@ pub fn price(args: &args::Price, terminal: &Terminal) -> Result<()> {
     Ok(())
 }
 
+pub fn compare(args: &args::Compare, terminal: &Terminal) -> Result<()> {
+    let (files, title) = (&args.book, title_of(&args.market, &args.book));
+    let file = read_market(&args.market, &args.reading.0)?;
+    terminal.account_for(&file);
+    let book = read_trades(&args.market, files, &args.reading.0, None, terminal)?;
+    let settings = args.simulation.settings(terminal.monitor());
+    let fits = args.comparison.fits(&settings);
+    let pricing = PriceOptions::default().simulation(settings).skip_bad(args.comparison.skip_bad);
+    let mut comparison =
+        sabr_lmm::compare(file.market(), &book.trades, &fits, &pricing).map_err(|error| error.at(&title))?;
+    comparison.warnings.extend(book.warnings);
+
+    let report = || Report::new(&title).comparison(&comparison);
+    files.out.iter().try_for_each(|path| write_table(path, &json!(comparison)))?;
+    files.report.iter().try_for_each(|path| report().market(&file).write(path))?;
+    terminal.show(&comparison, || report().to_text())?;
+    terminal.warn(&comparison.warnings);
+    files.out.iter().chain(&files.report).for_each(|path| terminal.wrote(path));
+    Ok(())
+}
+
 pub fn cash_flows(args: &args::Cashflows, terminal: &Terminal) -> Result<()> {
-    let (files, title) = (&args.book, title_of(&args.book));
-    let (model, book) = read_inputs(files, &args.reading.0, None, terminal)?;
+    let (files, title) = (&args.book, title_of(&args.model, &args.book));
+    let model = read_model(&args.model)?;
+    let book = read_trades(&args.model, files, &args.reading.0, None, terminal)?;
     let mut flows = sabr_lmm::cash_flows(model.curve(), &book.trades).map_err(|error| error.at(&title))?;
     flows.warnings.extend(book.warnings);
 
@@ -169,18 +192,18 @@ pub fn cash_flows(args: &args::Cashflows, terminal: &Terminal) -> Result<()> {
     Ok(())
 }
 
-fn title_of(files: &args::Book) -> String {
-    format!("{} on {}", shown(&files.trades), shown(&files.model))
+fn title_of(source: &Path, files: &args::Book) -> String {
+    format!("{} on {}", shown(&files.trades), shown(source))
 }
 
-/// The model, and the book with its fixings. Makes sure of the outputs too.
-fn read_inputs(
+/// The book with its fixings. Makes sure of the outputs too, which must not be the model or market at `source`.
+fn read_trades(
+    source: &PathBuf,
     files: &args::Book,
     options: &ReadOptions,
     risk: Option<&RiskFlags>,
     terminal: &Terminal,
-) -> Result<(Model, Book)> {
-    let model = read_model(&files.model)?;
+) -> Result<Book> {
     let mut book = match risk.and_then(|risk| risk.group_by.as_ref()) {
         Some(column) => read_grouped_book(&files.trades, column, options)?,
         None => read_book(&files.trades, options)?,
@@ -190,12 +213,12 @@ fn read_inputs(
         book.trades = book.trades.into_iter().map(|trade| trade.with_fixings(&fixings)).collect();
     }
     let mut inputs: Vec<&PathBuf> =
-        [&files.model, &files.trades].into_iter().chain(&files.fixings).chain(&book.fixings_file).collect();
+        [source, &files.trades].into_iter().chain(&files.fixings).chain(&book.fixings_file).collect();
     inputs.extend(risk.into_iter().flat_map(|risk| risk.market.iter().chain(&risk.scenarios)));
     check_output(files.out.as_ref(), check_table_path, &inputs)?;
     check_output(files.report.as_ref(), check_report_path, &inputs)?;
     terminal.warn(&book.warnings);
-    Ok((model, book))
+    Ok(book)
 }
 
 pub fn simulate(args: &args::Simulate, terminal: &Terminal) -> Result<()> {

@@ -1,13 +1,15 @@
 //! Groups of flags, each of which becomes one of the library's sets of options.
 
-use clap::{Arg, ArgGroup, ArgMatches, Args, FromArgMatches, error::ErrorKind, value_parser};
+use clap::{ArgGroup, Args, value_parser};
 use core_types::document::Given;
 use sabr_lmm::approx::{Route, Weights};
 use sabr_lmm::correlation::Form;
 use sabr_lmm::fit::{Parameter, VolOfVolFit};
 use sabr_lmm::internal::{parse_route, parse_weights};
-use sabr_lmm::{CalibrationOptions, Control, Draws, Error, Fit, Kind, Measure, Method, Monitor, PriceOptions};
-use sabr_lmm::{ReadOptions, Result, Scheme, Settings, Strike, Time, Tolerance};
+use sabr_lmm::{
+    CalibrationOptions, Comparison, Control, Draws, Error, Fit, Kind, Measure, Method, Monitor, PriceOptions,
+};
+use sabr_lmm::{Result, Scheme, Settings, Strike, Time, Tolerance};
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -56,7 +58,7 @@ impl SimulationFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Fit")]
 pub struct FitFlags {
-    /// rebonato, hagan-lesniewski, mercurio-morini, cev, displaced or joshi-rebonato [default: rebonato]
+    /// rebonato, hagan-lesniewski, mercurio-morini, cev, displaced, joshi-rebonato, affine or quadratic [default: rebonato]
     #[arg(long, value_name = "KIND")]
     model: Option<Kind>,
     /// caps, swaptions, joint or coterminal:END [default: all that the market has]
@@ -71,9 +73,12 @@ pub struct FitFlags {
     /// Added to every forward, such as 0.02 or 2% [default: from the market]
     #[arg(long, value_name = "S", value_parser = rate)]
     shift: Option<f64>,
-    /// The number of Brownian drivers [default: by the kind]
+    /// The number of Brownian drivers, or of a short rate's factors [default: by the kind]
     #[arg(long, value_name = "N")]
     factors: Option<usize>,
+    /// How many of an affine model's factors are square roots; the others are Gaussian [default: 1 of 3]
+    #[arg(long, value_name = "M")]
+    square_root_factors: Option<usize>,
     /// Keep to the published method: formulas with frozen weights, and no correction by simulation
     #[arg(long)]
     paper: bool,
@@ -81,7 +86,7 @@ pub struct FitFlags {
     #[arg(long, value_name = "MODEL")]
     pub start_from: Option<PathBuf>,
     /// Leave these as they start: g, k, h, xi, skew, calendar, h_calendar, rates, vols, beta, shift, g_surface,
-    /// h_surface, skew_surface, vol_ceiling
+    /// h_surface, skew_surface, vol_ceiling; in a short-rate model speed, vol, initial, level, correlation
     #[arg(long, value_name = "PARAMETERS", value_delimiter = ',')]
     fix: Vec<Parameter>,
     /// Multiplies the penalties that keep the model near time-homogeneous, and its surfaces smooth [default: 1]
@@ -130,6 +135,7 @@ impl FitFlags {
             .given(self.beta, CalibrationOptions::beta)
             .given(self.shift, CalibrationOptions::shift)
             .given(self.factors, CalibrationOptions::factors)
+            .given(self.square_root_factors, CalibrationOptions::square_root_factors)
             .given(self.smoothness, CalibrationOptions::smoothness)
             .given(self.cap_weight, CalibrationOptions::cap_weight)
             .given(self.strike_range, CalibrationOptions::strike_range)
@@ -137,6 +143,37 @@ impl FitFlags {
             .given(self.vol_ceiling, CalibrationOptions::vol_ceiling)
             .given(self.vol_of_vol_fit, CalibrationOptions::vol_of_vol_fit)
             .given(self.correlation.clone(), CalibrationOptions::rate_correlation)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Comparison")]
+pub struct CompareFlags {
+    /// The kinds of model, as calibrate names them [default: rebonato,displaced,affine,quadratic]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    models: Vec<Kind>,
+    /// caps, swaptions or joint [default: all that the market has]
+    #[arg(long)]
+    fit: Option<Fit>,
+    /// The models' last date [default: 30Y, or the curve's end]
+    #[arg(long, value_name = "TIME")]
+    horizon: Option<Time>,
+    /// Fit the strikes within this distance of the money, such as 0 or 300bp [default: 200bp]
+    #[arg(long, value_name = "RATE", value_parser = rate)]
+    strike_range: Option<f64>,
+    /// Price the other trades where some cannot be read or priced
+    #[arg(long)]
+    pub skip_bad: bool,
+}
+
+impl CompareFlags {
+    pub fn fits(&self, simulation: &Settings) -> Vec<CalibrationOptions> {
+        let options = (CalibrationOptions::default().simulation(simulation.clone()))
+            .given(self.fit, CalibrationOptions::fit)
+            .given(self.horizon, CalibrationOptions::horizon)
+            .given(self.strike_range, CalibrationOptions::strike_range);
+        let kinds = if self.models.is_empty() { Comparison::DEFAULT_KINDS } else { &self.models };
+        kinds.iter().map(|kind| options.clone().kind(*kind)).collect()
     }
 }
 
@@ -174,6 +211,9 @@ pub struct PriceFlags {
     /// Rebonato and White's formulas: second, first-frozen or first-integrated [default: second]
     #[arg(long, value_parser = parse_route)]
     route: Option<Route>,
+    /// With --method formula, take a short-rate model's swaptions from the cumulant series and not an integral
+    #[arg(long)]
+    cumulant_series: bool,
 }
 
 impl PriceFlags {
@@ -182,6 +222,7 @@ impl PriceFlags {
         (self.controls.iter().copied().fold(options, PriceOptions::control))
             .upper_bound(self.upper_bound)
             .skip_bad(self.skip_bad)
+            .cumulant_series(self.cumulant_series)
             .given(self.method, PriceOptions::method)
             .given(self.tolerance, PriceOptions::tolerance)
             .given(self.weights, PriceOptions::weights)
@@ -231,56 +272,5 @@ impl RiskFlags {
             .gamma(self.gamma)
             .theta(self.theta)
             .given(self.pillars.clone(), PriceOptions::pillars)
-    }
-}
-
-/// A flag for every key of [`ReadOptions`].
-pub type MarketFlags = ReadFlags<true, false>;
-/// A flag for each key that bears on a table of trades or of fixings.
-pub type TableFlags = ReadFlags<false, true>;
-/// Those, and the others for a `--market`.
-pub type TableAndMarketFlags = ReadFlags<true, true>;
-
-pub struct ReadFlags<const MARKET: bool, const TABLES: bool>(pub ReadOptions);
-
-impl<const MARKET: bool, const TABLES: bool> ReadFlags<MARKET, TABLES> {
-    fn keys() -> impl Iterator<Item = (&'static str, &'static str)> {
-        ReadOptions::keys().filter(|(key, _)| MARKET || Self::is_for_tables(key))
-    }
-
-    fn is_for_tables(key: &str) -> bool {
-        TABLES && ["sheet", "date_order", "decimal_mark", "encoding", "rate_unit"].contains(&key)
-    }
-}
-
-impl<const MARKET: bool, const TABLES: bool> Args for ReadFlags<MARKET, TABLES> {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        let flag = |(key, help): (&'static str, &'static str)| {
-            let checked = move |value: &str| ReadOptions::default().set(key, value).map(|_| value.to_owned());
-            let flag = Arg::new(key).long(key.replace('_', "-")).value_name("VALUE").value_parser(checked);
-            let flag = flag.help(help.trim_end_matches('.')).help_heading("Reading the market");
-            match (Self::is_for_tables(key), TABLES) {
-                (true, _) => flag.help_heading("Reading a table of trades or of fixings"),
-                (false, true) => flag.requires("market"),
-                (false, false) => flag,
-            }
-        };
-        command.args(Self::keys().map(flag))
-    }
-
-    fn augment_args_for_update(command: clap::Command) -> clap::Command {
-        Self::augment_args(command)
-    }
-}
-
-impl<const MARKET: bool, const TABLES: bool> FromArgMatches for ReadFlags<MARKET, TABLES> {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let mut given = Self::keys().filter_map(|(key, _)| Some((key, matches.get_one::<String>(key)?)));
-        let options = given.try_fold(ReadOptions::default(), |options, (key, value)| options.set(key, value));
-        options.map(Self).map_err(|error| clap::Error::raw(ErrorKind::InvalidValue, error))
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|flags| *self = flags)
     }
 }

@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod flags;
+mod read_flags;
 mod terminal;
 
 use args::{Arguments, Command};
@@ -20,6 +21,7 @@ fn main() -> ExitCode {
         Command::Calibrate(args) => commands::calibrate(&args, &terminal),
         Command::Check(args) => commands::check(&args, &terminal),
         Command::Price(args) => commands::price(&args, &terminal),
+        Command::Compare(args) => commands::compare(&args, &terminal),
         Command::Cashflows(args) => commands::cash_flows(&args, &terminal),
         Command::Simulate(args) => commands::simulate(&args, &terminal),
     };

@@ -12,14 +12,17 @@ pub struct Risk {
     pub deltas: Vec<f64>,
     /// Their standard errors.
     pub delta_std_errors: Vec<f64>,
-    /// By each forward's `k` today.
+    /// By each forward's `k` today; in a short-rate model, by each factor's `vol`.
     pub vegas: Vec<f64>,
     /// Their standard errors.
     pub vega_std_errors: Vec<f64>,
+    /// In a short-rate model, the factor that each vega belongs to, such as `gaussian[1]`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub factors: Vec<String>,
     /// For 1 bp more of each pillar's par swap rate, with the other pillars' rates and the model's parameters held.
     pub curve_risk: Vec<Bucket>,
     /// For 1 bp more of at-the-money normal volatility in every caplet that ends after the previous pillar and by
-    /// this one.
+    /// this one. A short-rate model has one pillar, at its horizon, for 1 bp on the caplets' mean.
     pub vol_risk: Vec<Bucket>,
     /// Whether the payoff jumps, so that the derivatives spread each jump over a narrow band.
     pub smoothed: bool,

@@ -75,23 +75,35 @@ impl Pillars {
 
     /// One figure for each pillar, with its label.
     pub fn buckets(&self, figures: &[Replicates]) -> Vec<Bucket> {
-        let bucket = |(&date, figure): (&usize, &Replicates)| {
-            let Estimate { value, std_error, .. } = figure.estimate();
-            Bucket { pillar: label(&self.curve, date), time: self.curve.times()[date], value, std_error }
-        };
-        self.edges[1..].iter().zip(figures).map(bucket).collect()
+        self.edges[1..].iter().zip(figures).map(|(date, figure)| self.bucket(*date, figure)).collect()
+    }
+
+    fn bucket(&self, date: usize, figure: &Replicates) -> Bucket {
+        let Estimate { value, std_error, .. } = figure.estimate();
+        Bucket { pillar: label(&self.curve, date), time: self.curve.times()[date], value, std_error }
     }
 
     pub fn risk(&self, greeks: &Greeks, vols: &CapletVols) -> Risk {
         let (deltas, delta_std_errors): (Vec<_>, _) = greeks.deltas().iter().map(|it| (it.value, it.std_error)).unzip();
         let (vegas, vega_std_errors) = greeks.vegas().iter().map(|it| (it.value, it.std_error)).unzip();
+        let along = |k_moves: &[f64]| greeks.replicates_along(&[&vec![0.0; deltas.len()], k_moves].concat());
         let of_bucket = |ends: &[usize]| {
-            let k_moves = (0..ends[1]).map(|i| if i >= ends[0] { vols.k_per_bp[i] } else { 0.0 });
-            greeks.replicates_along(&deltas.iter().map(|_| 0.0).chain(k_moves).collect::<Vec<_>>())
+            along(&(0..ends[1]).map(|i| if i >= ends[0] { vols.k_per_bp[i] } else { 0.0 }).collect::<Vec<_>>())
         };
-        let curve_risk = self.buckets(&self.curve_risk(greeks));
-        let vol_risk = self.buckets(&self.edges.windows(2).map(of_bucket).collect::<Vec<_>>());
-        Risk { deltas, delta_std_errors, vegas, vega_std_errors, curve_risk, vol_risk, smoothed: greeks.is_smoothed() }
+        let vol_risk = match vols.factors.is_empty() {
+            true => self.buckets(&self.edges.windows(2).map(of_bucket).collect::<Vec<_>>()),
+            false => vec![self.bucket(self.curve.count(), &along(&vols.k_per_bp))],
+        };
+        Risk {
+            deltas,
+            delta_std_errors,
+            vegas,
+            vega_std_errors,
+            factors: vols.factors.clone(),
+            curve_risk: self.buckets(&self.curve_risk(greeks)),
+            vol_risk,
+            smoothed: greeks.is_smoothed(),
+        }
     }
 }
 

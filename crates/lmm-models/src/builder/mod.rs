@@ -1,10 +1,13 @@
 //! Collects a model's parameters and checks them.
 
+mod checks;
+
 use crate::model::{CorrelationSpec, Surfaces};
 use crate::{Kind, MeanReversion, Mixing, Model};
 use core_types::{Error, ForwardCurve, PerForward, Result, ensure};
 use correlation::{Cross, Form, Loadings};
 use ndarray::Array2;
+use short_rate::ShortRate;
 use std::sync::Arc;
 use vol_functions::{Piecewise, StochasticAbcd, Surface, VolFunction};
 
@@ -29,6 +32,7 @@ pub struct ModelBuilder {
     stochastic_abcd: Option<StochasticAbcd>,
     factor_loadings: Option<Vec<Vec<f64>>>,
     mixing: Option<Mixing>,
+    short_rate: Option<ShortRate>,
     correlation: CorrelationSpec,
     /// The model that this one is a change of, whose factorisation may still serve.
     source: Option<Source>,
@@ -62,6 +66,7 @@ impl ModelBuilder {
             stochastic_abcd: None,
             factor_loadings: None,
             mixing: None,
+            short_rate: None,
             correlation: CorrelationSpec::default(),
             source: None,
         }
@@ -77,7 +82,7 @@ impl ModelBuilder {
             shift,
             beta: takes("beta").then(|| beta.into()),
             g: (takes("g") && model.factor_loadings.is_none()).then_some(g),
-            k: Some(k.into()),
+            k: (!kind.is_short_rate()).then(|| k.into()),
             h: kind.is_sabr().then_some(h),
             xi: takes("xi").then(|| xi.into()),
             skew: takes("skew").then(|| skew.clone().into()),
@@ -89,6 +94,7 @@ impl ModelBuilder {
             stochastic_abcd: model.stochastic_abcd,
             factor_loadings: model.factor_loadings.clone(),
             mixing: model.mixing.clone(),
+            short_rate: model.short_rate.clone(),
             correlation: correlation.clone(),
             source: Some(Source { times, skew, correlation, loadings }),
         }
@@ -188,6 +194,11 @@ impl ModelBuilder {
         Self { mixing: Some(mixing), ..self }
     }
 
+    /// The factors of an affine or a quadratic model, which takes nothing else.
+    pub fn short_rate(self, factors: ShortRate) -> Self {
+        Self { short_rate: Some(factors), ..self }
+    }
+
     /// The correlation between forwards.
     pub fn rate_correlation(mut self, form: Form) -> Self {
         self.correlation.rates = Some(form);
@@ -215,6 +226,7 @@ impl ModelBuilder {
     /// Checks the parameters and factors the correlation matrix.
     pub fn build(mut self) -> Result<Model> {
         self.check_keys()?;
+        self.check_short_rate()?;
         let (kind, count) = (self.kind, self.curve.count());
         let list = |name, given: &Option<PerForward>, default: f64, low, high| {
             given.as_ref().unwrap_or(&default.into()).expand(name, count, low, high)
@@ -225,7 +237,9 @@ impl ModelBuilder {
         let skew = list("skew", &self.skew, 0.0, -1.0, 1.0)?;
         let g = self.shape("g", &self.g, 1.0)?;
         let h = self.shape(kind.h_key(), &self.h, 0.0)?;
-        self.check_shift()?;
+        if !kind.is_short_rate() {
+            self.check_shift()?;
+        }
         self.vol_ceiling.map(|multiple| ensure::within("vol_ceiling", multiple, 1.5, 1e4)).transpose()?;
         if kind.has_vol_per_forward() {
             let CorrelationSpec { rates, vols, cross, .. } = &mut self.correlation;
@@ -251,88 +265,18 @@ impl ModelBuilder {
             stochastic_abcd: self.stochastic_abcd,
             factor_loadings: self.factor_loadings,
             mixing: self.mixing,
+            short_rate: self.short_rate,
             correlation: self.correlation,
             loadings,
             record: None,
         })
     }
 
-    fn check_keys(&self) -> Result<()> {
-        let (kind, explicit) = (self.kind, self.factor_loadings.is_some());
-        // Each parameter's key, whether it is given, and whether a kind that takes it needs it.
-        let parameters = [
-            ("beta", self.beta.is_some(), true),
-            ("g", self.g.is_some(), !explicit),
-            (kind.k_key(), self.k.is_some(), kind.k_key() == "sigma"),
-            (kind.h_key(), self.h.is_some(), true),
-            ("xi", self.xi.is_some(), false),
-            ("h_calendar", self.h_calendar.is_some(), false),
-            ("skew", self.skew.is_some(), true),
-            ("g_surface", self.surfaces.g.is_some(), false),
-            ("h_surface", self.surfaces.h.is_some(), false),
-            ("skew_surface", self.surfaces.skew.is_some(), false),
-            ("vol_ceiling", self.vol_ceiling.is_some(), false),
-            ("mean_reversion", self.mean_reversion.is_some(), false),
-            ("a", self.stochastic_abcd.is_some(), true),
-            ("loadings", explicit, false),
-            ("mixing", self.mixing.is_some(), false),
-        ];
-        for (key, given, needed) in parameters {
-            let name = if key == "a" { "stochastic_abcd" } else { key };
-            match (kind.keys().contains(&key), given) {
-                (false, true) => return Err(Error::invalid(format!("a {kind} model takes no `{name}`"))),
-                (true, false) if needed => return Err(Error::invalid(format!("a {kind} model needs `{name}`"))),
-                _ => {}
-            }
-        }
-        let refusal = if explicit && (self.g.is_some() || self.correlation != CorrelationSpec::default()) {
-            "`loadings` sets the volatilities and the correlation, so leave out `g` and [correlation]".to_owned()
-        } else if !kind.has_vol_per_forward() && (self.correlation.vols.is_some() || self.correlation.cross.is_some()) {
-            format!("a {kind} model has no volatility per forward, so leave out correlation.vols and correlation.cross")
-        } else if kind == Kind::MercurioMorini && !matches!(self.h, Some(VolFunction::Constant(_))) {
-            "vol_of_vol must be one number".to_owned()
-        } else if self.mean_reversion.is_some() && self.surfaces != Surfaces::default() {
-            "mean_reversion belongs to Rebonato's own form, so leave out it or the surfaces".to_owned()
-        } else if self.mixing.as_ref().is_some_and(|mixing| mixing.scales().len() > self.curve.count()) {
-            "mixing has more scales than the curve has forwards".to_owned()
-        } else {
-            return Ok(());
-        };
-        Err(Error::invalid(refusal))
-    }
-
-    fn shape(&self, name: &str, given: &Option<VolFunction>, default: f64) -> Result<VolFunction> {
-        let shape = given.clone().unwrap_or(default.into());
-        let least = shape.minimum(self.curve.times()[self.curve.count() - 1]);
-        if least < -1e-14 {
-            return Err(Error::invalid(format!("{name} falls to {least}, and a volatility cannot be negative")));
-        }
-        ensure::within(name, least.abs(), 0.0, 100.0)?;
-        Ok(shape)
-    }
-
-    fn check_shift(&self) -> Result<()> {
-        let (curve, shift) = (&self.curve, ensure::within("shift", self.shift, 0.0, 1e4)?);
-        for (i, forward) in curve.forwards().iter().enumerate() {
-            if forward + shift <= 0.0 {
-                return Err(Error::invalid(format!(
-                    "forwards[{i}] is {forward}, at or below −shift with a shift of {shift}; raise the shift above {}",
-                    forward.abs()
-                )));
-            }
-            // At the barrier the bond must keep a price. A lognormal rate never gets there, so it may touch the limit.
-            let growth = 1.0 - curve.accruals()[i] * (shift + curve.basis()[i]);
-            if growth < if self.kind.is_lognormal() { -1e-12 } else { 1e-6 } {
-                return Err(Error::invalid(format!(
-                    "a shift of {shift} lets the bond of period {i} lose its price; keep it under 1 / accrual − basis"
-                )));
-            }
-        }
-        Ok(())
-    }
-
     fn factorise(&self, skew: &[f64]) -> Result<Arc<Loadings>> {
         let CorrelationSpec { rates, vols, cross, factors } = &self.correlation;
+        if let Some(factors) = &self.short_rate {
+            return self.directions_today(factors).map(Arc::new);
+        }
         if let Some(source) = &self.source
             && source.correlation == self.correlation
             && source.times == self.curve.times()
@@ -369,5 +313,11 @@ impl ModelBuilder {
             ensure::within(format_args!("the length of row {n}"), length, 1e-12, 100.0)?;
         }
         Loadings::from_rate_rows(Array2::from_shape_fn((needed + 1, width), |(n, f)| rows[n.saturating_sub(1)][f]))
+    }
+
+    fn directions_today(&self, factors: &ShortRate) -> Result<Loadings> {
+        let direction = |period: &[f64]| factors.direction(&factors.growth_slopes(period[0], period[1]));
+        let rows: Vec<Vec<f64>> = self.curve.times().windows(2).map(direction).collect();
+        Loadings::from_rate_rows(Array2::from_shape_fn((rows.len(), rows[0].len()), |(i, driver)| rows[i][driver]))
     }
 }

@@ -1,6 +1,11 @@
 //! What to fit, and how.
 
-use core_types::{Error, Result, Time, document, ensure};
+mod checks;
+mod parameter;
+
+pub use parameter::Parameter;
+
+use core_types::{Error, Result, Time, document};
 use correlation::Form;
 use lmm_mc::Settings;
 use lmm_models::{Kind, Model};
@@ -45,78 +50,6 @@ impl fmt::Display for Fit {
     }
 }
 
-/// A group of parameters that a fit can be told to leave alone. Parses from and prints as its key in the model file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Parameter {
-    /// `g`; in Joshi and Rebonato's model, the coefficients' initial values.
-    G,
-    /// `k`, or `sigma`.
-    K,
-    /// `h`, or `vol_of_vol`; in Joshi and Rebonato's model, the coefficients' volatilities and speeds.
-    H,
-    /// `xi`.
-    Xi,
-    /// `skew`.
-    Skew,
-    /// `calendar`.
-    Calendar,
-    /// `h_calendar`.
-    HCalendar,
-    /// `rates`, the correlation between forwards.
-    RateCorrelation,
-    /// `vols`, the correlation between volatilities.
-    VolCorrelation,
-    /// `beta`, which only a `cev` fit moves.
-    Beta,
-    /// `shift`, which only the lognormal kinds' fits move.
-    Shift,
-    /// `g_surface`. Fixing [`Self::Calendar`] fixes it too.
-    GSurface,
-    /// `h_surface`. Fixing [`Self::HCalendar`] fixes it too.
-    HSurface,
-    /// `skew_surface`. Fixing [`Self::Skew`] or [`Self::HCalendar`] fixes it too.
-    SkewSurface,
-    /// `vol_ceiling`, which only a fit to CMS quotes moves.
-    VolCeiling,
-}
-
-impl Parameter {
-    const NAMES: [(&str, Self); 17] = [
-        ("g", Self::G),
-        ("k", Self::K),
-        ("h", Self::H),
-        ("xi", Self::Xi),
-        ("skew", Self::Skew),
-        ("calendar", Self::Calendar),
-        ("h_calendar", Self::HCalendar),
-        ("rates", Self::RateCorrelation),
-        ("vols", Self::VolCorrelation),
-        ("beta", Self::Beta),
-        ("shift", Self::Shift),
-        ("g_surface", Self::GSurface),
-        ("h_surface", Self::HSurface),
-        ("skew_surface", Self::SkewSurface),
-        ("vol_ceiling", Self::VolCeiling),
-        ("sigma", Self::K),
-        ("vol_of_vol", Self::H),
-    ];
-}
-
-impl FromStr for Parameter {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        document::named("parameter", text, &Self::NAMES)
-    }
-}
-
-impl fmt::Display for Parameter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::NAMES.iter().find(|(_, parameter)| parameter == self).map_or("", |(name, _)| name))
-    }
-}
-
 /// How a fit to caps turns each caplet's `ν` into `h` and `ξ`. Parses from `weighted` and `rms`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -150,6 +83,7 @@ pub struct CalibrationOptions {
     pub(crate) beta: Option<f64>,
     pub(crate) shift: Option<f64>,
     pub(crate) factors: Option<usize>,
+    pub(crate) square_root_factors: Option<usize>,
     pub(crate) paper: bool,
     pub(crate) start: Option<Model>,
     pub(crate) fixed: Vec<Parameter>,
@@ -174,6 +108,7 @@ impl Default for CalibrationOptions {
             beta: None,
             shift: None,
             factors: None,
+            square_root_factors: None,
             paper: false,
             start: None,
             fixed: Vec::new(),
@@ -218,9 +153,15 @@ impl CalibrationOptions {
         Self { shift: Some(shift), ..self }
     }
 
-    /// The number of Brownian drivers. Default: 8 where each forward has its own volatility, else 5.
+    /// The number of Brownian drivers. Default: 8 where each forward has its own volatility, 3 in a short-rate model,
+    /// else 5.
     pub fn factors(self, factors: usize) -> Self {
         Self { factors: Some(factors), ..self }
+    }
+
+    /// How many of an affine model's factors are square roots, the others being Gaussian. Default: one, unless that is all.
+    pub fn square_root_factors(self, count: usize) -> Self {
+        Self { square_root_factors: Some(count), ..self }
     }
 
     /// Keeps to the published method: formulas with frozen weights, and no correction by simulation.
@@ -292,7 +233,9 @@ impl CalibrationOptions {
         Self { simulation, ..self }
     }
 
-    pub(crate) fn chosen_kind(&self) -> Kind {
+    /// The kind that will be fitted.
+    #[doc(hidden)]
+    pub fn chosen_kind(&self) -> Kind {
         self.kind.or(self.start.as_ref().map(Model::kind)).unwrap_or_default()
     }
 
@@ -315,34 +258,5 @@ impl CalibrationOptions {
     pub(crate) fn held(&self) -> Vec<Parameter> {
         let named = Parameter::NAMES.into_iter().filter(|(name, parameter)| *name == parameter.to_string());
         named.map(|(_, parameter)| parameter).filter(|parameter| !self.moves(*parameter)).collect()
-    }
-
-    pub(crate) fn check(&self) -> Result<()> {
-        ensure::within("smoothness", self.smoothness, 0.0, 1e4)?;
-        ensure::within("the cap weight", self.cap_weight, 1e-4, 1e4)?;
-        ensure::within("the strike range, in decimals,", self.strike_range, 0.0, 1.0)?;
-        let kind = self.chosen_kind();
-        let misfits = [
-            ("beta", self.beta.is_some_and(|beta| beta != 1.0) && kind.is_lognormal()),
-            ("mean reversion", self.mean_reversion.is_some() && kind != Kind::Rebonato),
-            ("volatility ceiling", self.vol_ceiling.is_some() && kind.is_lognormal()),
-            ("piecewise g", self.piecewise_g && !matches!(kind, Kind::Rebonato | Kind::Cev | Kind::Displaced)),
-            ("stochastic d", self.only_d_stochastic && kind != Kind::JoshiRebonato),
-        ];
-        if let Some((name, _)) = misfits.iter().find(|(_, misfit)| *misfit) {
-            return Err(Error::invalid(format!("a {kind} model has no {name} to set")));
-        }
-        if matches!(self.fit, Some(Fit::Coterminal(_))) && !kind.is_lognormal() && !self.moves(Parameter::K) {
-            return Err(Error::invalid("a co-terminal fit works through k, so k cannot be fixed"));
-        }
-        match &self.start {
-            Some(_) if self.piecewise_g || self.only_d_stochastic => Err(Error::invalid(
-                "a starting model brings its own functions, so leave out piecewise g and only d stochastic",
-            )),
-            Some(start) if start.kind() != kind => {
-                Err(Error::invalid(format!("a {kind} fit cannot start from a {} model", start.kind())))
-            }
-            _ => Ok(()),
-        }
     }
 }
