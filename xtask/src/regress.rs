@@ -70,6 +70,9 @@ pub fn run(args: &Args) -> Result<()> {
 fn examine(item: &Item, bless: bool) -> Result<Vec<String>> {
     let (outcome, path) = (item.run()?, crate::root().join(format!("fixtures/baseline/{}.csv", item.name())));
     let mut faults: Vec<String> = outcome.failures().map(|it| format!("{}: {}", it.statement, it.evidence())).collect();
+    for claim in outcome.claims.iter().filter(|claim| claim.verdict() == "unresolved") {
+        println!("        {}: {claim}", item.name());
+    }
     if !bless {
         let baseline = read(&path).with_context(|| format!("cannot read {}; --bless writes it", path.display()))?;
         faults.extend(differences(&baseline, &entries(&outcome)));

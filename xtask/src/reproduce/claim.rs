@@ -6,8 +6,8 @@ use core_types::Estimate;
 
 use super::series::{Measurement, Unit};
 
-/// A simulated measurement overturns a finding only by this many standard errors, so that new draws do not.
-const STANDARD_ERRORS: f64 = 3.0;
+/// A simulated measurement decides a claim, either way, only from this many standard errors beyond its limit.
+pub const STANDARD_ERRORS: f64 = 3.0;
 
 /// What we have found of a statement. Each finding is tested, so none can go stale.
 pub enum Finding {
@@ -57,17 +57,22 @@ impl Claim {
         (self.low - self.measured.value).max(self.measured.value - self.high)
     }
 
-    /// Whether the measurement contradicts the finding.
-    pub fn fails(&self) -> bool {
+    /// Whether the statement is true; none, if the noise is too large to tell.
+    fn is_true(&self) -> Option<bool> {
         let noise = STANDARD_ERRORS * self.measured.std_error;
-        let stands =
-            if matches!(self.finding, Finding::Holds) { self.excess() <= noise } else { self.excess() > -noise };
-        !stands
+        if self.excess() <= -noise { Some(true) } else { (self.excess() > noise).then_some(false) }
+    }
+
+    /// Whether the measurement contradicts the finding, or is no number.
+    pub fn fails(&self) -> bool {
+        let is_a_number = (self.measured.value + self.measured.std_error).is_finite();
+        !is_a_number || self.is_true() == Some(!matches!(self.finding, Finding::Holds))
     }
 
     pub fn verdict(&self) -> &'static str {
         match self.finding {
             _ if self.fails() => "FAILS",
+            _ if self.is_true().is_none() => "unresolved",
             Finding::Holds => "holds",
             Finding::Disputed(_) => "disputed",
             Finding::NotMet(_) => "not met",
@@ -78,7 +83,7 @@ impl Claim {
     pub fn reason(&self) -> Option<&'static str> {
         match self.finding {
             Finding::Holds => None,
-            Finding::Disputed(reason) | Finding::NotMet(reason) => Some(reason),
+            Finding::Disputed(reason) | Finding::NotMet(reason) => self.is_true().map(|_| reason),
         }
     }
 
@@ -91,7 +96,6 @@ impl Claim {
             (false, _) => format!("at most {}", number(self.high)),
         };
         let remark = match (&self.finding, self.fails()) {
-            (Finding::Holds, false) if self.excess() > 0.0 => ", which is within the noise",
             (Finding::Disputed(_) | Finding::NotMet(_), true) => ", and recorded as false",
             _ => "",
         };
@@ -101,7 +105,7 @@ impl Claim {
 
 impl fmt::Display for Claim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:<9} {}: {}", self.verdict(), self.statement, self.evidence())
+        write!(f, "{:<10} {}: {}", self.verdict(), self.statement, self.evidence())
     }
 }
 
@@ -121,7 +125,10 @@ mod tests {
     }
 
     #[test]
-    fn noise_excuses_three_standard_errors() {
-        assert_eq!([1.29, 1.31].map(|it| claim(Estimate::new(it, 0.1)).verdict()), ["holds", "FAILS"]);
+    fn within_three_standard_errors_of_its_limit_a_claim_is_unresolved() {
+        let noisy = [0.69, 0.71, 1.29, 1.31].map(|it| Estimate::new(it, 0.1));
+        assert_eq!(noisy.map(|it| claim(it).verdict()), ["holds", "unresolved", "unresolved", "FAILS"]);
+        let disputed = |it| claim(it).found(Finding::Disputed("it is large")).verdict();
+        assert_eq!(noisy.map(disputed), ["FAILS", "unresolved", "unresolved", "disputed"]);
     }
 }

@@ -42,7 +42,7 @@ pub fn run(args: &Args) -> Result<()> {
         println!("{} ({}, {:.1} s): {}", item.name(), item.status, began.elapsed().as_secs_f64(), item.title);
         match &outcome {
             Ok(outcome) => outcome.claims.iter().for_each(|claim| println!("  {claim}")),
-            Err(error) => println!("  FAILS     {error:#}"),
+            Err(error) => println!("  FAILS      {error:#}"),
         }
         if !outcome.as_ref().is_ok_and(|outcome| outcome.failures().next().is_none()) {
             failed.push(item.name());
@@ -50,7 +50,10 @@ pub fn run(args: &Args) -> Result<()> {
         results.push((item, outcome));
     }
     let index = output::write(&crate::root().join("target/reproduce"), &results)?;
-    println!("\nWrote {} in {:.0} s", index.display(), start.elapsed().as_secs_f64());
+    let claims = results.iter().flat_map(|(_, outcome)| outcome.iter().flat_map(|it| &it.claims));
+    let count = |verdict| format!("{} {verdict}", claims.clone().filter(|claim| claim.verdict() == verdict).count());
+    println!("\nVerdicts: {}", ["holds", "disputed", "not met", "unresolved", "FAILS"].map(count).join(", "));
+    println!("Wrote {} in {:.0} s", index.display(), start.elapsed().as_secs_f64());
     ensure!(failed.is_empty(), "a claim fails in {}", failed.join(", "));
     Ok(())
 }

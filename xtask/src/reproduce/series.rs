@@ -2,6 +2,8 @@
 
 use core_types::Estimate;
 
+use super::claim::STANDARD_ERRORS;
+
 /// One point of Black volatility, which the papers call a vega and take for a bid-offer spread.
 pub const VEGA: f64 = 0.01;
 
@@ -161,10 +163,13 @@ impl Series {
         Self { points: self.points[positions].to_vec(), ..self.clone() }
     }
 
-    /// The largest magnitude.
+    /// The largest magnitude, with an error that reaches as far as any point's does, since a noisier one may be larger.
     pub fn largest(&self) -> Estimate {
-        let magnitudes = self.points.iter().map(|point| Estimate::new(point.value.abs(), point.std_error));
-        magnitudes.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(f64::NAN.estimate())
+        let furthest = |errors: f64| {
+            let reaches = self.points.iter().map(|point| point.value.abs() + errors * point.std_error);
+            reaches.max_by(f64::total_cmp).unwrap_or(f64::NAN)
+        };
+        Estimate::new(furthest(0.0), (furthest(STANDARD_ERRORS) - furthest(0.0)) / STANDARD_ERRORS)
     }
 
     /// The positions of the least and the greatest value.

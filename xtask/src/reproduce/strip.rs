@@ -114,6 +114,18 @@ impl Strip {
         self.vols_of(label, &prices)
     }
 
+    /// The same for caplets, by parity from floorlets, whose payoff is bounded. A long caplet's noise comes from a heavy
+    /// tail, and hardly falls with the paths.
+    pub fn simulated_by_floorlets(&self, label: &str, model: &Model, settings: &Settings) -> Result<Series> {
+        let floorlets: Vec<Trade> =
+            self.strikes.iter().map(|strike| Trade::floor(self.expiry, self.end, *strike)).collect();
+        let time_value = |(price, strike): (Estimate, &f64)| {
+            Estimate::new(price.value - self.annuity * (strike - self.forward).max(0.0), price.std_error)
+        };
+        let prices = simulate_prices(model, &floorlets, settings)?;
+        self.vols_of(label, &Vec::from_iter(prices.into_iter().zip(&self.strikes).map(time_value)))
+    }
+
     /// The parameters with this exponent at which Hagan's formula comes nearest to these volatilities.
     pub fn fit_hagan(&self, vols: &Series, beta: f64) -> Result<Sabr> {
         let fitter = SmileFitter::new(self.forward, self.expiry, VolType::Black { shift: 0.0 });

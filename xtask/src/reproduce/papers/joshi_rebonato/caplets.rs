@@ -3,9 +3,6 @@
 use super::inputs::{GLOBAL_FIT, INPUTS, SAMPLING_SLACK, caplet_vols, rescaled};
 use super::*;
 
-/// The table prints volatilities to 0.01%.
-const ROUNDING: f64 = 0.5e-4;
-
 pub fn at_the_money() -> Result<Outcome> {
     let (table, global) = (PAPER.table("table-9")?, GLOBAL_FIT.get()?);
     let market = Series::given("market", table.column("market_vol")?);
@@ -34,12 +31,10 @@ pub fn at_the_money() -> Result<Outcome> {
             Plot::new("The inferred curve", &axis, "forward rate", Unit::Percent).of([&forwards]),
         ],
         [
-            Claim::at_most(
-                "One rescaling leaves errors that print, as the table's do, as 0.01%",
-                ours.largest(),
-                printed_error + ROUNDING,
-                Unit::Bp,
-            ),
+            Claim::at_most("One rescaling leaves errors of 0.01% at most", ours.largest(), printed_error, Unit::Bp)
+                .found(NotMet(
+                    "Our largest error is just above it, though it would print as 0.01% to the table's two decimals.",
+                )),
             Claim::at_most("Two leave errors that are strictly under 0.01%", twice.largest(), printed_error, Unit::Bp),
             Claim::at_most("Our mean error is the table's", bias.value.abs(), 3.0 * bias.std_error, Unit::Bp),
         ],

@@ -11,9 +11,6 @@ const PERIOD: f64 = 0.5;
 /// Past the FRA's payment, so that drifts of both signs are tested.
 const FORWARDS: usize = 25;
 
-/// The table prints six decimals.
-const ROUNDING: f64 = 0.5e-6;
-
 pub fn fra() -> Result<Outcome> {
     let (table, strike) = (PAPER.table("table-7")?, PAPER.says("fra_strike")?);
     let curve = ForwardCurve::flat((strike * PERIOD).exp_m1() / PERIOD, PERIOD, FORWARDS)?;
@@ -26,30 +23,31 @@ pub fn fra() -> Result<Outcome> {
         // met at once keeps the swap from being valued exactly.
         Trade::trigger_swap(Side::Payer, EXPIRY, end, strike, Trigger::UpAndIn, -1.0).with_fixed_period(PERIOD),
     ];
+    let papers: Vec<f64> = table.column("numeraire")?;
+    let maturities = [&papers[..], &[end, curve.times()[FORWARDS]]].concat();
     let simulate = |label: &str, settings: Settings| {
         let under =
             |time: &f64| simulate_prices(&model, &trades, &settings.clone().measure(Measure::Forward((*time).into())));
-        let prices = each(curve.times(), under)?;
+        let prices = each(&maturities, under)?;
         anyhow::Ok([0, 1, 2].map(|trade| Series::simulated(label, prices.iter().map(|prices| prices[trade]))))
     };
     let [caplet, floorlet, jumped] =
-        simulate("one long jump", Settings::default().scheme(Scheme::LongJump).steps_per_year(4).paths(1 << 19))?;
-    let [.., stepped] = simulate("half-yearly steps", Settings::default().steps_per_year(2).paths(1 << 16))?;
+        simulate("one long jump", Settings::default().scheme(Scheme::LongJump).steps_per_year(4).paths(1 << 22))?;
+    let [.., stepped] = simulate("half-yearly steps", Settings::default().steps_per_year(2).paths(1 << 18))?;
 
-    let level = |label, value| Series::computed(label, vec![value; curve.times().len()]);
+    let level = |label, value| Series::computed(label, vec![value; maturities.len()]);
     let exact = level("exact", strip.annuity * (strip.forward - strike));
     let smile = Approximation::new(&model).vol_paths(1 << 14).smile(strip.rate)?;
     let formula = level("caplet by eq. 19", smile.price(core_types::OptionType::Call, strike)?).with_slack(1e-6);
     let printed_caplet = table.value("10", "caplet")?;
-    let printed = Series::given("the paper's caplet", vec![printed_caplet; curve.times().len()]);
-    let (errors, axis) = (jumped.minus(&exact), Axis::years("maturity of the numeraire bond", curve.times()));
-    let printed_error = Series::given("table VII", table.column("fra")?).minus(&exact).largest().value + ROUNDING;
-    let own = curve.index_of(end)?;
+    let printed = Series::given("the paper's caplet", vec![printed_caplet; maturities.len()]);
+    let (errors, axis) = (jumped.minus(&exact), Axis::years("maturity of the numeraire bond", &maturities));
+    let printed_error = Series::given("table VII", table.column("fra")?).minus(&exact).largest().value;
     let vega = VEGA * strip.annuity * strip.option(strike)?.black_vega(smile.black_vol(strike, 0.0)?, 0.0)?;
     Ok(Outcome::new(
         "Table VI, with a shift of 2%. The curve is inferred from the printed exact price, which is therefore no \
-         match: a flat 5%, compounded continuously, in half-yearly periods. Every grid bond from today to 12.5 years \
-         is the numeraire in turn; one that has paid is rolled on.",
+         match: a flat 5%, compounded continuously, in half-yearly periods. The paper's numeraires, and the bonds to \
+         10.5 and 12.5 years, are taken in turn; one that has paid is rolled on.",
         [
             Plot::new("The 10-year FRA", &axis, "price", Unit::Bp).of([&jumped, &exact, &stepped]),
             Plot::new("The 10-year caplet and floorlet, by one long jump", &axis, "price", Unit::Bp).of([
@@ -62,7 +60,7 @@ pub fn fra() -> Result<Outcome> {
         [
             Claim::at_most(
                 "Under the paper's numeraires one jump prices the FRA as well as the table does",
-                errors.part(0..own + 1).largest(),
+                errors.part(0..papers.len()).largest(),
                 printed_error,
                 Unit::Bp,
             ),

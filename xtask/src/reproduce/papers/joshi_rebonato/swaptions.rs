@@ -19,7 +19,7 @@ pub fn formula() -> Result<Outcome> {
     let (model, table) = (SWAPTION_MODEL.get()?, PAPER.table("table-11")?);
     let strips = each(table.row_names(), |name| Strip::swaption(model.curve(), name))?;
     let trades: Vec<_> = strips.iter().flat_map(|strip| strip.trades(model.curve())).collect();
-    let simulated = Series::simulated("our simulation", simulate_prices(model, &trades, &settings().paths(1 << 18))?);
+    let simulated = Series::simulated("our simulation", simulate_prices(model, &trades, &settings().paths(1 << 20))?);
     let prices = formula_prices(&Approximation::new(model).vol_paths(8192), &strips)?;
     let formula = Series::computed("our formula", prices).with_slack(PRICE_SLACK);
     let their_simulation = Series::given("the paper's simulation", table.column("simulated")?);

@@ -17,10 +17,10 @@ static COMPARISONS: Shared<Vec<Comparison>> = Shared::new(|| {
     each(["3", "4", "5", "6"], |figure| {
         let strip = Strip::caplet(model.curve(), captions.value(figure, "expiry")?)?.reaching(2f64.ln());
         let quote = market.sabr_quotes().iter().find(|quote| f64::from(quote.expiry) == 12.0 * strip.expiry);
-        let settings = Settings::default().paths(1 << 18).control_variates(true).measure(strip.own_measure());
+        let settings = Settings::default().paths(1 << 19).control_variates(true).measure(strip.own_measure());
         Ok(Comparison {
             process: strip.process("SABR process", (*quote.context("the market lacks a caption's expiry")?).into())?,
-            model: strip.simulated("market model", model, &settings)?.with_slack(FIT_SLACK),
+            model: strip.simulated_by_floorlets("market model", model, &settings)?.with_slack(FIT_SLACK),
             strip,
         })
     })

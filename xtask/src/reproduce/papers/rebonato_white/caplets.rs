@@ -24,7 +24,7 @@ fn caplet(n: usize) -> Result<(Strip, Sabr)> {
 pub static NEW_FITS: Shared<Vec<Comparison>> = Shared::new(|| {
     each(0..2, |n| {
         let ((strip, sabr), new) = (caplet(n)?, CAPLET_MODEL.get()?);
-        let runs = each(0..RUNS, |seed| strip.simulated(NEW, new, &settings(&strip).paths(1 << 16).seed(seed)))?;
+        let runs = each(0..RUNS, |seed| strip.simulated(NEW, new, &settings(&strip).paths(1 << 19).seed(seed)))?;
         Comparison::new(strip, sabr, runs)
     })
 });
@@ -37,7 +37,7 @@ pub fn old_and_new(n: usize) -> Result<Outcome> {
         let vols = strip.simulated(label, &caplet_model(long_nu, method)?, &settings(strip).paths(paths))?;
         anyhow::Ok(vols.with_slack(FIT_SLACK))
     };
-    let (new, old) = (comparison.simulated(), simulate(OLD, LONG_NU, VolOfVolFit::RootMeanSquare, 1 << 19)?);
+    let (new, old) = (comparison.simulated(), simulate(OLD, LONG_NU, VolOfVolFit::RootMeanSquare, 1 << 21)?);
     let hagan = comparison.hagan()?;
     let errors = [&new, &old, &hagan].map(|vols| vols.minus(process));
     let [error, old_error] = [0, 1].map(|n| errors[n].largest());
@@ -58,7 +58,7 @@ pub fn old_and_new(n: usize) -> Result<Outcome> {
     );
     let cause = "Both errors depend on how the market's ν falls with expiry, which is not published. The third plot \
         shows them for other markets through the same two caplets.";
-    let [error_finding, gain_finding] = if n == 0 { [NotMet(cause), Holds] } else { [Holds, NotMet(cause)] };
+    let error_finding = if n == 0 { NotMet(cause) } else { Holds };
     ensure!((strip.strikes[0] - caption.error_strike).abs() < 0.5e-4, "the first strike is not the paper's worst");
     Ok(Outcome::new(
         INPUTS,
@@ -81,7 +81,7 @@ pub fn old_and_new(n: usize) -> Result<Outcome> {
                 PAPER.says("least_gain")?,
                 Unit::Count("times"),
             )
-            .found(gain_finding),
+            .found(NotMet(cause)),
         ],
     ))
 }

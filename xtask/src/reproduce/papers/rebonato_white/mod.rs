@@ -2,6 +2,7 @@
 
 mod caplets;
 mod model;
+mod search;
 mod swaptions;
 mod table;
 
@@ -27,5 +28,6 @@ pub fn items() -> Vec<Item> {
         PAPER.item("fig-9", Inferred, "The 10 into 5 swaption", || swaptions::smile("10x5", Holds)),
         PAPER.item("fig-10", Inferred, "The 10 into 10 swaption", || swaptions::smile("10x10", Holds)),
         PAPER.item("table-1", Inferred, "SABR parameters of the simulation and the approximation", table::parameters),
+        PAPER.item("inputs", Inferred, "The search for the unpublished inputs", search::inputs),
     ]
 }

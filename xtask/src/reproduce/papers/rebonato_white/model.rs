@@ -11,17 +11,26 @@ use super::*;
 pub const INPUTS: &str = "The paper gives two caplet smiles, and no g, h, curve or correlation. The market here \
     passes through both. Stated: half-yearly forwards that tend to 6%, a skew that is linear to ten years, and σ₀ \
     shaped by the abcd function (−0.002, 0.025, 0.6, 0.023). Inferred: ν decays exponentially to 27%, and eq. 36-38 \
-    have λ = 0.1, 0.02 and 0.01, with η stated as 0.5 and 0.6. These four are the point of a coarse grid that comes \
-    nearest to table 1's approximate swaption parameters with a valid matrix, so those parameters are no match. The \
+    have λ = 0.1, 0.02 and 0.01, with η stated as 0.5 and 0.6. These four are the best point of the grid in \
+    rebonato-white-inputs, so table 1's approximate swaption parameters are no match. The \
     model is the library's published fit, on ten factors. Strikes reach one standard deviation from the money, which \
     is where the paper places its largest errors.";
 /// The inferred limit of `ν` for long expiries.
 pub const LONG_NU: f64 = 0.27;
+/// The inferred `λ` of eq. 36-38.
+pub const DECAYS: Decays = Decays { rates: 0.1, vols: 0.02, cross: 0.01 };
 /// How far another optimum for `g` and `h` may move a Black volatility.
 pub const FIT_SLACK: f64 = 3e-4;
 
 /// Independent runs of each simulation. Their scatter is the standard error of whatever is fitted to a smile.
 pub const RUNS: u64 = 16;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Decays {
+    pub rates: f64,
+    pub vols: f64,
+    pub cross: f64,
+}
 
 /// The caplet of figure 2 or 3.
 pub struct Caption {
@@ -75,15 +84,16 @@ pub fn caplet_model(long_nu: f64, method: VolOfVolFit) -> Result<Model> {
 pub static CAPLET_MODEL: Shared<Model> = Shared::new(|| caplet_model(LONG_NU, VolOfVolFit::Weighted));
 
 /// The same, with the correlations that swaptions need.
-pub static MODEL: Shared<Model> = Shared::new(|| {
-    let builder = CAPLET_MODEL.get()?.to_builder();
-    Ok(builder
-        .rate_correlation(Form::Exponential { long_run: 0.5, decay: 0.1 })
-        .vol_correlation(Form::Exponential { long_run: 0.6, decay: 0.02 })
-        .cross_correlation(Cross::RebonatoWhite { decay: 0.01, decay_above: None })
+pub static MODEL: Shared<Model> = Shared::new(|| correlated(CAPLET_MODEL.get()?, DECAYS));
+
+pub fn correlated(caplets: &Model, Decays { rates, vols, cross }: Decays) -> Result<Model> {
+    Ok((caplets.to_builder())
+        .rate_correlation(Form::Exponential { long_run: 0.5, decay: rates })
+        .vol_correlation(Form::Exponential { long_run: 0.6, decay: vols })
+        .cross_correlation(Cross::RebonatoWhite { decay: cross, decay_above: None })
         .factors(10)
         .build()?)
-});
+}
 
 /// Spreads a strip's strikes over one standard deviation of Hagan's at-the-money volatility on each side.
 pub fn one_deviation(strip: Strip, sabr: Sabr) -> Result<Strip> {

@@ -14,7 +14,7 @@ pub static SWAPTIONS: Shared<Vec<(String, Comparison)>> = Shared::new(|| {
         let strip = Strip::swaption(model.curve(), name)?;
         one_deviation(strip.clone(), sabr_of(&formulas, &strip)?)
     })?;
-    let settings = Settings::default().paths(1 << 17);
+    let settings = Settings::default().paths(1 << 19);
     let runs = each(0..RUNS, |seed| simulate_vols("market model", model, &strips, &settings.clone().seed(seed)))?;
     each(strips.into_iter().enumerate(), |(n, strip)| {
         let (sabr, runs) = (sabr_of(&formulas, &strip)?, runs.iter().map(|run| run[n].clone()).collect());

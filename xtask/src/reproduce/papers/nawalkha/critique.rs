@@ -1,4 +1,4 @@
-//! Nawalkha's review, which has no figures. Each item tests one of its arguments.
+//! Sections 2 to 4: his objections to the market models.
 
 use std::ops::Range;
 
@@ -9,22 +9,10 @@ use lmm_models::{MeanReversion, inhomogeneous_expiries};
 use sabr_formulas::Cev;
 use vol_functions::Abcd;
 
-use super::prelude::*;
-
-static PAPER: Paper =
-    Paper { name: "nawalkha", citation: "Nawalkha, The LIBOR/SABR market models: a critical review", not_drawn: &[] };
-
-pub fn items() -> Vec<Item> {
-    vec![
-        PAPER.item("homogeneity", Illustrated, "The limit of time-homogeneous volatility", homogeneity),
-        PAPER.item("correlations", Illustrated, "The correlation forms and their properties", correlations),
-        PAPER.item("cev", Illustrated, "CEV against displaced smiles", cev),
-        PAPER.item("reversion", Illustrated, "Driftless against mean-reverting volatility", reversion),
-    ]
-}
+use super::*;
 
 /// Section 2.3.
-fn homogeneity() -> Result<Outcome> {
+pub fn homogeneity() -> Result<Outcome> {
     let (expiries, quoted) = (evenly(0.5, 10.0, 20), Abcd::new(-0.05, 0.45, 0.8, 0.12)?);
     let market = Series::given("stated market", expiries.iter().map(|expiry| quoted.value(*expiry)));
     let vols = |[a, b, ln_c, d]: [f64; 4]| {
@@ -66,7 +54,7 @@ fn homogeneity() -> Result<Outcome> {
 }
 
 /// Section 2.4.
-fn correlations() -> Result<Outcome> {
+pub fn correlations() -> Result<Outcome> {
     const COUNT: usize = 20;
     let (times, deltas) = (evenly(0.0, (COUNT - 1) as f64, COUNT), vec![0.005; COUNT - 1]);
     let forms = [
@@ -111,7 +99,7 @@ fn correlations() -> Result<Outcome> {
 }
 
 /// Section 3.1.
-fn cev() -> Result<Outcome> {
+pub fn cev() -> Result<Outcome> {
     const FORWARD: f64 = 0.05;
     let curve = ForwardCurve::flat(FORWARD, 1.0, 6)?;
     let strip = Strip::caplet(&curve, 5.0)?.reaching(0.5);
@@ -159,7 +147,7 @@ fn cev() -> Result<Outcome> {
 }
 
 /// Section 4.1.
-fn reversion() -> Result<Outcome> {
+pub fn reversion() -> Result<Outcome> {
     const YEARS: usize = 20;
     const EXCITED: f64 = 2.0;
     let builder = Model::builder(Kind::Rebonato, ForwardCurve::flat(0.04, 1.0, YEARS + 1)?);
@@ -168,7 +156,7 @@ fn reversion() -> Result<Outcome> {
     let (mut means, mut low_shares, mut explosive) = (Vec::new(), Vec::new(), Vec::new());
     for (label, model) in [("driftless", driftless.build()?), ("mean-reverting", reverting.build()?)] {
         let mut samples = vec![Vec::new(); YEARS];
-        simulate(&model, &Settings::default().draws(Draws::Pseudo), |block| {
+        simulate(&model, &Settings::default().draws(Draws::Pseudo).paths(1 << 19), |block| {
             (1..=YEARS).for_each(|date| {
                 samples[date - 1].extend_from_slice(block.volatility(YEARS, date).unwrap_or_default())
             });
