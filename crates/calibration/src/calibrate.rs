@@ -37,7 +37,17 @@ fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
     };
 
     let rests_on_prior = unquoted(&solved);
-    let recorded = model.clone().with_record(record(&setup, &solved, &rests_on_prior));
+    let mut recorded = model.clone().with_record(record(&setup, &solved, &rests_on_prior));
+    // No quote bears on the prices of risk, so they stay as they were, if the drivers do.
+    if let Some(prices) = options.start.as_ref().map(Model::risk_prices).filter(|it| it.iter().any(|it| *it != 0.0)) {
+        if prices.len() == recorded.risk_prices().len() {
+            recorded = recorded.with_risk_prices(&prices)?;
+        } else {
+            warnings.push(
+                "the model that the fit starts from has other drivers, so its prices of risk are left out".into(),
+            );
+        }
+    }
     Ok(Calibration {
         // Read back from its file, the model is the very one that a user will load.
         model: Model::from_json(&recorded.to_json())?,

@@ -1,7 +1,7 @@
 //! What a user should know of a simulation before trusting its standard errors.
 
 use crate::market::steps;
-use crate::{Scheme, Settings};
+use crate::{Measure, Scheme, Settings};
 use lmm_models::Model;
 use vol_functions::StochasticAbcd;
 
@@ -13,6 +13,11 @@ impl Settings {
     #[doc(hidden)]
     pub fn caveats(&self, model: &Model) -> Vec<String> {
         let mut caveats = model.warnings();
+        if self.measure == Measure::Physical && model.risk_prices().iter().all(|price| *price == 0.0) {
+            let remedy = "give it a `risk_price`, or estimate some with `sabr-lmm risk-prices`";
+            caveats
+                .push(format!("the model has no price of risk, so its physical measure is the spot measure; {remedy}"));
+        }
         if model.kind().is_short_rate() {
             return caveats;
         }

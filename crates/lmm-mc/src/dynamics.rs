@@ -66,6 +66,9 @@ pub(crate) trait Simulation: Send + Sync {
     /// Whether the paths of a block share a draw, so that they are not independent.
     fn shares_draws(&self) -> bool;
 
+    /// Roughly how many of a program's operations take as long as its steps.
+    fn work(&self) -> usize;
+
     /// Fails if the steps cannot be run backwards.
     fn check_adjoint(&self) -> Result<()>;
 }

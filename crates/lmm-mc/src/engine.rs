@@ -88,11 +88,10 @@ impl Engine {
         let dynamics = dynamics::of(model, settings)?;
         let mut ladder = Ladder::new(model.curve(), request)?;
         let program = script.compile(trades, kept, book, &*dynamics, ladder.as_mut(), settings)?;
-        if kept.is_empty() && program.size() > Self::MAX_ROWS {
-            let limit = Self::MAX_ROWS;
-            return Err(Error::invalid(format!("the book is past the limit of {limit} operations a path; split it")));
+        if kept.is_empty() {
+            Self::check_rows(&program)?;
         }
-        let readings: Vec<_> = program.schedule.readings.iter().flatten().map(|(_, reading)| *reading).collect();
+        let readings = program.readings();
         let simulation = dynamics.simulation(&readings, &program.timeline, program.last_stop(), request)?;
 
         let mut moved_models = Vec::new();
@@ -109,6 +108,26 @@ impl Engine {
             return Err(Error::invalid(format!("{cause}; split it")));
         }
         Ok(Self { level: settings.level(), program, simulation, ladder, moved_models })
+    }
+
+    /// Lets the nodes share rows, but for `kept`.
+    pub fn keep_only(&mut self, kept: &mut [Node]) -> Result<()> {
+        self.program.share_rows(kept);
+        Self::check_rows(&self.program)
+    }
+
+    fn check_rows(program: &Program) -> Result<()> {
+        if program.size() > Self::MAX_ROWS {
+            let limit = Self::MAX_ROWS;
+            return Err(Error::invalid(format!("the book is past the limit of {limit} operations a path; split it")));
+        }
+        Ok(())
+    }
+
+    /// The simulation for the same program under other settings, such as another measure.
+    pub fn simulation_with(&self, model: &Model, settings: &Settings) -> Result<Arc<dyn Simulation>> {
+        let (program, no_risk) = (&self.program, RiskRequest::default());
+        dynamics::of(model, settings)?.simulation(&program.readings(), &program.timeline, program.last_stop(), &no_risk)
     }
 
     /// Fits the band over which the Greeks spread each jump, on paths of its own.

@@ -90,6 +90,11 @@ impl Row {
         total(sums)
     }
 
+    #[inline(always)]
+    pub fn mean(&self) -> f64 {
+        self.sum(LANES) / LANES as f64
+    }
+
     /// The sum over the first `count` paths, in an order that no instruction set changes.
     #[inline(always)]
     pub fn sum(&self, count: usize) -> f64 {

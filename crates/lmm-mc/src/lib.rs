@@ -38,7 +38,9 @@ mod draws;
 mod dynamics;
 mod engine;
 mod exercise;
+mod exposure;
 mod lanes;
+mod least_squares;
 mod market;
 mod moves;
 mod parallel;
@@ -58,9 +60,16 @@ mod valuation;
 #[doc(hidden)]
 pub use caveats::capped_paths_warning;
 #[doc(hidden)]
+pub use exposure::{
+    Collateral, ExposureDates, ExposurePartial, ExposureRequest, ExposureRun, Exposures, Figure, NettingSet, Point,
+    Profile, Tail, TradeCheck,
+};
+#[doc(hidden)]
 pub use moves::{CellSlopes, Move, RiskRequest};
 pub use paths::{PathBlock, simulate};
 pub use pricer::{Partial, Pricer};
+#[doc(hidden)]
+pub use script::LinearCoupon;
 pub use script::{Product, Script, Value};
 pub use settings::{Draws, Measure, Scheme, Settings};
 #[doc(hidden)]

@@ -30,6 +30,23 @@ impl Split {
         GROUPS * self.parts_in_group as usize
     }
 
+    pub fn check_parts(&self, parts: &Range<usize>) -> Result<()> {
+        if parts.start > parts.end || parts.end > self.parts() {
+            return Err(Error::invalid(format!("parts {parts:?} are not among this run's {}", self.parts())));
+        }
+        Ok(())
+    }
+
+    /// Sorts the results of some parts, which must hold each part once.
+    pub fn put_in_order<T>(&self, results: &mut [&(usize, T)]) -> Result<()> {
+        results.sort_by_key(|(part, _)| *part);
+        if !results.iter().map(|(part, _)| *part).eq(0..self.parts()) {
+            let parts = self.parts();
+            return Err(Error::invalid(format!("the partial results must hold each of the {parts} parts once")));
+        }
+        Ok(())
+    }
+
     pub fn group_of(&self, part: usize) -> usize {
         part / self.parts_in_group as usize
     }

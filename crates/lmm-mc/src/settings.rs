@@ -4,6 +4,7 @@ use core_types::{Error, ForwardCurve, Monitor, Result, Time, document, ensure};
 use fearless_simd::Level;
 
 use lmm_models::Model;
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 /// The numeraire. Parses from `spot`, `terminal` and `forward:5Y`.
@@ -17,13 +18,16 @@ pub enum Measure {
     Terminal,
     /// The bond that pays at this time, and the bank account after it.
     Forward(Time),
+    /// The real world's, by the model's [prices of risk](Model::risk_prices), with the same bank account. It serves to
+    /// [`simulate`](crate::simulate), and gives no price.
+    Physical,
 }
 
 impl Measure {
     /// The grid date at which the numeraire's bond pays. The spot measure's pays today.
     pub(crate) fn bond_date(self, curve: &ForwardCurve) -> Result<usize> {
         match self {
-            Self::Spot => Ok(0),
+            Self::Spot | Self::Physical => Ok(0),
             Self::Terminal => Ok(curve.count()),
             Self::Forward(time) => curve.index_of(time).map_err(|error| error.at("the forward measure")),
         }
@@ -94,6 +98,7 @@ pub(crate) enum Purpose {
     Pilot,
     Outer,
     Inner,
+    Valuing,
 }
 
 /// The options of a simulation. The defaults need no tuning.
@@ -249,6 +254,14 @@ impl Settings {
     /// by about as much as a hedged price's standard error, which could not show it.
     pub(crate) fn training_seed() -> u64 {
         Self::default().seed_for(Purpose::Training)
+    }
+
+    /// Hashes the release, the model, and every setting that bears on a result.
+    pub(crate) fn hash_run(&self, model: &Model, hasher: &mut impl Hasher) {
+        let Self { seed, steps_per_year, refinement, draws, measure, scheme, .. } = self;
+        let stepping = (self.path_count(), seed, steps_per_year, refinement, draws, measure, scheme);
+        let choices = format!("{stepping:?} {} {} {}", self.greeks, self.control_variates, self.is_unhedged);
+        (env!("CARGO_PKG_VERSION"), choices, model.to_json()).hash(hasher);
     }
 
     pub(crate) fn check(&self) -> Result<()> {

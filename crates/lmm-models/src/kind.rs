@@ -72,7 +72,8 @@ impl Kind {
     /// The keys of its `[model]` table.
     pub(crate) fn file_keys(self) -> Vec<&'static str> {
         let common: &[&str] = if self.is_short_rate() { &["kind"] } else { &["kind", "shift", "calendar"] };
-        [common, self.keys()].concat()
+        let physical: &[&str] = if self.is_short_rate() { &[] } else { &["risk_price"] };
+        [common, self.keys(), physical].concat()
     }
 
     /// Those that only some kinds have.

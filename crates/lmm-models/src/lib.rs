@@ -33,6 +33,7 @@ mod diagnostics;
 mod kind;
 mod mixing;
 mod model;
+mod physical;
 mod read;
 mod short_rate_file;
 mod write;

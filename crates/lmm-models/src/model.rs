@@ -77,6 +77,8 @@ pub struct Model {
     pub(crate) factor_loadings: Option<Vec<Vec<f64>>>,
     pub(crate) mixing: Option<Mixing>,
     pub(crate) short_rate: Option<ShortRate>,
+    /// A market model's, without the zeros at their end.
+    pub(crate) risk_prices: Vec<f64>,
     pub(crate) correlation: CorrelationSpec,
     pub(crate) loadings: Arc<Loadings>,
     pub(crate) record: Option<Arc<Value>>,

@@ -69,7 +69,11 @@ fn model(value: &Value) -> Result<Model> {
             .given(correlation.optional("cross")?, ModelBuilder::cross_correlation)
             .given(correlation.optional("factors")?, ModelBuilder::factors);
     }
-    let model = builder.build().map_err(|error| table.locate(error))?;
+    let mut model = builder.build().map_err(|error| table.locate(error))?;
+    if table.has("risk_price") {
+        let prices = table.required("risk_price").map(|first| vec![first]).or_else(|_| table.required("risk_price"))?;
+        model = model.with_risk_prices(&prices).map_err(|error| table.locate(error))?;
+    }
     let record = top.optional::<Table>("calibration")?.and(value.get("calibration"));
     Ok(model.given(record.cloned(), Model::with_record))
 }

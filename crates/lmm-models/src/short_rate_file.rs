@@ -29,8 +29,11 @@ pub(crate) fn read(table: &Table, kind: Kind) -> Result<ShortRate> {
 
 fn factor(table: &Table, kind: FactorKind) -> Result<Factor> {
     let is_gaussian = kind == FactorKind::Gaussian;
-    table.allow(if is_gaussian { &["speed", "vol"] } else { &["initial", "speed", "level", "vol"] })?;
-    let factor = Factor::new(kind, table.required("vol")?).with_speed(table.required("speed")?);
+    let keys: &[&str] = if is_gaussian { &["speed", "vol"] } else { &["initial", "speed", "level", "vol"] };
+    table.allow(&[keys, &["risk_price"]].concat())?;
+    let factor = Factor::new(kind, table.required("vol")?)
+        .with_speed(table.required("speed")?)
+        .with_risk_price(table.optional("risk_price")?.unwrap_or(0.0));
     if is_gaussian {
         return Ok(factor);
     }
@@ -42,9 +45,15 @@ pub(crate) fn parameter(model: &ShortRate, key: &str) -> Option<Value> {
     if key == "correlation" {
         return (model.correlation().len() > 1).then(|| json!(model.correlation()));
     }
-    let entry = |it: &Factor| match it.kind {
-        FactorKind::Gaussian => json!({ "speed": it.speed, "vol": it.vol }),
-        _ => json!({ "initial": it.initial, "speed": it.speed, "level": it.level, "vol": it.vol }),
+    let entry = |it: &Factor| {
+        let mut entry = match it.kind {
+            FactorKind::Gaussian => json!({ "speed": it.speed, "vol": it.vol }),
+            _ => json!({ "initial": it.initial, "speed": it.speed, "level": it.level, "vol": it.vol }),
+        };
+        if it.risk_price != 0.0 {
+            entry["risk_price"] = it.risk_price.into();
+        }
+        entry
     };
     let entries: Vec<Value> = model.factors().iter().filter(|it| it.kind.key() == key).map(entry).collect();
     (!entries.is_empty()).then(|| entries.into())

@@ -49,6 +49,8 @@ impl Model {
             "kind" => self.kind.name().into(),
             _ if self.kind.is_short_rate() => short_rate_file::parameter(self.short_rate()?, key)?,
             "shift" => self.shift.into(),
+            "risk_price" if self.risk_prices.is_empty() => return None,
+            "risk_price" => self.risk_prices.clone().into(),
             "calendar" => piecewise(self.calendar.as_ref()?),
             "h_calendar" => piecewise(self.h_calendar.as_ref()?),
             "g_surface" => surface(self.g_surface()?),

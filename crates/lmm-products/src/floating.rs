@@ -35,17 +35,6 @@ pub(crate) struct Replication {
     pub loans: Vec<IndexLoan>,
 }
 
-impl Replication {
-    pub fn add(&mut self, other: Self) {
-        self.flows.extend(other.flows);
-        self.loans.extend(other.loans);
-    }
-
-    pub fn pay_today(self, script: &Script) {
-        script.pay_at(0.0, script.floating_value_at(0.0, self.flows, self.loans));
-    }
-}
-
 impl Timetable<'_> {
     /// The index, compounded over a period.
     pub fn floating_rate(&self, period: &Period) -> Result<FloatingRate> {
@@ -152,6 +141,11 @@ impl FloatingRate {
         let Some((first, last)) = self.windows.first().zip(self.windows.last()) else { return (0.0, 0.0) };
         let starts = first.start.min(first.fixes);
         (last.fixes, starts + (last.fixes - starts) / 3.0)
+    }
+
+    /// When the first of it starts to compound, or fixes; none if it is known.
+    pub fn starts(&self) -> Option<f64> {
+        self.windows.first().map(|first| first.start.min(first.fixes))
     }
 
     /// Fixed amounts that are worth what `amount` times the rate is, paid at `paid`, at any time before it starts.

@@ -20,6 +20,7 @@ mod file;
 mod floating;
 mod index;
 mod leg;
+mod linear;
 mod options;
 mod path_caps;
 mod plausibility;
@@ -30,20 +31,22 @@ mod swap_legs;
 mod swaps;
 mod tables;
 mod trade;
+mod trigger;
 mod vanilla;
 mod zero_coupon;
 
 #[doc(hidden)]
-pub use file::is_a_term;
+pub use file::{is_a_term, is_descriptive};
 pub use index::Index;
 pub use leg::Leg;
 pub use options::OptionStrip;
 #[doc(hidden)]
 pub use statement::Coupon;
-pub use swaps::{Settlement, Side, Trigger};
+pub use swaps::{Settlement, Side};
 #[doc(hidden)]
 pub use tables::{TradeTables, UNREADABLE};
 pub use tables::{trades_from_json, trades_from_toml};
 pub use trade::Trade;
+pub use trigger::Trigger;
 #[doc(hidden)]
 pub use vanilla::{Payoff, Piece, Underlying};

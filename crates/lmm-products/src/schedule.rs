@@ -2,6 +2,7 @@
 //!
 //! A trade on the grid and a dated one both become [`Period`]s here, so each payoff is written once.
 
+use crate::linear::LinearFlows;
 use core_types::{Date, Error, ForwardCurve, Result, Time};
 use lmm_mc::{Script, Value};
 use schedules::{Conventions, DayCount, Fixings, Rules};
@@ -213,7 +214,7 @@ impl Timetable<'_> {
     pub fn pay(&self, script: &Script, time: f64, amount: Value) {
         match amount.as_constant().filter(|_| self.dated.is_some()) {
             _ if self.has_passed(time) => {}
-            Some(known) => script.pay_at(0.0, script.value_at(0.0, [(time, known)])),
+            Some(known) => LinearFlows::known(time, known).pay(script),
             None => script.pay_at(time, amount),
         }
     }

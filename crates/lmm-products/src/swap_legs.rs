@@ -1,9 +1,11 @@
 //! The two legs of a swap, and their values at any time.
 
 use crate::floating::{FloatingRate, Replication};
+use crate::linear::LinearFlows;
 use crate::schedule::{Period, Timetable, period_at};
 use core_types::{Flow, ForwardCurve, IndexLoan, RateFlows, Result};
 use lmm_mc::{Script, Value};
+use std::ops::Range;
 
 pub(crate) struct FloatingCoupon {
     pub period: Period,
@@ -66,6 +68,20 @@ impl SwapLegs {
         RateFlows { expiry: time, fixes: time, floating, annuity: coupons.map(|n| coupon(n, 1.0)).collect() }
     }
 
+    /// What is still to be paid of some fixed periods, to one who pays `strike` on `size` times the notionals.
+    pub fn coupons(&self, periods: Range<usize>, strike: f64, size: f64) -> LinearFlows {
+        let fixed = |n: usize| {
+            (self.fixed[n].paid, -size * (strike + self.steps[n]) * self.notionals[n] * self.fixed[n].accrual)
+        };
+        let floating = |it: &FloatingCoupon| {
+            ((it.period.paid, size * self.notionals[it.within] * it.period.accrual), it.rate.clone())
+        };
+        LinearFlows {
+            fixed: (periods.start.max(self.first_unpaid)..periods.end).map(fixed).collect(),
+            floating: self.floating.iter().filter(|coupon| periods.contains(&coupon.within)).map(floating).collect(),
+        }
+    }
+
     /// The annuity and the par rate at `time` of what is left from fixed period `first`.
     pub fn seen_at<'s>(&self, script: &'s Script, first: usize, time: f64) -> (Value<'s>, Value<'s>) {
         let RateFlows { floating, annuity, .. } = self.rest(first, time);
@@ -74,7 +90,7 @@ impl SwapLegs {
     }
 
     /// Those of the floating coupons from fixed period `first`.
-    pub fn loans(&self, first: usize) -> impl Iterator<Item = IndexLoan> {
+    fn loans(&self, first: usize) -> impl Iterator<Item = IndexLoan> {
         let coupons = self.floating.iter().filter(move |coupon| coupon.within >= first);
         coupons.flat_map(|coupon| coupon.replication.loans.iter().copied())
     }

@@ -1,13 +1,13 @@
 //! Fixed-for-floating swaps, and the options and triggers on them.
 
 use crate::features::{Features, Right};
-use crate::floating::Replication;
-use crate::plausibility::{checked_rate, checked_strike};
+use crate::plausibility::checked_strike;
 use crate::schedule::{Period, Schedule, Timetable, period_at};
 use crate::statement::{Coupon, unpaid};
 use crate::swap_legs::SwapLegs;
+use crate::trigger::{Trigger, TriggerSwap};
 use crate::{Index, Payoff, Piece, Underlying};
-use core_types::{Error, Flow, IndexLoan, OptionType, RateFlows, Result, Strike};
+use core_types::{Error, OptionType, Result, Strike};
 use lmm_mc::{Script, Value};
 
 /// Whether the holder pays or receives the fixed rate, or a leg's coupon.
@@ -27,20 +27,6 @@ impl Side {
             Self::Receiver => OptionType::Put,
         }
     }
-}
-
-/// What happens to a trigger swap when the floating rate is first seen beyond a barrier.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Trigger {
-    /// Above the barrier, the rest of the swap comes to life.
-    UpAndIn,
-    /// Above the barrier, the rest of the swap is cancelled.
-    UpAndOut,
-    /// Below the barrier, the rest of the swap comes to life.
-    DownAndIn,
-    /// Below the barrier, the rest of the swap is cancelled.
-    DownAndOut,
 }
 
 /// What the holder of a swaption gets on exercise.
@@ -130,47 +116,38 @@ impl SwapTerms {
             let annuity = if is_par_yield { par_yield_annuity(script, &legs, right, rate) } else { annuity };
             (annuity, (rate - strike) * self.sign())
         };
+        let count = legs.fixed.len();
+        let lives_on = script.follows_coupons() && features.settlement.unwrap_or_default() == Settlement::Physical;
         match self.holding {
-            Holding::Outright => {
-                let loans = legs.loans(0).map(|loan| IndexLoan { amount: self.sign() * loan.amount, ..loan });
-                Replication { flows: self.net_flows(&legs, strike), loans: loans.collect() }.pay_today(script);
-            }
+            Holding::Outright => legs.coupons(0..count, strike, self.sign()).pay(script),
             Holding::European => {
                 for right in rights {
                     let (annuity, gain) = exercised(right);
-                    script.pay_at(right.time, annuity * gain.positive_part());
+                    if lives_on {
+                        script.enter(gain.is_positive());
+                        legs.coupons(right.first..count, strike, self.sign()).pay(script);
+                    } else {
+                        script.pay_at(right.time, annuity * gain.positive_part());
+                    }
                 }
             }
             Holding::Bermudan => {
-                for right in rights {
+                for (n, &right) in rights.iter().enumerate() {
                     let (annuity, gain) = exercised(right);
                     script.exercise_right_at(right.time, annuity * gain, &legs.state(script, right.first, right.time));
+                    if lives_on {
+                        let until_the_next = right.first..rights.get(n + 1).map_or(count, |next| next.first);
+                        script.enter_on_exercise();
+                        legs.coupons(until_the_next, strike, self.sign()).pay(script);
+                    }
                 }
             }
             Holding::Triggered(trigger, barrier) => {
-                let lives = lives(script, timetable, &legs.fixed, trigger, checked_rate("barrier", barrier)?)?;
-                for (n, period) in unpaid(timetable, &legs.fixed) {
-                    let amount = -self.sign() * (strike + legs.steps[n]) * legs.notionals[n] * period.accrual;
-                    timetable.pay(script, period.paid, lives[n] * amount);
-                }
-                for coupon in &legs.floating {
-                    let amount = self.sign() * legs.notionals[coupon.within] * coupon.period.accrual;
-                    timetable.pay(
-                        script,
-                        coupon.period.paid,
-                        lives[coupon.within] * coupon.rate.fixing(script) * amount,
-                    );
-                }
+                let swap = TriggerSwap { legs: &legs, strike, sign: self.sign(), trigger, barrier };
+                swap.cash_flows(script, timetable)?;
             }
         }
         Ok(())
-    }
-
-    /// Fixed amounts that are worth what the whole swap is.
-    fn net_flows(&self, legs: &SwapLegs, strike: f64) -> Vec<Flow> {
-        let RateFlows { floating, annuity, .. } = legs.rest(0, 0.0);
-        let fixed = annuity.into_iter().map(|(paid, amount)| (paid, -strike * amount));
-        floating.into_iter().chain(fixed).map(|(paid, amount)| (paid, self.sign() * amount)).collect()
     }
 
     /// A par-yield swaption's is the market's formula, which has no convexity.
@@ -191,7 +168,10 @@ impl SwapTerms {
             Ok(Piece::new(amount, Underlying::Flows(rest), payoff))
         };
         match self.holding {
-            Holding::Outright => Ok(Some(vec![Piece::cash(curve.value_of(&self.net_flows(&legs, strike)), 0.0)])),
+            Holding::Outright => Ok(Some(vec![Piece::cash(
+                legs.coupons(0..legs.fixed.len(), strike, self.sign()).value_today(curve),
+                0.0,
+            )])),
             Holding::European => rights.into_iter().map(piece).collect::<Result<_>>().map(Some),
             Holding::Bermudan | Holding::Triggered(..) => Ok(None),
         }
@@ -231,29 +211,4 @@ where
 fn par_yield_annuity<'s>(script: &'s Script, legs: &SwapLegs, right: Right, rate: Value<'s>) -> Value<'s> {
     at_par_yield(legs, right.first, rate, script.constant(0.0))
         * script.bond_at(right.time, legs.fixed[right.first].start)
-}
-
-/// For each fixed period of a trigger swap, 1 if it is exchanged and 0 if not.
-fn lives<'s>(
-    script: &'s Script,
-    timetable: &Timetable,
-    fixed: &[Period],
-    trigger: Trigger,
-    barrier: f64,
-) -> Result<Vec<Value<'s>>> {
-    let direction = if matches!(trigger, Trigger::UpAndIn | Trigger::UpAndOut) { 1.0 } else { -1.0 };
-    let knocks_in = matches!(trigger, Trigger::UpAndIn | Trigger::DownAndIn);
-    let (mut untouched, mut lives) = (script.constant(1.0), Vec::new());
-    for period in fixed {
-        let seen = match timetable.dated.as_ref().zip(period.dates) {
-            Some((dated, dates)) => timetable.fixed_on(dated, dated.rules.fixing_date(dates.start)?)?.fixing(script),
-            None => {
-                let date = timetable.curve.place_of(period.start).date;
-                script.forward(date, date)
-            }
-        };
-        untouched = untouched * (1.0 - ((seen - barrier) * direction).is_positive());
-        lives.push(if knocks_in { 1.0 - untouched } else { untouched });
-    }
-    Ok(lives)
 }

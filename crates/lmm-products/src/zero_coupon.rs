@@ -1,6 +1,7 @@
 //! Bonds that pay once: the plain one, and the one that accretes and that its issuer may call.
 
-use crate::features::Features;
+use crate::features::{Features, Right};
+use crate::linear::LinearFlows;
 use crate::plausibility::checked_rate;
 use crate::schedule::{Period, Schedule, Timetable};
 use crate::statement::{Coupon, unpaid};
@@ -43,14 +44,21 @@ impl CallableZero {
     pub fn issuers_cash_flows(&self, script: &Script, timetable: &Timetable, features: &Features) -> Result<()> {
         let (periods, accreted) = self.resolve(timetable, features)?;
         let (maturity, redemption) = (periods[periods.len() - 1].paid, accreted[periods.len()]);
-        script.pay_at(0.0, script.value_at(0.0, [(maturity, -redemption)]));
+        LinearFlows::known(maturity, -redemption).pay(script);
         let rights = features.rights(timetable, &periods, 1)?;
         let Some(earliest) = rights.first() else { return Ok(()) };
         let legs = SwapLegs::new(timetable, periods.clone(), accreted[..periods.len()].to_vec(), earliest.first)?;
-        for right in rights {
-            let call = (periods[right.first].start, -accreted[right.first]);
+        let owed = |right: &Right| (periods[right.first].start, accreted[right.first]);
+        for (n, right) in rights.iter().enumerate() {
+            let call = (owed(right).0, -owed(right).1);
             let gain = script.value_at(right.time, [call, (maturity, redemption)]);
             script.exercise_right_at(right.time, gain, &legs.state(script, right.first, right.time));
+            if script.follows_coupons() {
+                // An entry gives all later entries' flows too, so each undoes the next call, and the last the debt.
+                let undone = rights.get(n + 1).map_or((maturity, redemption), owed);
+                script.enter_on_exercise();
+                LinearFlows { fixed: vec![call, undone], floating: Vec::new() }.pay(script);
+            }
         }
         Ok(())
     }

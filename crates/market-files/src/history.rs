@@ -11,7 +11,7 @@ use core_types::{Date, Error, Result, ensure};
 use std::path::Path;
 
 /// Zero curves, one a day.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct History {
     /// The days, in increasing order.

@@ -57,7 +57,7 @@ pub use market::{read_market, read_market_texts};
 pub use options::ReadOptions;
 pub use records::{Field, Record, read_records};
 #[doc(hidden)]
-pub use records::{RawRecord, read_raw_records};
+pub use records::{RawRecord, RecordSort, read_raw_records, read_raw_records_of};
 pub use schedules::DayCount;
 #[doc(hidden)]
 pub use snapshot::Snapshot;

@@ -64,26 +64,54 @@ pub fn read_records(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Vec
 
 /// The same rows, and the warnings about the file.
 pub fn read_raw_records(path: &Path, options: &ReadOptions) -> Result<(Vec<RawRecord>, Vec<String>)> {
+    read_raw_records_of(&TRADES, path, options)
+}
+
+/// What tells one sort of table from any other.
+pub struct RecordSort {
+    /// A column that every such table has, and every row of it fills.
+    pub column: &'static str,
+    /// A header, for a message.
+    pub example: &'static str,
+    /// The sheet that is preferred, in a workbook with several such tables.
+    pub sheet: &'static str,
+}
+
+const TRADES: RecordSort = RecordSort { column: "type", example: "id,type,start,end,strike", sheet: "trades" };
+
+/// The same for any sort of table.
+pub fn read_raw_records_of(
+    sort: &RecordSort,
+    path: &Path,
+    options: &ReadOptions,
+) -> Result<(Vec<RawRecord>, Vec<String>)> {
     let mut notes = Notes::default();
-    let records = read(path, options, &mut notes).map_err(outside_a_market)?;
+    let records = read(sort, path, options, &mut notes).map_err(outside_a_market)?;
     Ok((records, notes.warnings()))
 }
 
-fn read(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Vec<RawRecord>> {
+fn read(sort: &RecordSort, path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Vec<RawRecord>> {
+    let RecordSort { column, example, sheet: preferred } = *sort;
     let sheets = sheet::read(path, options, Purpose::Trades, notes)?;
-    let mut found: Vec<(&Sheet, usize)> = sheets.iter().filter_map(|sheet| Some((sheet, header(sheet)?))).collect();
-    if found.iter().any(|(sheet, _)| sheet.is_named("trades")) {
-        for (other, _) in found.extract_if(.., |(sheet, _)| !sheet.is_named("trades")) {
-            notes.pass_over_with_warning(&other.place, " in favour of the sheet named trades (--sheet chooses)");
+    let mut found: Vec<(&Sheet, usize)> =
+        sheets.iter().filter_map(|sheet| Some((sheet, header(sheet, column)?))).collect();
+    if found.iter().any(|(sheet, _)| sheet.is_named(preferred)) {
+        for (other, _) in found.extract_if(.., |(sheet, _)| !sheet.is_named(preferred)) {
+            notes.pass_over_with_warning(
+                &other.place,
+                format!(" in favour of the sheet named {preferred} (--sheet chooses)"),
+            );
         }
     }
     match found[..] {
-        [(sheet, header)] => records(sheet, &sheet.rows[header], &sheet.rows[header + 1..]),
-        [] => Err(Error::invalid("found no header with a `type` column, such as `id,type,start,end,strike`")
-            .at(path.display())),
+        [(sheet, header)] => records(sheet, column, &sheet.rows[header], &sheet.rows[header + 1..]),
+        [] => {
+            Err(Error::invalid(format!("found no header with a `{column}` column, such as `{example}`"))
+                .at(path.display()))
+        }
         _ => {
             let names = found.iter().map(|(sheet, _)| sheet.name.as_str()).collect::<Vec<_>>().join(", ");
-            Err(unsettled(format_args!("several sheets have a `type` column: {names}"), "sheet", "NAME")
+            Err(unsettled(format_args!("several sheets have a `{column}` column: {names}"), "sheet", "NAME")
                 .at(path.display()))
         }
     }
@@ -91,7 +119,9 @@ fn read(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Vec<Raw
 
 /// The rows of one sheet, if it has such a header.
 pub(crate) fn of_sheet(sheet: &Sheet) -> Result<Option<Vec<RawRecord>>> {
-    header(sheet).map(|header| records(sheet, &sheet.rows[header], &sheet.rows[header + 1..])).transpose()
+    header(sheet, "type")
+        .map(|header| records(sheet, "type", &sheet.rows[header], &sheet.rows[header + 1..]))
+        .transpose()
 }
 
 /// A heading in `snake_case`, and the unit that ends it.
@@ -107,13 +137,13 @@ fn key(heading: &Cell) -> (String, Unit) {
 }
 
 /// The position of the header. A title such as `Type,Portfolio` may come before it, so the widest wins.
-fn header(sheet: &Sheet) -> Option<usize> {
-    let is_header = |row: &Row| row.filled().any(|(_, cell)| cell.value == Value::Text && key(cell).0 == "type");
+fn header(sheet: &Sheet, column: &str) -> Option<usize> {
+    let is_header = |row: &Row| row.filled().any(|(_, cell)| cell.value == Value::Text && key(cell).0 == column);
     let candidates = sheet.rows.iter().enumerate().take(200).filter(|(_, row)| is_header(row));
     candidates.rev().max_by_key(|(_, row)| (!row.is_comment(), row.filled().count())).map(|(position, _)| position)
 }
 
-fn records(sheet: &Sheet, header: &Row, rows: &[Row]) -> Result<Vec<RawRecord>> {
+fn records(sheet: &Sheet, main_column: &str, header: &Row, rows: &[Row]) -> Result<Vec<RawRecord>> {
     if rows.len() > MAX_RECORDS {
         return Err(
             Error::invalid(format!("there are {} rows; the limit is {MAX_RECORDS}", rows.len())).at(&sheet.place)
@@ -124,7 +154,7 @@ fn records(sheet: &Sheet, header: &Row, rows: &[Row]) -> Result<Vec<RawRecord>> 
     if let Some(i) = (0..keys.len()).find(is_repeat) {
         return Err(Error::invalid(format!("a second column is named `{}`", keys[i].0)).at(sheet.cell_place(header, i)));
     }
-    let kind = keys.iter().position(|(key, _)| key == "type").unwrap_or(0);
+    let kind = keys.iter().position(|(key, _)| key == main_column).unwrap_or(0);
     // Units may have a line of their own under the header.
     let unit = |cell: &Cell| unit_named(clean(&cell.text).trim_matches(['(', ')', '[', ']']));
     let is_units = |row: &&Row| row.filled().all(|(_, cell)| cell.value == Value::Missing || unit(cell).is_some());

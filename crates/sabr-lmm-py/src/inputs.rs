@@ -9,7 +9,7 @@ use sabr_lmm::market::{MarketFile, read_market_texts};
 use sabr_lmm::{Error, Report, read_market, read_model, sample, write_model};
 use std::path::PathBuf;
 
-type Pairs = Vec<(String, String)>;
+pub type Pairs = Vec<(String, String)>;
 
 #[pyclass(frozen, module = "sabr_lmm._native")]
 pub struct Market(pub MarketFile);

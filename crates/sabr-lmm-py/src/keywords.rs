@@ -48,9 +48,13 @@ impl<'a, 'py> Keywords<'a, 'py> {
 
     /// Any number of such values; a lone text is one.
     pub fn list<T: FromStr<Err = Error>>(&mut self, key: &'static str) -> PyResult<Option<Vec<T>>> {
+        self.list_by(key, str::parse)
+    }
+
+    pub fn list_by<T>(&mut self, key: &'static str, parse: fn(&str) -> Result<T>) -> PyResult<Option<Vec<T>>> {
         let each = |items: Bound<PyAny>| match items.try_iter() {
-            Ok(each) if !items.is_instance_of::<PyString>() => each.map(|item| read(key, &item?, str::parse)).collect(),
-            _ => read(key, &items, str::parse).map(|item| vec![item]),
+            Ok(each) if !items.is_instance_of::<PyString>() => each.map(|item| read(key, &item?, parse)).collect(),
+            _ => read(key, &items, parse).map(|item| vec![item]),
         };
         self.value(key)?.map(each).transpose()
     }

@@ -1,6 +1,7 @@
 //! The native half of the `sabr_lmm` Python package. It only converts; `_native.pyi` states its interface.
 
 mod error;
+mod exposure;
 mod fit;
 mod formulas;
 mod inputs;
@@ -11,6 +12,8 @@ mod watch;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::exposure::{ExposureJob, estimate_risk_prices, read_credit};
     #[pymodule_export]
     use crate::fit::{calibrate, check, compare};
     #[pymodule_export]

@@ -11,7 +11,8 @@ use numpy::{IntoPyArray, PyArray3, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use sabr_lmm::internal::{PathTable, parse_route, parse_weights, scenarios_of};
-use sabr_lmm::{Error, PriceJob, PriceOptions, PricePart, Prices, Report, Result, Settings, Time};
+use sabr_lmm::{Error, Measure, PriceJob, PriceOptions, Prices, Report, Result, Settings, Time};
+use serde::de::DeserializeOwned;
 use std::path::PathBuf;
 
 /// The most numbers that `simulate` holds in memory: 4 GiB of them.
@@ -72,7 +73,7 @@ pub fn cash_flows(py: Python<'_>, model: &Model, trades: &str) -> PyResult<Outco
     py.detach(listed).or_raise()
 }
 
-/// Writes the JSON of prices, of cash flows or of a comparison as a table.
+/// Writes the JSON of a result as a table.
 #[pyfunction]
 pub fn write_table(py: Python<'_>, path: PathBuf, json: &str) -> PyResult<()> {
     py.detach(|| sabr_lmm::internal::write_table(&path, &parse_json(json)?)).or_raise()
@@ -106,9 +107,8 @@ impl Job {
 
     /// The prices, and the paths of the next run if there must be one.
     fn merge(&self, py: Python<'_>, paths: Option<u64>, parts: Vec<String>) -> PyResult<(Outcome, Option<u64>)> {
-        let part = |text: &String| serde_json::from_str::<PricePart>(text).map_err(Error::invalid);
         let merged = |job: &PriceJob| {
-            let prices = job.merge(&parts.iter().map(part).collect::<Result<Vec<_>>>()?)?;
+            let prices = job.merge(&parts_of(&parts)?)?;
             Ok((described(&prices)?, job.next_paths(&prices)?))
         };
         self.watch.run(py, || self.on_paths(paths, merged))
@@ -124,10 +124,18 @@ impl Job {
     }
 }
 
+pub fn parts_of<T: DeserializeOwned>(texts: &[String]) -> Result<Vec<T>> {
+    texts.iter().map(|text| serde_json::from_str(text).map_err(Error::invalid)).collect()
+}
+
 fn path_options(keywords: &Bound<PyDict>) -> PyResult<(Vec<Time>, Settings, Watch)> {
     let mut keywords = Keywords::new(keywords);
     let ((settings, watch), dates) = (keywords.simulation()?, keywords.list("dates")?.unwrap_or_default());
-    keywords.finish().map(|()| (dates, settings, watch))
+    let physical = keywords.value("physical")?.unwrap_or(false).then_some(Measure::Physical);
+    if physical.is_some() && keywords.parsed::<Measure>("measure")?.is_some() {
+        return Err(Error::invalid("give `physical` or `measure`, not both")).or_raise();
+    }
+    keywords.finish().map(|()| (dates, settings.given(physical, Settings::measure), watch))
 }
 
 /// By path and date: the time, the numeraire, the forwards and their volatilities.

@@ -43,6 +43,12 @@ def test_and_so_for_a_short_rate_model(client: Client, root: Path, book: Book) -
     assert remote.to_dict()["trades"] == local.to_dict()["trades"]
 
 
+def test_and_so_for_exposure(client: Client, model: sabr_lmm.Model, book: Book) -> None:
+    options = {"paths": 3000, "hazard": 0.02, "threshold": 0.1, "greeks": True, "var_horizon": "1Y", "physical": True}
+    remote, local = (sabr_lmm.exposure(model, book, client=it, **options).to_dict() for it in (client, None))
+    assert {**remote, "seconds": 0} == {**local, "seconds": 0}
+
+
 def test_bad_input_fails_as_it_does_locally(client: Client, model: sabr_lmm.Model, book: Book) -> None:
     with pytest.raises(sabr_lmm.InputError, match="past the horizon"):
         sabr_lmm.price(model, [{**book[0], "end": "40Y"}], client=client)

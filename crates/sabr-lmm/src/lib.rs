@@ -15,10 +15,11 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | read files | [`read_market`], [`read_model`], [`read_trades`], [`read_book`], [`read_scenarios`] |
+//! | read files | [`read_market`], [`read_model`], [`read_trades`], [`read_book`], [`read_scenarios`], [`read_credit`] |
 //! | fit a model, and test the fit | [`calibrate`], [`check`] |
 //! | price trades, with risk | [`price`], or [`PriceJob`] across machines |
 //! | measure model risk | [`compare`] |
+//! | find exposure, CVA and value at risk | [`exposure()`], or [`ExposureJob`] across machines; [`estimate_risk_prices`] |
 //! | list what trades have still to pay | [`cash_flows`], with [`dates`] |
 //! | price a product of your own | [`Product`] and [`Pricer`] |
 //! | take the paths | [`simulate`] |
@@ -26,7 +27,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `report` | `Report`: results as text tables or as one HTML page |
-//! | `export` | `write_paths`, to Parquet or CSV; `write_prices` and `write_cash_flows`, to CSV or xlsx |
+//! | `export` | `write_paths`, to Parquet or CSV; `write_prices`, `write_exposure` and `write_cash_flows`, to CSV or xlsx |
 //! | `cli` (default) | both, and the `sabr-lmm` command |
 
 mod book;
@@ -34,6 +35,7 @@ mod cash_flows;
 mod comparison;
 #[cfg(feature = "export")]
 mod export;
+mod exposure;
 mod files;
 mod history;
 mod market_json;
@@ -41,6 +43,8 @@ mod output;
 mod pricing;
 #[cfg(feature = "report")]
 mod report;
+mod risk_prices;
+mod rows;
 pub mod sample;
 mod scenario_file;
 
@@ -51,7 +55,9 @@ pub use comparison::{ComparedModel, Comparison, PriceSpread, compare};
 pub use core_types::{BP, Date, Error, ErrorKind, Estimate, ForwardCurve, Market, Monitor, OptionType, Result};
 pub use core_types::{Strike, Swap, Time};
 #[cfg(feature = "export")]
-pub use export::{write_cash_flows, write_paths, write_prices};
+pub use export::{write_cash_flows, write_exposure, write_paths, write_prices};
+pub use exposure::{Credit, ExposureJob, ExposureOptions, ExposurePart, exposure, read_credit};
+pub use exposure::{CvaRisk, Exposure, ExposurePoint, NettingSet, RegressionCheck, ValueAtRisk};
 pub use files::{read_model, write_model};
 pub use lmm_mc::{Draws, Measure, Pricer, Product, Scheme, Script, Settings, Value, simulate};
 pub use lmm_models::{Kind, Model};
@@ -62,6 +68,7 @@ pub use pricing::{Bucket, Control, ExerciseDate, Method, PriceJob, PriceOptions,
 pub use pricing::{Change, QuoteDelta, QuoteRisk, QuoteVega, Scenario, Tolerance};
 #[cfg(feature = "report")]
 pub use report::Report;
+pub use risk_prices::{ExcessReturn, RiskPrice, RiskPrices, estimate_risk_prices};
 pub use scenario_file::read_scenarios;
 
 /// The manual's Rust examples.
@@ -76,10 +83,11 @@ pub mod internal {
     pub use crate::book::{fixing_list, read_trade_tables};
     #[cfg(feature = "export")]
     pub use crate::export::{PathTable, check_table_path, write_table};
+    pub use crate::exposure::{credit_of, parse_length, read_credit_rows};
     pub use crate::files::check_model_path;
     pub use crate::market_json::market_json;
     pub use crate::output::write_text;
-    pub use crate::pricing::{parse_route, parse_weights};
+    pub use crate::pricing::{parse_rate, parse_route, parse_weights};
     #[cfg(feature = "report")]
     pub use crate::report::{check_report_path, plot, printable};
     pub use crate::scenario_file::{scenario_rows, scenarios_of};

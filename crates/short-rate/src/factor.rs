@@ -42,9 +42,15 @@ pub struct Factor {
     pub level: f64,
     /// `σ`.
     pub vol: f64,
+    /// `λ`. Under the physical measure the drift gains `σ λ`, or `σ λ v` for a square root. No price depends on it.
+    pub risk_price: f64,
 }
 
 impl Factor {
+    /// The largest price of risk, of either sign, in any model.
+    #[doc(hidden)]
+    pub const MAX_RISK_PRICE: f64 = 20.0;
+
     /// A Gaussian factor with this volatility.
     pub fn gaussian(vol: f64) -> Self {
         Self::new(FactorKind::Gaussian, vol)
@@ -62,7 +68,7 @@ impl Factor {
 
     #[doc(hidden)]
     pub fn new(kind: FactorKind, vol: f64) -> Self {
-        Self { kind, initial: 0.0, speed: 0.0, level: 0.0, vol }
+        Self { kind, initial: 0.0, speed: 0.0, level: 0.0, vol, risk_price: 0.0 }
     }
 
     /// Sets its value today.
@@ -85,6 +91,11 @@ impl Factor {
         Self { vol, ..self }
     }
 
+    /// Sets its price of risk.
+    pub fn with_risk_price(self, risk_price: f64) -> Self {
+        Self { risk_price, ..self }
+    }
+
     pub(crate) fn part_of_the_rate(&self) -> Term {
         if self.kind == FactorKind::Squared { Term { linear: 0.0, square: 1.0 } } else { Term::linear(1.0) }
     }
@@ -95,6 +106,7 @@ impl Factor {
         ensure::within("speed", self.speed, 0.0, 100.0)?;
         ensure::positive("vol", self.vol)?;
         ensure::within("vol", self.vol, 1e-12, if self.kind == FactorKind::Gaussian { 0.5 } else { 2.0 })?;
+        ensure::within("risk_price", self.risk_price, -Self::MAX_RISK_PRICE, Self::MAX_RISK_PRICE)?;
         let least = match self.kind {
             FactorKind::Gaussian if self.initial != 0.0 || self.level != 0.0 => {
                 return Err(Error::invalid("a Gaussian factor has no initial and no level: the curve sets its mean"));

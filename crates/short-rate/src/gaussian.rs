@@ -11,11 +11,11 @@ const SLOW: f64 = 0.5;
 
 /// `B(τ) = (1 − exp(−κτ)) / κ`.
 pub(crate) fn duration(speed: f64, length: f64) -> f64 {
-    if speed * length < 1e-16 { length } else { -(-speed * length).exp_m1() / speed }
+    if (speed * length).abs() < 1e-16 { length } else { -(-speed * length).exp_m1() / speed }
 }
 
 /// `∫ B` up to `length`.
-fn integral_of_duration(speed: f64, length: f64) -> f64 {
+pub(crate) fn integral_of_duration(speed: f64, length: f64) -> f64 {
     let exponent = speed * length;
     if exponent > SLOW {
         return (length - duration(speed, length)) / speed;

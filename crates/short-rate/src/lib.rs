@@ -32,6 +32,7 @@ mod factor;
 mod gaussian;
 mod model;
 mod options;
+mod physical;
 mod polynomial;
 mod prices;
 mod riccati;

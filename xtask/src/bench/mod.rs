@@ -2,6 +2,7 @@
 //!
 //! Machines are noisy, so every ratio is the median over rounds in which its two sides run in turn.
 
+mod exposure;
 mod gaussian;
 mod machine;
 mod peer;
@@ -24,13 +25,16 @@ pub struct Args {
     /// A market to time the calibration and a Bermudan on
     #[arg(long, value_name = "MARKET")]
     market: Option<PathBuf>,
+    /// A market to time an exposure on
+    #[arg(long, value_name = "MARKET")]
+    exposure_market: Option<PathBuf>,
     /// Rounds for each ratio
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=99))]
     rounds: u32,
     /// Measure only these, such as paths,gaussian [default: all]
     #[arg(long, value_enum, value_delimiter = ',')]
     only: Vec<Part>,
-    /// Run one job and print the process's peak memory: a number of paths, `book-risk` or `greeks`
+    /// Run one job and print the process's peak memory: a number of paths, `book-risk`, `greeks` or one of exposure's
     #[arg(long, hide = true)]
     peak_memory: Option<String>,
 }
@@ -47,6 +51,8 @@ enum Part {
     Scaling,
     /// A two-factor Gaussian swaption
     Gaussian,
+    /// The time and the memory of exposure
+    Exposure,
 }
 
 const PEER_PATHS: u64 = 4000;
@@ -57,6 +63,7 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(job) = &args.peak_memory {
         match job.parse() {
             Ok(paths) => _ = Workload::load("sabr-120")?.run(&plain(paths).threads(2))?,
+            Err(_) if job.starts_with("exposure") => exposure::run_alone(job)?,
             Err(_) => risk::of_ten_thousand(job == "book-risk")?,
         }
         machine::print_peak_memory();
@@ -86,6 +93,13 @@ pub fn run(args: &Args) -> Result<()> {
     }
     if is_wanted(Part::Gaussian) {
         gaussian::measure(&mut card, rounds)?;
+    }
+    if is_wanted(Part::Exposure) {
+        match &args.exposure_market {
+            Some(path) => exposure::beside_the_peer(&mut card, &peer, path, rounds)?,
+            None => eprintln!("give --exposure-market to time an exposure"),
+        }
+        exposure::memory(&mut card)?;
     }
     card.finish()
 }

@@ -8,6 +8,7 @@ use core_types::{Date, Fixing, ForwardCurve, Strike, Time};
 use lmm_mc::{Scheme, Settings};
 use lmm_products::{Side, Trade};
 use sabr_lmm::dates::Conventions;
+use std::ops::Range;
 
 pub fn measure(card: &mut Scorecard, rounds: u32) -> Result<()> {
     let mut compare = |name: &str, target, scale: f64, sides: [(&Workload, Settings); 2]| -> Result<()> {
@@ -35,7 +36,7 @@ pub fn measure(card: &mut Scorecard, rounds: u32) -> Result<()> {
     let book = Workload { model: sabr.model.clone(), trades: vanilla_book(1000, 0..5) };
     let sides = [(&book, plain(PATHS / 4)), (&sabr, plain(PATHS / 4))];
     compare("1,000 caps, floors, swaps and swaptions, over the longest", Target::AtMost(3.0), 1.0, sides)?;
-    let [dated, on_the_grid] = desks_books(&sabr)?;
+    let [dated, on_the_grid] = desks_books(&sabr, 0..5)?;
     let sides = [&dated, &on_the_grid].map(|book| (book, Settings::default()));
     compare("1,000 vanillas and 20 Bermudans: dated, over on the grid", Target::AtMost(3.0), 1.0, sides)?;
     let stochastic_abcd = Workload::load("joshi-rebonato-20")?;
@@ -73,8 +74,9 @@ fn monthly(like: &Workload, forwards: usize) -> Result<Workload> {
     Ok(Workload { model: builder.build()?, trades: vec![Trade::cap(1.0 / 12.0, end, 0.04)] })
 }
 
-/// One book on SOFR twice: with starts on any day of 29 years, and with each moved back to its grid date.
-fn desks_books(like: &Workload) -> Result<[Workload; 2]> {
+/// One book on SOFR twice: with starts on any day of 29 years, and with each moved back to its grid date. It has 20
+/// Bermudans, and 1,000 vanillas of the `sorts` that [`vanilla_book`] numbers.
+pub fn desks_books(like: &Workload, sorts: Range<u32>) -> Result<[Workload; 2]> {
     let today = Date::new(2025, 1, 15)?;
     let dates = 0..=like.model.curve().count() as i32;
     let times = dates.map(|n| Ok(today.years_until(today.add_months(3 * n)?))).collect::<Result<Vec<f64>>>()?;
@@ -91,7 +93,7 @@ fn desks_books(like: &Workload) -> Result<[Workload; 2]> {
                 false => (on_the_grid, Time::Months(3 * quarters + 3 + 12 * years)),
             };
             let strike = Strike::from(0.02 + 0.04 * f64::from(n * 617 % 1000) / 1000.0);
-            let trade = match n % 5 {
+            let trade = match sorts.start + n % sorts.len() as u32 {
                 _ if n >= 1000 => Trade::bermudan_swaption(Side::Payer, start, end, strike),
                 0 => Trade::cap(start, end, strike),
                 1 => Trade::floor(start, end, strike),

@@ -72,6 +72,11 @@ impl Strategy {
         value
     }
 
+    /// For each right, what using it gains over waiting, given its features.
+    pub fn into_margins(self) -> impl Iterator<Item = impl Fn(Level, &[Row]) -> Row + Send + Sync> {
+        self.rules.into_iter().map(|rule| move |level: Level, features: &[Row]| rule.margin(level, features))
+    }
+
     /// What the hedges gain on the way to the `n`-th right.
     fn gain(&self, level: Level, trade: &Trade, n: usize, rows: &[Row]) -> Row {
         let mut gain = Row::ZERO;

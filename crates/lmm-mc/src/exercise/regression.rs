@@ -2,21 +2,14 @@
 
 use crate::Script;
 use crate::lanes::{LANES, Row};
-use fearless_simd::{Level, dispatch, prelude::*};
+use crate::least_squares::{PATHS_PER_COEFFICIENT, Sample, add_block, effective_paths};
+use fearless_simd::{Level, dispatch};
 use numerics::NormalEquations;
 
 /// The payoff and the product's regressors.
 const FEATURES: usize = Script::MAX_REGRESSORS + 1;
 /// A constant, each feature, their pairwise products, and their cubes.
 const BASIS: usize = 1 + FEATURES + FEATURES * (FEATURES + 1) / 2 + FEATURES;
-
-/// A block of paths to fit to.
-pub(super) struct Sample<'a> {
-    pub features: &'a [Row],
-    pub target: Row,
-    /// Zero on the paths that do not count.
-    pub weight: Row,
-}
 
 /// A quantity's mean and deviation.
 #[derive(Clone, Copy)]
@@ -59,20 +52,13 @@ pub(super) struct Basis {
 }
 
 impl Basis {
-    /// Paths for each coefficient, below which the basis is cut short rather than fitted to noise.
-    const PATHS_PER_COEFFICIENT: usize = 20;
-
     pub fn new(samples: &[Sample]) -> Self {
         let spread = |n: usize| (n, Spread::of(samples.iter().map(|sample| (&sample.features[n], &sample.weight))));
         let count = samples.first().map_or(0, |sample| sample.features.len());
         let features: Vec<_> = (0..count).map(spread).filter(|(_, spread)| spread.varies()).collect();
-        // Kish's (1965) number of equally weighted paths that would say as much.
-        let sum = |power: i32| {
-            samples.iter().map(|it| Row::from_fn(|lane| it.weight[lane].powi(power)).sum(LANES)).sum::<f64>()
-        };
-        let paths = (sum(1).powi(2) / sum(2)) as usize;
+        let paths = effective_paths(samples.iter().map(|sample| &sample.weight));
         let size = 1 + features.len() * (features.len() + 5) / 2;
-        Self { features, size: size.min(paths.div_ceil(Self::PATHS_PER_COEFFICIENT)) }
+        Self { features, size: size.min(paths.div_ceil(PATHS_PER_COEFFICIENT)) }
     }
 
     /// Appends its functions, lowest degree first.
@@ -119,25 +105,6 @@ impl Basis {
         // A hedge whose gain is only rounding, or only the step's error, has a mean that is not zero beside its noise.
         (self.size..size).for_each(|i| equations.damp(i, 1e-6, 1e-16 * (LANES * samples.len()) as f64));
         equations.solve()
-    }
-}
-
-#[inline(always)]
-fn add_block<S: Simd>(
-    simd: S,
-    equations: &mut NormalEquations,
-    regressors: &mut [Row],
-    target: &Row,
-    root_weight: &Row,
-) {
-    let target = Row::from_fn(|lane| target[lane] * root_weight[lane]);
-    for i in 0..regressors.len() {
-        let regressor = Row::from_fn(|lane| regressors[i][lane] * root_weight[lane]);
-        regressors[i] = regressor;
-        equations.add_moment(i, regressor.dot(simd, &target));
-        for j in 0..=i {
-            equations.add_product(i, j, regressor.dot(simd, &regressors[j]));
-        }
     }
 }
 

@@ -1,11 +1,12 @@
 //! Longstaff and Schwartz's (2001) backward regression, on paths of its own.
 
 use super::hedge::{Hedge, Outlook};
-use super::regression::{Basis, Regression, Sample, Spread};
+use super::regression::{Basis, Regression, Spread};
 use super::{Rule, Strategy};
 use crate::Settings;
 use crate::engine::{Block, Engine};
-use crate::lanes::{LANES, PackedRow, Row};
+use crate::lanes::{LANES, Row};
+use crate::least_squares::{Packed, Sample};
 use crate::parallel::{Split, in_order};
 use crate::script::{Holding, Node, Term, Trade};
 use core_types::Result;
@@ -17,24 +18,6 @@ const HEDGED_PATHS: u64 = 1 << 14;
 /// Paths are cut for a trade with very many dates, so that the sample holds no more numbers than this: 128 MB.
 const MOST_NUMBERS: u64 = 1 << 25;
 const FEWEST_PATHS: u64 = 1 << 10;
-
-/// Rows in single precision, which is plenty for a fit.
-struct Packed(Vec<PackedRow>);
-
-impl Packed {
-    fn new<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Self {
-        let rows: Vec<&Row> = rows.into_iter().collect();
-        let mut packed = vec![PackedRow::ZERO; rows.len()];
-        packed.iter_mut().zip(rows).for_each(|(packed, row)| packed.pack(row));
-        Self(packed)
-    }
-
-    fn rows(&self) -> Vec<Row> {
-        let mut rows = vec![Row::ZERO; self.0.len()];
-        self.0.iter().zip(&mut rows).for_each(|(packed, row)| packed.unpack(row));
-        rows
-    }
-}
 
 /// One right on one block of paths.
 struct Observed {
@@ -66,10 +49,10 @@ impl AtRight {
 }
 
 impl Strategy {
-    /// The rules and the hedges of the engine's one trade.
-    pub fn train(engine: &Engine, settings: &Settings) -> Result<Self> {
+    /// The rules and the hedges of the engine's one trade, from no more than `most_paths`.
+    pub fn train(engine: &Engine, most_paths: u64, settings: &Settings) -> Result<Self> {
         let (level, trade) = (engine.level, &engine.program.trades[0]);
-        let (first_payments, observed) = observe(engine, trade, settings)?;
+        let (first_payments, observed) = observe(engine, trade, most_paths, settings)?;
         let mut strategy = Self::default();
         // On each path, the deflated value of what is left, less what its hedges gain.
         let mut values = vec![Row::ZERO; observed[0].len()];
@@ -194,11 +177,16 @@ fn add_payments<'a>(values: &mut [Row], payments: impl Iterator<Item = &'a Row>)
 }
 
 /// On each block of the training paths: the deflated payments before the first right; and each right, as `[right][block]`.
-fn observe(engine: &Engine, trade: &Trade, settings: &Settings) -> Result<(Vec<Row>, Vec<Vec<Observed>>)> {
+fn observe(
+    engine: &Engine,
+    trade: &Trade,
+    most_paths: u64,
+    settings: &Settings,
+) -> Result<(Vec<Row>, Vec<Vec<Observed>>)> {
     let at_rights: usize = trade.rights().map(|right| 2 + right.features.len()).sum();
     let held: usize = trade.holdings.iter().flatten().map(|it| 1 + it.features.len() + it.gains.len()).sum();
     let room = (MOST_NUMBERS / (at_rights + held) as u64).max(FEWEST_PATHS);
-    let paths = (1 << room.ilog2()).min(if held > 0 { HEDGED_PATHS } else { PATHS });
+    let paths = (1 << room.ilog2()).min(if held > 0 { HEDGED_PATHS } else { PATHS }).min(most_paths);
     let split = Split::new(paths, Settings::training_seed());
 
     let work = |block: &mut Block, part, pulse: &dyn Fn() -> Result<()>| {

@@ -11,7 +11,7 @@ use crate::lanes::{LANES, Row, VECTORS};
 use crate::moves::RiskRequest;
 use crate::script::{Reading, Variable};
 use crate::timeline::Timeline;
-use crate::{Draws, Scheme};
+use crate::{Draws, Measure, Scheme};
 use core_types::{Error, Result};
 use fearless_simd::{Level, dispatch};
 use std::collections::BTreeSet;
@@ -24,6 +24,8 @@ pub(super) struct MarketSimulation {
     long_jumps: Option<LongJumps>,
     today: State,
     chain: Option<Chain>,
+    /// Each driver's, under the physical measure; none under any other.
+    risk_prices: Vec<f64>,
 }
 
 impl MarketSimulation {
@@ -49,7 +51,19 @@ impl MarketSimulation {
                 Sampler::new(settings.draws, &plan.periods(0), &plan.driver_ranks(), fixings.as_deref())
             }
         };
-        Ok(Self { level, today: State::today(&plan), chain: Chain::new(&plan, request), plan, sampler, long_jumps })
+        let risk_prices = if settings.measure == Measure::Physical { model.risk_prices() } else { Vec::new() };
+        let (today, chain) = (State::today(&plan), Chain::new(&plan, request));
+        Ok(Self { level, plan, sampler, long_jumps, today, chain, risk_prices })
+    }
+
+    /// Turns physical draws into the spot measure's, which the kernels take.
+    fn add_risk_prices(&self, draws: &mut [Row]) {
+        for (step, draws) in self.plan.steps.iter().zip(draws.chunks_mut(self.plan.drivers())) {
+            for (draw, risk_price) in draws.iter_mut().zip(&self.risk_prices) {
+                let mean = risk_price * (step.to - step.from).sqrt();
+                *draw = Row::from_fn(|lane| draw[lane] + mean);
+            }
+        }
     }
 }
 
@@ -85,6 +99,10 @@ impl Simulation for MarketSimulation {
         self.long_jumps.is_some() && self.plan.coefficient_paths.is_some()
     }
 
+    fn work(&self) -> usize {
+        25 * self.plan.visits.len()
+    }
+
     fn check_adjoint(&self) -> Result<()> {
         Trail::check_size(&self.plan)?;
         match self.plan.model.k().iter().position(|k| *k == 0.0) {
@@ -113,6 +131,7 @@ impl Paths for MarketPaths {
         self.trail.iter_mut().for_each(Trail::clear);
         self.first_stop = 0;
         sampler.fill(*level, id, &mut self.draws);
+        self.simulation.add_risk_prices(&mut self.draws);
         if let Some(jumps) = long_jumps {
             jumps.start(*level, plan, id, &mut self.jump_scratch);
         }

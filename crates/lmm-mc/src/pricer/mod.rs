@@ -11,7 +11,7 @@ use crate::parallel::{GROUPS, Split};
 use crate::script::Script;
 use crate::settings::Purpose;
 use crate::tally::{Tally, Totals};
-use crate::{Product, Settings, Valuation, controls, dynamics};
+use crate::{Measure, Product, Settings, Valuation, controls, dynamics};
 use core_types::{Error, Estimate, Result, ensure};
 use lmm_models::Model;
 use serde::{Deserialize, Serialize};
@@ -79,6 +79,9 @@ impl Pricer {
         request: &RiskRequest,
     ) -> Result<Self> {
         settings.check()?;
+        if settings.measure == Measure::Physical {
+            return Err(Error::invalid("the physical measure gives no price; use the spot measure"));
+        }
         let split = split_of(settings)?;
         ensure::within("the number of trades", products.len() as f64, 1.0, Self::MAX_TRADES as f64)?;
         let (forwards, vegas) =
@@ -98,7 +101,7 @@ impl Pricer {
         if layout.len() > 0 {
             engine.fit_jumps(settings);
         } else {
-            engine.program.share_rows();
+            engine.program.share_rows(&mut []);
         }
         let (mut strategies, mut entries) = (Vec::new(), Vec::<Entry>::new());
         for (n, (trade, product)) in engine.program.trades.iter().zip(products).enumerate() {
@@ -109,8 +112,10 @@ impl Pricer {
                 Engine::record(model, &[*product], part, &settings, &RiskRequest::default())
             };
             let mut alone = (rights > 0).then(alone).transpose()?;
-            alone.iter_mut().filter(|_| !settings.upper_bound).for_each(|alone| alone.program.share_rows());
-            strategies.push(alone.as_ref().map_or(Ok(Strategy::default()), |alone| Strategy::train(alone, settings))?);
+            alone.iter_mut().filter(|_| !settings.upper_bound).for_each(|alone| alone.program.share_rows(&mut []));
+            strategies.push(
+                alone.as_ref().map_or(Ok(Strategy::default()), |alone| Strategy::train(alone, u64::MAX, settings))?,
+            );
             let first = entries.last().map_or(0, |entry| entry.outputs.end);
             entries.push(Entry {
                 name: format!("trade {}", trade_name(*product, n)),
@@ -160,9 +165,7 @@ impl Pricer {
 
     /// Simulates some of the parts.
     pub fn run_parts(&self, parts: Range<usize>) -> Result<Partial> {
-        if parts.start > parts.end || parts.end > self.parts() {
-            return Err(Error::invalid(format!("parts {parts:?} are not among this run's {}", self.parts())));
-        }
+        self.split.check_parts(&parts)?;
         let mut tallies = Vec::new();
         self.tally(parts, |part, tally| tallies.push((part, tally)))?;
         Ok(Partial { run: self.fingerprint(), tallies })
@@ -175,25 +178,15 @@ impl Pricer {
         if partials.iter().any(|partial| partial.run != run) || tallies.iter().any(|(_, tally)| !tally.fits(&empty)) {
             return Err(Error::invalid("a partial result comes from another model, book, release or settings"));
         }
-        tallies.sort_by_key(|(part, _)| *part);
-        if !tallies.iter().map(|(part, _)| *part).eq(0..self.parts()) {
-            return Err(Error::invalid(format!(
-                "the partial results must hold each of the {} parts once",
-                self.parts()
-            )));
-        }
+        self.split.put_in_order(&mut tallies)?;
         let mut totals = Totals::like(&empty, self.book.layout);
         tallies.iter().for_each(|(part, tally)| totals.add(self.split.group_of(*part), tally));
         self.value(totals)
     }
 
     fn fingerprint(&self) -> u64 {
-        let Settings { seed, steps_per_year, refinement, draws, measure, scheme, .. } = self.settings;
-        let Settings { greeks, control_variates, is_unhedged, .. } = self.settings;
-        let stepping = (self.settings.path_count(), seed, steps_per_year, refinement, draws, measure, scheme);
-        let choices = format!("{stepping:?} {greeks} {control_variates} {is_unhedged}");
         let mut hasher = DefaultHasher::new();
-        (env!("CARGO_PKG_VERSION"), choices, self.book.model.to_json()).hash(&mut hasher);
+        self.settings.hash_run(&self.book.model, &mut hasher);
         self.book.engine.program.hash_terms(&mut hasher);
         self.book.positions.iter().for_each(|position| position.trades.hash(&mut hasher));
         hasher.finish()

@@ -54,6 +54,7 @@ impl Script {
     fn demands(&self, queries: &[&Query], trades: &[Trade]) -> Vec<Demand> {
         let curve = self.curve();
         let mut demands: Vec<Demand> = queries.iter().filter_map(|query| query.demand(curve)).collect();
+        demands.extend(self.stops.borrow().iter().copied().map(Demand::for_a_stop));
         // Sorted, since a set's order changes from run to run, and the cuts must not.
         let mut compared = Vec::from_iter(self.recorder.compared.take());
         compared.sort();
@@ -92,6 +93,11 @@ fn replay<'r>(graph: &Graph, needed: &[bool], answers: Vec<Value<'r>>, recorder:
             _ if !needed => one,
             Op::Asked(_) => answers.next().unwrap_or(one),
             Op::Copy(a) => of(a),
+            Op::Held(a) => of(a).held(),
+            Op::MovingAs(a, b) => of(a).moving_as(of(b)),
+            Op::BlockMean(a) => of(a).block_mean(),
+            Op::Fitted(function, operands) => recorder.fitted(function, operands.iter().map(of)),
+            Op::Combination(terms) => recorder.combination(terms.iter().map(|term| (1.0, of(term))).collect()),
             Op::PositivePart(a) => of(a).positive_part(),
             Op::Step(a) => of(a).is_positive(),
             Op::Sqrt(a) => of(a).sqrt(),
@@ -101,7 +107,7 @@ fn replay<'r>(graph: &Graph, needed: &[bool], answers: Vec<Value<'r>>, recorder:
             Op::Product(a, b) => of(a) * of(b),
             Op::Quotient(a, b) => of(a) / of(b),
             // Only answers hold the others.
-            Op::One | Op::Read(_) | Op::Phase | Op::Either { .. } | Op::Combination(_) | Op::OnLadder(..) => one,
+            Op::One | Op::Read(_) | Op::Phase | Op::Either { .. } | Op::OnLadder(..) => one,
         });
     }
     values

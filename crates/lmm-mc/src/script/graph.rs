@@ -1,5 +1,6 @@
 //! The recorded form of a book: operations on rows of paths, and each trade's terms.
 
+use super::fitted::Fitted;
 use super::query::{Number, Query, Reading};
 use std::collections::{BTreeSet, HashMap};
 use std::hash::{Hash, Hasher};
@@ -33,7 +34,7 @@ impl Hash for Linear {
 pub(crate) enum Op {
     /// The constant 1, which is always node [`Graph::ONE`].
     One,
-    /// A script's question. A program has the model's answer, made of the next five, in its place.
+    /// A script's question. A program has the model's answer, made of the next five sorts, in its place.
     Asked(Query),
     Read(Reading),
     /// The path's [phase](crate::timeline).
@@ -49,7 +50,15 @@ pub(crate) enum Op {
     Combination(Vec<Linear>),
     /// The first, with its derivative by each of some numbered [rungs](super::ladder).
     OnLadder(Linear, Vec<(u32, Linear)>),
+    /// A function of its operands that is fitted once the program is compiled.
+    Fitted(Fitted, Vec<Linear>),
     Copy(Linear),
+    /// A copy that passes on no derivative.
+    Held(Linear),
+    /// The value of the first, with the derivatives of the second.
+    MovingAs(Linear, Linear),
+    /// The mean over the block's paths, on each of them.
+    BlockMean(Linear),
     PositivePart(Linear),
     /// 1 where the operand is positive, else 0.
     Step(Linear),
@@ -65,15 +74,16 @@ impl Op {
     pub fn operands(&mut self) -> Vec<&mut Node> {
         match self {
             Self::One | Self::Asked(_) | Self::Read(_) | Self::Phase => Vec::new(),
-            Self::Copy(a) | Self::PositivePart(a) | Self::Step(a) | Self::Sqrt(a) | Self::Exp(a) | Self::Ln(a) => {
-                vec![&mut a.node]
+            Self::Copy(a) | Self::Held(a) | Self::PositivePart(a) | Self::Step(a) => vec![&mut a.node],
+            Self::Sqrt(a) | Self::Exp(a) | Self::Ln(a) | Self::BlockMean(a) => vec![&mut a.node],
+            Self::Sum(a, b) | Self::Product(a, b) | Self::Quotient(a, b) | Self::MovingAs(a, b) => {
+                vec![&mut a.node, &mut b.node]
             }
-            Self::Sum(a, b) | Self::Product(a, b) | Self::Quotient(a, b) => vec![&mut a.node, &mut b.node],
             Self::Either { phase, before, after, .. } => vec![phase, &mut before.node, &mut after.node],
             Self::OnLadder(a, rungs) => {
                 [&mut a.node].into_iter().chain(rungs.iter_mut().map(|(_, slope)| &mut slope.node)).collect()
             }
-            Self::Combination(terms) => terms.iter_mut().map(|term| &mut term.node).collect(),
+            Self::Combination(terms) | Self::Fitted(_, terms) => terms.iter_mut().map(|term| &mut term.node).collect(),
         }
     }
 
@@ -155,9 +165,18 @@ impl Graph {
 
     /// The nodes that a few roots depend on, in order. Unlike [`Self::mark`], it costs nothing for the others.
     pub fn ancestors(&self, roots: impl IntoIterator<Item = Node>) -> BTreeSet<Node> {
+        self.ancestors_through(roots, |_| true)
+    }
+
+    /// The same, looking behind only some operations.
+    pub fn ancestors_through(
+        &self,
+        roots: impl IntoIterator<Item = Node>,
+        is_open: impl Fn(&Op) -> bool,
+    ) -> BTreeSet<Node> {
         let (mut found, mut waiting) = (BTreeSet::new(), Vec::from_iter(roots));
         while let Some(node) = waiting.pop() {
-            if found.insert(node) {
+            if found.insert(node) && is_open(&self.ops[node as usize]) {
                 waiting.extend(self.ops[node as usize].inputs());
             }
         }
@@ -166,9 +185,15 @@ impl Graph {
 
     /// The same arithmetic as that of `roots`, with every question asked no later than `time`.
     pub fn brought_forward(&mut self, roots: &[Node], time: f64) -> Vec<Node> {
-        let mut earlier = HashMap::from([(Self::ONE, Self::ONE)]);
-        for node in self.ancestors(roots.iter().copied()).into_iter().filter(|node| *node != Self::ONE) {
+        // An exercise that has been decided stays as it is.
+        let is_redone = |op: &Op| !matches!(op, Op::One | Op::MovingAs(..));
+        let mut earlier = HashMap::new();
+        for node in self.ancestors_through(roots.iter().copied(), is_redone) {
             let mut op = self.ops[node as usize].clone();
+            if !is_redone(&op) {
+                earlier.insert(node, node);
+                continue;
+            }
             op.operands().into_iter().for_each(|operand| *operand = earlier[operand]);
             if let Op::Asked(query) = &mut op {
                 query.bring_forward(time);

@@ -6,11 +6,13 @@
 
 mod bond_controls;
 mod compile;
+mod fitted;
 mod graph;
 mod grid;
 mod holdings;
 mod jumps;
 mod ladder;
+mod life;
 mod observations;
 mod program;
 mod query;
@@ -18,8 +20,11 @@ mod recorder;
 mod schedule;
 mod value;
 
+pub(crate) use fitted::Fitted;
 pub(crate) use graph::{Control, Holding, Node, Right, Stage, Term, Trade};
 pub(crate) use ladder::{Ladder, Rung};
+pub use life::LinearCoupon;
+pub(crate) use life::{Case, Life, State};
 pub(crate) use program::Program;
 pub(crate) use query::{Number, Query, Reading, Surprise, Variable};
 pub(crate) use recorder::Recorder;
@@ -28,6 +33,7 @@ pub use value::Value;
 use crate::{Scheme, Settings};
 use core_types::{Error, ForwardCurve, Result, ensure};
 use graph::Graph;
+use life::Ledger;
 use std::cell::RefCell;
 
 /// A trade that can be priced. Written once, it gets prices, Greeks and both exercise bounds under every model.
@@ -54,10 +60,16 @@ pub struct Script {
     is_long_jump: bool,
     /// Whether a [`Ladder`] will tell the index's curve from the one that discounts.
     has_ladder: bool,
+    /// Whether its derivatives will be taken.
+    has_greeks: bool,
     recorder: Recorder,
     trade: RefCell<Trade>,
     /// The control instrument that payments go to, while one is being written.
     control: RefCell<Option<Vec<Term>>>,
+    /// Where they go while a trade's [`Life`] is being written.
+    ledger: RefCell<Option<Ledger>>,
+    /// Times that must be stops.
+    stops: RefCell<Vec<f64>>,
 }
 
 impl Script {
@@ -69,9 +81,12 @@ impl Script {
             curve: curve.clone(),
             is_long_jump: settings.scheme == Scheme::LongJump,
             has_ladder: false,
+            has_greeks: settings.greeks,
             recorder: Recorder::default(),
             trade: RefCell::default(),
             control: RefCell::default(),
+            ledger: RefCell::default(),
+            stops: RefCell::default(),
         }
     }
 
@@ -94,17 +109,20 @@ impl Script {
             if controls.is_some_and(|settings| !settings.is_unhedged) && !self.is_long_jump {
                 self.add_holdings();
             }
-            if self.recorder.graph.borrow().is_full() {
-                let limit = Graph::MAX_NODES;
-                return Err(Error::invalid(format!(
-                    "the book is past the limit of {limit} operations a path; split it"
-                )));
-            }
+            self.check_size()?;
             self.control.take();
             let (trade, mistake) = (self.trade.take(), self.recorder.mistake.take());
             Ok(written.and(mistake.map_or(Ok(trade), Err)))
         };
         products.iter().map(record).collect()
+    }
+
+    pub(crate) fn check_size(&self) -> Result<()> {
+        if self.recorder.graph.borrow().is_full() {
+            let limit = Graph::MAX_NODES;
+            return Err(Error::invalid(format!("the book is past the limit of {limit} operations a path; split it")));
+        }
+        Ok(())
     }
 
     /// The grid and today's rates.
@@ -129,10 +147,11 @@ impl Script {
                  has been paid; write it before that right"
             )));
         } else if self.is_in_order("a payment", amount.known_at(), time) {
-            let term = amount.weighted_by(self.deflator(time));
-            match &mut *self.control.borrow_mut() {
-                Some(control) => control.push(term),
-                None => self.trade.borrow_mut().add(term),
+            let term = || amount.weighted_by(self.deflator(time));
+            match (&mut *self.control.borrow_mut(), &mut *self.ledger.borrow_mut()) {
+                (Some(control), _) => control.push(term()),
+                (None, Some(ledger)) => ledger.pay(time, amount, self.trade.borrow().stages.len() - 1),
+                (None, None) => self.trade.borrow_mut().add(term()),
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use super::graph::{Graph, Linear, Node, Op, Term, Trade};
 use super::jumps::{self, Jump};
+use super::query::Reading;
 use super::schedule::Schedule;
 use crate::lanes::{LANES, Row, VECTORS, Vector};
 use crate::timeline::Timeline;
@@ -51,13 +52,19 @@ impl Program {
         Self { graph, trades, timeline, schedule, jumps: BTreeMap::new() }
     }
 
-    /// From now on only the trades' own rows outlive a run, so nothing can be differentiated, and no path can branch.
-    pub fn share_rows(&mut self) {
-        self.schedule.share_rows(self.trades.iter_mut().flat_map(Trade::nodes).collect());
+    /// From now on only the trades' own rows and `kept` outlive a run, so nothing can be differentiated, and no path can
+    /// branch.
+    pub fn share_rows(&mut self, kept: &mut [Node]) {
+        self.schedule.share_rows(self.trades.iter_mut().flat_map(Trade::nodes).chain(kept).collect());
     }
 
     pub fn last_stop(&self) -> usize {
         self.schedule.readings.len() - 1
+    }
+
+    /// All that it reads of the model, stop by stop.
+    pub fn readings(&self) -> Vec<Reading> {
+        self.schedule.readings.iter().flatten().map(|(_, reading)| *reading).collect()
     }
 
     /// Readies the jumps for [`Self::differentiate`]. Each should then see some pilot paths.
@@ -75,7 +82,8 @@ impl Program {
         let stages = || trades.iter().flat_map(|trade| &self.trades[*trade].stages);
         let terms = stages().flat_map(|stage| &stage.terms).flat_map(Term::nodes);
         let rights = stages().flat_map(|stage| &stage.right).flat_map(|right| [right.payoff, right.deflator]);
-        self.graph.ancestors(terms.chain(rights)).into_iter().rev().map(|node| node as usize).collect()
+        let upstream = self.graph.ancestors_through(terms.chain(rights), |op| !matches!(op, Op::Held(_)));
+        upstream.into_iter().rev().map(|node| node as usize).collect()
     }
 
     /// The last stop that any of these nodes reads.
@@ -119,7 +127,9 @@ impl Program {
                     }
                     Op::Combination(ref terms) => rows[out] = combination(simd, terms, rows),
                     Op::One => rows[out] = Row::splat(1.0),
-                    Op::Copy(a) | Op::OnLadder(a, _) => fill!(|a| a),
+                    Op::Fitted(ref function, ref operands) => rows[out] = function.evaluate(level, operands, rows),
+                    Op::Copy(a) | Op::Held(a) | Op::MovingAs(a, _) | Op::OnLadder(a, _) => fill!(|a| a),
+                    Op::BlockMean(a) => rows[out] = Row::splat(rows[a.node as usize].mean() * a.scale + a.offset),
                     Op::PositivePart(a) => fill!(|a| a.simd_lt(0.0).select(zero, a)),
                     Op::Step(a) => fill!(|a| a.simd_gt(0.0).select(one, zero)),
                     Op::Sqrt(a) => fill!(|a| a.sqrt()),
@@ -155,7 +165,10 @@ impl Program {
                     };
                 }
                 match self.graph.ops[node] {
-                    Op::One | Op::Asked(_) | Op::Read(_) | Op::Phase => {}
+                    Op::One | Op::Asked(_) | Op::Read(_) | Op::Phase | Op::Held(_) => {}
+                    Op::Fitted(ref function, ref operands) => {
+                        function.differentiate(level, operands, rows, [&rows[node], &rest[0]], earlier);
+                    }
                     Op::Either { phase, share, before, after } => {
                         let phase = &rows[phase as usize];
                         credit!(before, |by, _, v| phase.get(simd, v).simd_lt(share.0).select(zero, by));
@@ -174,7 +187,11 @@ impl Program {
                             by_rung[*rung as usize] += slope.scale * by_its_node + slope.offset * by_a_constant;
                         }
                     }
-                    Op::Copy(a) => credit!(a, |by, _, _| by),
+                    Op::Copy(a) | Op::MovingAs(_, a) => credit!(a, |by, _, _| by),
+                    Op::BlockMean(a) => {
+                        let mean = Vector::splat(simd, rest[0].mean());
+                        credit!(a, |_by, _, _| mean);
+                    }
                     Op::PositivePart(a) => credit!(a, |by, out, _| out.simd_gt(0.0).select(by, zero)),
                     Op::Step(_) => self.jumps[&node].differentiate(simd, &rest[0], rows, earlier),
                     Op::Sqrt(a) => credit!(a, |by, out, _| out.simd_gt(0.0).select(by * 0.5 / out, zero)),

@@ -1,5 +1,6 @@
 //! Where arithmetic on [`Value`]s is written down.
 
+use super::fitted::Fitted;
 use super::graph::{Graph, Linear, Node, Op};
 use super::ladder::{Ladder, Rung};
 use super::query::{Number, Query, Reading};
@@ -58,6 +59,10 @@ impl Recorder {
         }
         let rungs: Vec<_> = merged.into_iter().map(|((number, _), slope)| (number, slope)).collect();
         if rungs.is_empty() { value } else { Value::of(self, Op::OnLadder(value.linear(), rungs), Known::TODAY) }
+    }
+
+    pub fn fitted<'r>(&'r self, function: &Fitted, operands: impl IntoIterator<Item = Value<'r>>) -> Value<'r> {
+        Value::of(self, Op::Fitted(function.clone(), operands.into_iter().map(Value::linear).collect()), Known::TODAY)
     }
 
     /// A weighted sum, as one operation.

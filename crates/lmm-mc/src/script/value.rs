@@ -92,6 +92,36 @@ impl<'s> Value<'s> {
         (self.linear.scale == 0.0).then_some(self.linear.offset)
     }
 
+    /// The same value, which the Greeks take to be fixed.
+    pub(crate) fn held(self) -> Self {
+        self.unary(Op::Held, |number| number)
+    }
+
+    /// The same value, with the derivatives of another.
+    pub(super) fn moving_as(self, other: Self) -> Self {
+        self.held().binary(Op::MovingAs, other)
+    }
+
+    /// Its mean over a block's paths.
+    pub(crate) fn block_mean(self) -> Self {
+        self.unary(Op::BlockMean, |number| number)
+    }
+
+    /// The same value, without the times that a product's own are checked by.
+    pub(crate) fn timeless(self) -> Self {
+        Self { known: Known::TODAY, ..self }
+    }
+
+    pub(crate) fn is_same_as(self, other: Self) -> bool {
+        self.linear == other.linear
+    }
+
+    /// The same arithmetic, with every question asked no later than `time`.
+    pub(super) fn seen_at(self, time: f64) -> Self {
+        let node = self.recorder.graph.borrow_mut().brought_forward(&[self.linear.node], time)[0];
+        Self { linear: Linear { node, ..self.linear }, ..self.timeless() }
+    }
+
     pub(super) fn linear(self) -> Linear {
         self.linear
     }

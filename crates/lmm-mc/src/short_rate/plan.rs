@@ -2,12 +2,12 @@
 
 use super::ShortRateModel;
 use super::paths::ShortRatePaths;
-use crate::Draws;
 use crate::draws::Sampler;
 use crate::dynamics::{Paths, Simulation};
 use crate::moves::{Move, RiskRequest};
 use crate::script::{Number, Reading, Variable};
 use crate::timeline::Timeline;
+use crate::{Draws, Measure};
 use core_types::{Error, Fixing, ForwardCurve, Result};
 use fearless_simd::Level;
 use short_rate::{CentralChiSquare, FactorKind, Polynomial, ShortRate, Step, Term, Transition};
@@ -131,6 +131,10 @@ impl Simulation for Plan {
         false
     }
 
+    fn work(&self) -> usize {
+        30 * self.own.steps.len() * self.ranks.len() + 8 * self.own.probes.len()
+    }
+
     fn check_adjoint(&self) -> Result<()> {
         Ok(())
     }
@@ -179,6 +183,7 @@ fn models_beside(model: &ShortRate, request: &RiskRequest) -> Result<Vec<Nudged>
 struct Builder<'a> {
     curve: &'a ForwardCurve,
     bond_maturity: f64,
+    is_physical: bool,
     factors: &'a ShortRate,
     times: &'a [f64],
     elapsed: f64,
@@ -189,13 +194,15 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn new(model: &'a ShortRateModel, factors: &'a ShortRate, times: &'a [f64], elapsed: f64) -> Self {
         let bond_maturity = model.curve.times()[model.bond_date];
-        Self { curve: &model.curve, bond_maturity, factors, times, elapsed, shifts: HashMap::new() }
+        let is_physical = model.settings.measure == Measure::Physical;
+        Self { curve: &model.curve, bond_maturity, is_physical, factors, times, elapsed, shifts: HashMap::new() }
     }
 
     fn build(mut self, readings: &[Reading]) -> Coefficients {
         let step = |ends: &[f64]| {
             let bond_left = (ends[1] <= self.bond_maturity).then_some(self.bond_maturity - ends[1]);
-            self.factors.step(ends[1] - ends[0].max(self.elapsed), bond_left)
+            let length = ends[1] - ends[0].max(self.elapsed);
+            if self.is_physical { self.factors.physical_step(length) } else { self.factors.step(length, bond_left) }
         };
         let steps: Vec<Step> = self.times.windows(2).map(step).collect();
         let central = |transition: &Transition| match transition {

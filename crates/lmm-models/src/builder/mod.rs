@@ -33,6 +33,7 @@ pub struct ModelBuilder {
     factor_loadings: Option<Vec<Vec<f64>>>,
     mixing: Option<Mixing>,
     short_rate: Option<ShortRate>,
+    risk_prices: Vec<f64>,
     correlation: CorrelationSpec,
     /// The model that this one is a change of, whose factorisation may still serve.
     source: Option<Source>,
@@ -67,6 +68,7 @@ impl ModelBuilder {
             factor_loadings: None,
             mixing: None,
             short_rate: None,
+            risk_prices: Vec::new(),
             correlation: CorrelationSpec::default(),
             source: None,
         }
@@ -95,6 +97,7 @@ impl ModelBuilder {
             factor_loadings: model.factor_loadings.clone(),
             mixing: model.mixing.clone(),
             short_rate: model.short_rate.clone(),
+            risk_prices: model.risk_prices.clone(),
             correlation: correlation.clone(),
             source: Some(Source { times, skew, correlation, loadings }),
         }
@@ -247,7 +250,7 @@ impl ModelBuilder {
             cross.get_or_insert(Cross::Orthogonal);
         }
         let loadings = self.factorise(&skew)?;
-        Ok(Model {
+        let model = Model {
             kind,
             curve: self.curve,
             shift: self.shift,
@@ -266,10 +269,12 @@ impl ModelBuilder {
             factor_loadings: self.factor_loadings,
             mixing: self.mixing,
             short_rate: self.short_rate,
+            risk_prices: self.risk_prices,
             correlation: self.correlation,
             loadings,
             record: None,
-        })
+        };
+        model.check_risk_prices(&model.risk_prices).map(|()| model)
     }
 
     fn factorise(&self, skew: &[f64]) -> Result<Arc<Loadings>> {

@@ -84,8 +84,9 @@ const TRIGGERS: [(&str, Trigger); 4] = [
 ];
 
 /// Whether a key is one that a desk keeps beside its trades, and that cannot bear on a price.
-fn is_descriptive(key: &str) -> bool {
-    let keys = "book comment comments counterparty description desk note notes portfolio remark remarks trader";
+pub fn is_descriptive(key: &str) -> bool {
+    let keys =
+        "book comment comments counterparty description desk netting_set note notes portfolio remark remarks trader";
     keys.split(' ').any(|it| it == key)
 }
 
@@ -116,8 +117,10 @@ pub(crate) fn trade(table: &Table, label: Option<&str>) -> Result<Trade> {
         };
         expiry = Some(*only);
     }
+    let netting_set = table.spelled("netting_set")?;
     Ok(read(table, &name)?
         .given(conventions, Trade::with_conventions)
+        .given(netting_set.as_deref().map(str::trim).filter(|name| !name.is_empty()), Trade::with_netting_set)
         .given(table.optional("notional")?, Trade::with_notional)
         .given(table.optional::<Vec<f64>>("notionals")?, Trade::with_notionals)
         .given(table.optional::<Vec<f64>>("strikes")?, Trade::with_strikes)

@@ -2,7 +2,7 @@
 
 use super::Leg;
 use crate::features::{Features, Right};
-use crate::floating::Replication;
+use crate::linear::LinearFlows;
 use crate::plausibility::checked_rate;
 use crate::schedule::{Period, Timetable, period_at};
 use crate::statement::{Coupon, unpaid};
@@ -113,7 +113,7 @@ impl Leg {
     pub(crate) fn cash_flows(&self, script: &Script, timetable: &Timetable, features: &Features) -> Result<()> {
         let leg = self.resolve(timetable, features)?;
         if self.is_linear() && leg.rights.is_empty() {
-            self.linear_flows(timetable, &leg)?.pay_today(script);
+            self.linear_flows(timetable, &leg)?.pay(script);
             return Ok(());
         }
         let count = leg.periods.len();
@@ -136,10 +136,19 @@ impl Leg {
                 false => script.pay_at(time, amount),
             };
             for (_, funding) in leg.funding.iter().filter(|(within, _)| *within == n) {
+                if script.follows_coupons() && n < first_cancellable && memory.live.as_constant() == Some(1.0) {
+                    self.funding_flows(timetable, &leg, &[(n, *funding)])?.pay(script);
+                    continue;
+                }
                 let rate = timetable.floating_rate(funding)?.fixing(script) + self.funding_spread.unwrap_or(0.0);
                 pay(funding.paid, memory.live * rate * (-leg.notionals[n] * funding.accrual));
             }
             if timetable.has_passed(period.paid) && memory.is_empty() {
+                memories.push(memory);
+                continue;
+            }
+            if script.follows_coupons() && n < first_cancellable && self.is_linear() {
+                self.with_linear_coupon(timetable, (&leg, n), LinearFlows::default())?.pay(script);
                 memories.push(memory);
                 continue;
             }
@@ -179,39 +188,47 @@ impl Leg {
         Ok(regressors)
     }
 
-    /// Fixed amounts that are worth what a linear leg is.
-    fn linear_flows(&self, timetable: &Timetable, leg: &Resolved) -> Result<Replication> {
-        let mut coupons = self.funding_flows(timetable, leg)?;
-        for (n, period) in unpaid(timetable, &leg.periods) {
-            let amount = leg.notionals[n] * period.accrual;
-            coupons.flows.push((period.paid, amount * self.bounded(leg.spreads[n])));
-            if self.gearing != 0.0 {
-                let rate = timetable.floating_rate(period)?;
-                coupons.add(rate.replicated(timetable.curve, amount * self.gearing, period.paid));
-            }
-        }
-        Ok(coupons)
+    /// All of a linear leg.
+    fn linear_flows(&self, timetable: &Timetable, leg: &Resolved) -> Result<LinearFlows> {
+        let funding = self.funding_flows(timetable, leg, &leg.funding)?;
+        unpaid(timetable, &leg.periods)
+            .try_fold(funding, |flows, (n, _)| self.with_linear_coupon(timetable, (leg, n), flows))
     }
 
-    fn funding_flows(&self, timetable: &Timetable, leg: &Resolved) -> Result<Replication> {
-        let mut coupons = Replication::default();
-        for (n, period) in &leg.funding {
-            let amount = -leg.notionals[*n] * period.accrual;
-            coupons.add(timetable.floating_rate(period)?.replicated(timetable.curve, amount, period.paid));
-            coupons.flows.push((period.paid, amount * self.funding_spread.unwrap_or(0.0)));
+    fn with_linear_coupon(
+        &self,
+        timetable: &Timetable,
+        (leg, n): (&Resolved, usize),
+        mut flows: LinearFlows,
+    ) -> Result<LinearFlows> {
+        let period = &leg.periods[n];
+        let amount = leg.notionals[n] * period.accrual;
+        flows.fixed.push((period.paid, amount * self.bounded(leg.spreads[n])));
+        if self.gearing != 0.0 {
+            flows.floating.push(((period.paid, amount * self.gearing), timetable.floating_rate(period)?));
         }
-        Ok(coupons)
+        Ok(flows)
+    }
+
+    fn funding_flows(&self, timetable: &Timetable, leg: &Resolved, periods: &[(usize, Period)]) -> Result<LinearFlows> {
+        let mut flows = LinearFlows::default();
+        for (n, period) in periods {
+            let amount = -leg.notionals[*n] * period.accrual;
+            flows.floating.push(((period.paid, amount), timetable.floating_rate(period)?));
+            flows.fixed.push((period.paid, amount * self.funding_spread.unwrap_or(0.0)));
+        }
+        Ok(flows)
     }
 
     pub(crate) fn pieces(&self, timetable: &Timetable, features: &Features) -> Result<Option<Vec<Piece>>> {
         let leg = self.resolve(timetable, features)?;
-        let today = |coupons: Replication| Piece::cash(timetable.curve.value_of(&coupons.flows), 0.0);
+        let today = |coupons: LinearFlows| Piece::cash(coupons.value_today(timetable.curve), 0.0);
         if !self.is_plain() || !leg.rights.is_empty() {
             return Ok(None);
         } else if self.is_linear() {
             return Ok(Some(vec![today(self.linear_flows(timetable, &leg)?)]));
         }
-        let mut pieces = vec![today(self.funding_flows(timetable, &leg)?)];
+        let mut pieces = vec![today(self.funding_flows(timetable, &leg, &leg.funding)?)];
         for (n, period) in unpaid(timetable, &leg.periods) {
             let (amount, spread) = (leg.notionals[n] * period.accrual, leg.spreads[n]);
             let Some(rate) = self.index.underlying(timetable, period)? else { return Ok(None) };

@@ -18,6 +18,7 @@ mod resolution;
 pub struct Trade {
     id: Option<String>,
     group: Option<String>,
+    netting_set: Option<String>,
     notional: Notional,
     features: Features,
     terms: Terms,
@@ -69,7 +70,14 @@ impl From<Leg> for Trade {
 
 impl Trade {
     fn of(terms: Terms) -> Self {
-        Self { id: None, group: None, notional: Notional(None), features: Features::default(), terms }
+        Self {
+            id: None,
+            group: None,
+            netting_set: None,
+            notional: Notional(None),
+            features: Features::default(),
+            terms,
+        }
     }
 
     pub(crate) fn unreadable(error: Error) -> Self {
@@ -164,6 +172,11 @@ impl Trade {
         Self { group: Some(group.into()), ..self }
     }
 
+    /// Puts the trade among those whose values offset each other if the counterparty defaults.
+    pub fn with_netting_set(self, name: impl Into<String>) -> Self {
+        Self { netting_set: Some(name.into()), ..self }
+    }
+
     /// Sets the notional. Default: 1. A negative one is the other side of the trade.
     pub fn with_notional(self, notional: f64) -> Self {
         Self { notional: Notional(Some(notional)), ..self }
@@ -249,6 +262,11 @@ impl Trade {
     /// The trade's group, if it has one.
     pub fn group(&self) -> Option<&str> {
         self.group.as_deref()
+    }
+
+    /// The trade's netting set, if it has one.
+    pub fn netting_set(&self) -> Option<&str> {
+        self.netting_set.as_deref()
     }
 
     /// The notional.

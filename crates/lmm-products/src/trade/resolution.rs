@@ -2,6 +2,7 @@
 
 use super::{Terms, Trade};
 use crate::Index;
+use crate::linear::LinearFlows;
 use crate::plausibility::{Level, percent};
 use crate::schedule::{Schedule, Timetable};
 use crate::swaps::{Holding, SwapTerms};
@@ -215,7 +216,7 @@ impl Product for Trade {
         match &self.terms {
             Terms::Unreadable(error) => Err(error.clone()),
             Terms::ZeroBond(_) => {
-                script.pay_at(0.0, script.bond_at(0.0, zero_coupon::redemption(timetable)?.paid));
+                LinearFlows::known(zero_coupon::redemption(timetable)?.paid, 1.0).pay(script);
                 Ok(())
             }
             Terms::CallableZero(bond) => {

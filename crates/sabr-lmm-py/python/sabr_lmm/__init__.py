@@ -4,12 +4,14 @@ from . import formulas
 from ._cash_flows import CashFlows, cash_flows
 from ._comparison import Comparison, compare
 from ._errors import FileError, InputError, NumericalError, SabrLmmError, SabrLmmWarning
+from ._exposure import Exposure, exposure, read_credit
 from ._fit import Calibration, Check, calibrate, check
 from ._market import Market, read_market, sample_market
 from ._model import Model, read_model
 from ._native import VERSION
 from ._paths import Paths, simulate, write_paths
 from ._pricing import Prices, price
+from ._risk_prices import RiskPrices, estimate_risk_prices
 from ._scenarios import read_scenarios
 from ._trades import read_fixings, read_trades, sample_fixings, sample_trades
 
@@ -19,6 +21,7 @@ __all__ = [
     "CashFlows",
     "Check",
     "Comparison",
+    "Exposure",
     "FileError",
     "InputError",
     "Market",
@@ -26,14 +29,18 @@ __all__ = [
     "NumericalError",
     "Paths",
     "Prices",
+    "RiskPrices",
     "SabrLmmError",
     "SabrLmmWarning",
     "calibrate",
     "cash_flows",
     "check",
     "compare",
+    "estimate_risk_prices",
+    "exposure",
     "formulas",
     "price",
+    "read_credit",
     "read_fixings",
     "read_market",
     "read_model",

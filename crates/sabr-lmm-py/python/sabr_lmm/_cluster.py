@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import itertools
 import json
-from typing import Any
+from typing import Any, TypeAlias
 
 from . import _convert, _native
 
@@ -17,22 +17,30 @@ from . import _convert, _native
 _TASKS_PER_THREAD = 4
 
 
-def price(
-    client: Any, model: _native.Model, trades: str, market: _native.Market | None, options: dict[str, Any]
+_Job: TypeAlias = _native.Job | _native.ExposureJob
+
+
+def run(
+    client: Any,
+    sort: type[_Job],
+    model: _native.Model,
+    trades: str,
+    market: _native.Market | None,
+    options: dict[str, Any],
 ) -> tuple[str, str, str]:
     progress = options.get("progress")
     sent = _convert.plain({key: value for key, value in options.items() if key != "progress"})
     # Made here first, so that bad input fails before any task is sent.
-    job = _native.Job(model, trades, {**sent, "market": market, "progress": progress})
+    job = sort(model, trades, {**sent, "market": market, "progress": progress})
     # Dask already runs a task on each core.
     on_a_worker = {**sent, "threads": sent.get("threads") or 1}
-    recipe = _convert.to_json([model.to_json(), trades, market and market.to_json(), on_a_worker])
+    recipe = _convert.to_json([sort.__name__, model.to_json(), trades, market and market.to_json(), on_a_worker])
     paths = None
     while True:
         parts = _simulate(client, recipe, paths, job.parts(paths), progress)
-        prices, paths = job.merge(paths, parts)
+        outcome, paths = job.merge(paths, parts)
         if paths is None:
-            return prices
+            return outcome
 
 
 def _simulate(client: Any, recipe: str, paths: int | None, count: int, progress: Any) -> list[str]:
@@ -57,8 +65,9 @@ def run_parts(recipe: str, paths: int | None, start: int, end: int) -> str:
 
 
 @functools.lru_cache(maxsize=2)
-def _job(recipe: str) -> _native.Job:
+def _job(recipe: str) -> _Job:
     """A worker fits a job's exercise rules once, not once for each task."""
-    model, trades, market, options = json.loads(recipe)
+    sort, model, trades, market, options = json.loads(recipe)
     options["market"] = market and _native.Market.from_json(market)
-    return _native.Job(_native.Model.from_json(model), trades, options)
+    job: _Job = getattr(_native, sort)(_native.Model.from_json(model), trades, options)
+    return job

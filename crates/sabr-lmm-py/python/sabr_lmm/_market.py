@@ -95,3 +95,9 @@ def read_market(path: FilePath, **settings: Setting) -> Market:
 def sample_market() -> Market:
     """A synthetic SOFR market to 30 years."""
     return Market(_native.Market.sample())
+
+
+def native_or_none(market: Market | None) -> _native.Market | None:
+    if market is not None and not isinstance(market, Market):
+        raise TypeError(f"market must be a Market, such as read_market gives, not {type(market).__name__}")
+    return None if market is None else market._native

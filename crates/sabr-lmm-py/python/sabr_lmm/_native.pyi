@@ -10,6 +10,7 @@ _Keywords: TypeAlias = dict[str, object]
 
 __all__ = [
     "VERSION",
+    "ExposureJob",
     "Job",
     "Market",
     "Model",
@@ -17,10 +18,12 @@ __all__ = [
     "cash_flows",
     "check",
     "compare",
+    "estimate_risk_prices",
     "evaluate",
     "finite_difference_prices",
     "fit_smile",
     "price",
+    "read_credit",
     "read_fixings",
     "read_scenarios",
     "read_trades",
@@ -66,6 +69,18 @@ class Job:
     def run_parts(self, paths: int | None, start: int, end: int) -> str: ...
     def merge(self, paths: int | None, parts: Sequence[str]) -> tuple[_Outcome, int | None]: ...
 
+@final
+class ExposureJob:
+    def __new__(cls, model: Model, trades: str, keywords: _Keywords) -> ExposureJob: ...
+    def run(self) -> _Outcome: ...
+    def parts(self, _paths: int | None) -> int: ...
+    def run_parts(self, _paths: int | None, start: int, end: int) -> str: ...
+    def merge(self, _paths: int | None, parts: Sequence[str]) -> tuple[_Outcome, int | None]: ...
+
+def read_credit(path: FilePath, settings: _Pairs) -> str: ...
+def estimate_risk_prices(
+    model: Model, history: FilePath, drivers: int | None, settings: _Pairs
+) -> tuple[Model, _Outcome]: ...
 def read_trades(path: FilePath, settings: _Pairs, keeps_faults: bool) -> tuple[str, list[str]]: ...
 def read_scenarios(path: FilePath, settings: _Pairs) -> str: ...
 def sample_trades(dated: bool) -> str: ...

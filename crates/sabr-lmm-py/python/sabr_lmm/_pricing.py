@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from . import _cluster, _convert, _native, _scenarios, _trades
 from ._errors import InputError
-from ._market import Market
+from ._market import Market, native_or_none
 from ._result import warn
-from ._risk import RiskResult
+from ._risk import RiskResult, rows_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,6 +74,25 @@ class Prices(RiskResult):
         rows = [{"id": name, **right} for name, trade in self._trades.items() for right in trade.get("exercise", [])]
         return _convert.frame(rows, ["id", "time", "date", "probability"])
 
+    def correlation_frame(self) -> pd.DataFrame:
+        """For each id: the risk to all the correlations together, and to each of their parameters."""
+        return self._listed("correlation_risk", "correlation risk; price with greeks=True and smile_risk=True")
+
+    def scenario_frame(self) -> pd.DataFrame:
+        """The profit or loss of each trade in each scenario, and then that of any book and groups."""
+        if "scenarios" not in self._data:
+            raise InputError("these prices have no scenarios; price with scenarios=…")
+        return rows_of([*self._data["trades"], *self._book_and_groups()], "scenarios")
+
+    def _book_and_groups(self) -> list[dict[str, Any]]:
+        return [self._data["book"], *self._data.get("groups", [])] if "book" in self._data else []
+
+    def _positions(self, key: str, lacking: str) -> list[dict[str, Any]]:
+        positions = self._book_and_groups() or self._data["trades"]
+        if key not in positions[0]:
+            raise InputError(f"these prices have no {lacking}")
+        return positions
+
 
 def _scalars(trade: dict[str, Any]) -> dict[str, Any]:
     row: dict[str, Any] = {}
@@ -106,13 +125,11 @@ def price(
     bit for bit.
     """
     book, file_warnings = _trades.document(trades, fixings)
-    if market is not None and not isinstance(market, Market):
-        raise TypeError(f"market must be a Market, such as read_market gives, not {type(market).__name__}")
-    native_market = None if market is None else market._native
+    native_market = native_or_none(market)
     keywords = {**options, "scenarios": None if scenarios is None else _scenarios.document(scenarios)}
     if client is None:
         prices = Prices(_native.price(model._native, book, {**keywords, "market": native_market}))
     else:
-        prices = Prices(_cluster.price(client, model._native, book, native_market, keywords))
+        prices = Prices(_cluster.run(client, _native.Job, model._native, book, native_market, keywords))
     warn([*file_warnings, *prices.warnings])
     return prices

@@ -1,7 +1,8 @@
-"""A priced book's risk as frames."""
+"""The risk of prices, or of CVAs, as frames."""
 
 from __future__ import annotations
 
+import abc
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _convert
@@ -12,8 +13,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class RiskResult(TableResult):
-    """In each frame, ``id`` names a trade; with ``book_risk=True`` it names the ``book``, or one of its groups."""
+class RiskResult(TableResult, abc.ABC):
+    """In each frame, ``id`` names a trade or a netting set; with ``book_risk=True``, the ``book`` or a group in it."""
 
     def greeks_frame(self) -> pd.DataFrame:
         """By id and forward: the derivatives by that forward and by its ``k``, and any smile risk.
@@ -87,28 +88,13 @@ class RiskResult(TableResult):
         """For each id and each curve quote: the change in price for 1 bp of its rate."""
         return self._listed("quote_deltas", "risk to quotes; price with market=…")
 
-    def correlation_frame(self) -> pd.DataFrame:
-        """For each id: the risk to all the correlations together, and to each of their parameters."""
-        return self._listed("correlation_risk", "correlation risk; price with greeks=True and smile_risk=True")
-
-    def scenario_frame(self) -> pd.DataFrame:
-        """The profit or loss of each trade in each scenario, and then that of any book and groups."""
-        if "scenarios" not in self._data:
-            raise InputError("these prices have no scenarios; price with scenarios=…")
-        return _rows_of([*self._data["trades"], *self._book_and_groups()], "scenarios")
-
-    def _book_and_groups(self) -> list[dict[str, Any]]:
-        return [self._data["book"], *self._data.get("groups", [])] if "book" in self._data else []
-
+    @abc.abstractmethod
     def _positions(self, key: str, lacking: str) -> list[dict[str, Any]]:
-        positions = self._book_and_groups() or self._data["trades"]
-        if key not in positions[0]:
-            raise InputError(f"these prices have no {lacking}")
-        return positions
+        """Whatever has risk, if it has this key."""
 
     def _listed(self, key: str, lacking: str) -> pd.DataFrame:
-        return _rows_of(self._positions(key, lacking), key)
+        return rows_of(self._positions(key, lacking), key)
 
 
-def _rows_of(positions: list[dict[str, Any]], key: str) -> pd.DataFrame:
+def rows_of(positions: list[dict[str, Any]], key: str) -> pd.DataFrame:
     return _convert.frame([{"id": position["id"], **entry} for position in positions for entry in position[key]])

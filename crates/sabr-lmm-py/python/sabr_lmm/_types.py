@@ -85,7 +85,29 @@ class ComparisonOptions(SimulationOptions, total=False):
     skip_bad: bool
 
 
+class ExposureOptions(SimulationOptions, total=False):
+    """What ``exposure`` takes. A time may also be days or weeks, such as ``"10D"``."""
+
+    every: Time
+    dates: Iterable[Time]
+    quantile: float | str
+    physical: bool
+    var_horizon: Time
+    fitting_paths: int
+    hazard: float | str
+    recovery: float | str
+    own_hazard: float | str
+    own_recovery: float | str
+    threshold: float
+    minimum_transfer: float
+    margin_period: Time
+    greeks: bool
+    pillars: Iterable[Time]
+    skip_bad: bool
+
+
 class PathOptions(SimulationOptions, total=False):
     """What ``simulate`` and ``write_paths`` take."""
 
     dates: Iterable[Time]
+    physical: bool

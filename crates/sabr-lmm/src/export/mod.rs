@@ -4,7 +4,7 @@ mod csv;
 mod parquet;
 mod spreadsheet;
 
-pub use spreadsheet::{check_table_path, write_cash_flows, write_prices, write_table};
+pub use spreadsheet::{check_table_path, write_cash_flows, write_exposure, write_prices, write_table};
 
 use crate::output::{cannot_write, extension, write_with};
 use core_types::{Error, Result, Time};

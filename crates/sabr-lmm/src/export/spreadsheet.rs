@@ -1,7 +1,7 @@
-//! Prices and cash flows as CSV or xlsx. Users' text stays text: no cell of it is ever a formula.
+//! Results as CSV or xlsx. Users' text stays text: no cell of it is ever a formula.
 
 use crate::output::{cannot_write, check_writable, extension, write_with};
-use crate::{CashFlows, Prices};
+use crate::{CashFlows, Exposure, Prices};
 use core_types::{Error, Result};
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 use serde_json::{Map, Value};
@@ -22,13 +22,21 @@ pub fn write_cash_flows(path: impl AsRef<Path>, flows: &CashFlows) -> Result<()>
     write_table(path.as_ref(), &serde_json::to_value(flows).map_err(Error::invalid)?)
 }
 
-/// Writes either of those, or a comparison, from its JSON, which is how Python holds them.
+/// Writes a row for each netting set on each date in the same way. A workbook has further sheets for the sets' own
+/// figures, their risk, the checks and the value at risk.
+pub fn write_exposure(path: impl AsRef<Path>, exposure: &Exposure) -> Result<()> {
+    write_table(path.as_ref(), &serde_json::to_value(exposure).map_err(Error::invalid)?)
+}
+
+/// Writes any of those, or a comparison, from its JSON, which is how Python holds them.
 pub fn write_table(path: &Path, result: &Value) -> Result<()> {
     let warning = |line: &Value| Record::from_iter([("warning".to_owned(), line.clone())]);
     let warnings = ("warnings", items(&result["warnings"]).map(warning).collect());
     if result["models"].is_array() {
         let errors = items(&result["models"]).flat_map(|model| rows_of(&model["name"], &model["summary"]));
         return write(path, &[("prices", compared_prices(result)), ("errors", errors.collect()), warnings]);
+    } else if result["netting_sets"].is_array() {
+        return write(path, &exposure_sheets(result).into_iter().chain([warnings]).collect::<Vec<_>>());
     } else if result["total"].is_null() {
         return write(path, &[("cash flows", items(&result["trades"]).flat_map(payments).collect()), warnings]);
     }
@@ -82,6 +90,28 @@ fn compared_prices(comparison: &Value) -> Vec<Record> {
         record(spread).into_iter().chain(items(&comparison["models"]).map(price)).collect()
     };
     items(&comparison["spreads"]).enumerate().map(row).collect()
+}
+
+fn exposure_sheets(exposure: &Value) -> Vec<(&'static str, Vec<Record>)> {
+    let sets = || items(&exposure["netting_sets"]);
+    let listed = |pointer: &str| {
+        let of_set = |set: &Value| {
+            let name = ("netting_set".to_owned(), set["id"].clone());
+            let entries = set.pointer(pointer).into_iter().flat_map(items);
+            entries.map(|entry| [name.clone()].into_iter().chain(record(entry)).collect()).collect::<Vec<Record>>()
+        };
+        sets().flat_map(of_set).collect()
+    };
+    let with_risk = |set: &Value| record(set).into_iter().chain(price_record(&set["cva_risk"])).collect();
+    vec![
+        ("profiles", listed("/profile")),
+        ("netting sets", sets().map(with_risk).collect()),
+        ("quote vegas", listed("/cva_risk/quote_vegas")),
+        ("quote deltas", listed("/cva_risk/quote_deltas")),
+        ("checks", listed("/checks")),
+        ("value at risk", exposure.get("value_at_risk").map(record).into_iter().collect()),
+        ("skipped", items(&exposure["skipped"]).map(record).collect()),
+    ]
 }
 
 fn price_record(trade: &Value) -> Record {

@@ -14,13 +14,14 @@ mod screening;
 mod tolerance;
 
 pub use job::{PriceJob, PricePart};
-pub use options::{Control, Method, PriceOptions, parse_route, parse_weights};
+pub use options::{Control, Method, PriceOptions, parse_rate, parse_route, parse_weights};
 pub use prices::{BadTrade, ExerciseDate, Prices, TradePrice};
 pub use risk::{Bucket, Change, QuoteDelta, QuoteRisk, QuoteVega, Risk};
 pub use scenario::Scenario;
 pub use tolerance::Tolerance;
 
-pub(crate) use screening::{MOST_NAMED, screened_like};
+pub(crate) use risk::RiskPlan;
+pub(crate) use screening::{MOST_NAMED, Screened, screen, screened_like};
 
 use core_types::{Error, Result};
 use lmm_models::Model;

@@ -1,7 +1,7 @@
 //! What to compute beside the prices, and by which method.
 
 use super::{Scenario, Tolerance};
-use core_types::{Error, Result, Time, document};
+use core_types::{Error, Result, Strike, Time, document};
 use lmm_mc::Settings;
 use lmm_models::Model;
 use market_files::MarketFile;
@@ -55,6 +55,14 @@ impl FromStr for Control {
     }
 }
 
+/// Reads `0.02`, `2%` or `200bp`.
+pub fn parse_rate(text: &str) -> Result<f64> {
+    match text.parse() {
+        Ok(Strike::Rate(rate)) => Ok(rate),
+        _ => Err(Error::invalid("write a rate such as 0.02, 2% or 200bp")),
+    }
+}
+
 /// Reads `exact` or `frozen`.
 pub fn parse_weights(text: &str) -> Result<Weights> {
     document::named("weights", text, &[("exact", Weights::Exact), ("frozen", Weights::Frozen)])
@@ -72,7 +80,7 @@ pub fn parse_route(text: &str) -> Result<Route> {
 #[must_use]
 pub struct PriceOptions {
     pub(super) method: Method,
-    pub(super) simulation: Settings,
+    pub(crate) simulation: Settings,
     pub(super) greeks: bool,
     pub(super) pillars: Option<Vec<Time>>,
     pub(super) smile_risk: bool,
@@ -205,7 +213,7 @@ impl PriceOptions {
         self.approximation(model).check()
     }
 
-    pub(super) fn needs_greeks(&self) -> bool {
+    pub(crate) fn needs_greeks(&self) -> bool {
         self.greeks || self.market.is_some() || self.book_risk || self.gamma || self.theta
     }
 

@@ -12,13 +12,13 @@ use lmm_products::Trade;
 pub(crate) const MOST_NAMED: usize = 10;
 
 /// A book without its bad trades. Each that remains has an id.
-pub(super) struct Screened {
+pub(crate) struct Screened {
     pub trades: Vec<Trade>,
     pub skipped: Vec<BadTrade>,
     pub warnings: Vec<String>,
 }
 
-pub(super) fn screen(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Screened> {
+pub(crate) fn screen(model: &Model, trades: &[Trade], options: &PriceOptions) -> Result<Screened> {
     ensure::within("the number of trades", trades.len() as f64, 1.0, Pricer::MAX_TRADES as f64)?;
     options.check_for(model)?;
     let named = |(n, trade): (usize, &Trade)| {

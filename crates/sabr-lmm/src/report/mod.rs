@@ -3,6 +3,7 @@
 mod block;
 mod cash_flows;
 mod comparison;
+mod exposure;
 mod fit;
 mod format;
 mod html;
@@ -12,6 +13,7 @@ pub mod plot;
 mod prices;
 mod quotes;
 mod risk;
+mod risk_prices;
 mod short_rate;
 mod text;
 mod vegas;
@@ -20,8 +22,8 @@ pub use format::printable;
 
 use crate::output::{check_writable, extension, write_text};
 use crate::{
-    Calibration, CashFlows, Check, Comparison, Error, Model, Prices, Result, correlation::HistoryFit,
-    market::MarketFile,
+    Calibration, CashFlows, Check, Comparison, Error, Exposure, Model, Prices, Result, RiskPrices,
+    correlation::HistoryFit, market::MarketFile,
 };
 use block::Block;
 use std::path::Path;
@@ -86,6 +88,16 @@ impl Report {
     /// Adds models side by side.
     pub fn comparison(self, comparison: &Comparison) -> Self {
         self.section("Model risk", comparison::blocks(comparison), &comparison.warnings)
+    }
+
+    /// Adds each netting set's exposure, with its CVA and the checks on its regressions.
+    pub fn exposure(self, exposure: &Exposure) -> Self {
+        self.section("Exposure", exposure::blocks(exposure), &exposure.warnings)
+    }
+
+    /// Adds prices of risk that were estimated from a history.
+    pub fn risk_prices(self, estimates: &RiskPrices) -> Self {
+        self.section("Prices of risk", risk_prices::blocks(estimates), &estimates.warnings)
     }
 
     /// Adds the payments that are still to come.

@@ -3,7 +3,7 @@
 use super::block::{Block, Cell, Table};
 use super::format::{counted, decimals_for, fixed};
 use super::risk;
-use crate::{Control, ExerciseDate, Method, Prices, TradePrice};
+use crate::{BadTrade, Control, ExerciseDate, Method, Prices, TradePrice};
 use core_types::wording::by_finding;
 use core_types::{BP, Estimate};
 
@@ -11,12 +11,16 @@ pub(super) fn blocks(prices: &Prices) -> Vec<Block> {
     let trades = &prices.trades;
     let mut blocks = vec![Block::Text(how(prices)), values("Values today", "trade", trades), total(prices)];
     blocks.push(values("Values by group", "group", &prices.groups));
-    let skipped = prices.skipped.iter().map(|it| [Cell::words(&it.id), Cell::words(&it.error)]);
-    blocks.push(Table::block("Trades that could not be priced", ["trade", "why"], skipped));
+    blocks.push(skipped(&prices.skipped));
     blocks.push(unquoted(trades));
     blocks.extend(risk::blocks(prices));
     blocks.extend(trades.iter().map(|trade| exercise(trade).detail()));
     blocks
+}
+
+pub(super) fn skipped(trades: &[BadTrade]) -> Block {
+    let rows = trades.iter().map(|it| [Cell::words(&it.id), Cell::words(&it.error)]);
+    Table::block("Trades that could not be priced", ["trade", "why"], rows)
 }
 
 fn unquoted(trades: &[TradePrice]) -> Block {

@@ -3,7 +3,7 @@
 use super::block::{Block, Cell, Table};
 use super::format::decimals_for;
 use super::vegas;
-use crate::{Bucket, Change, Prices, QuoteRisk, TradePrice};
+use crate::{Bucket, Change, CvaRisk, NettingSet, Prices, QuoteRisk, TradePrice};
 use core_types::Estimate;
 
 /// More trades than this have their risk to each quote in the JSON and the spreadsheet alone.
@@ -19,17 +19,8 @@ pub(super) fn blocks(prices: &Prices) -> Vec<Block> {
         None => Rows { noun: "trade", prices: prices.trades.iter().collect() },
     };
     let held = |key: &str| Block::Text(prices.held.get(key).copied().unwrap_or_default().to_owned());
-    let smoothed = rows.prices.iter().filter(|it| it.risk.as_ref().is_some_and(|risk| risk.smoothed));
-    let smoothed = smoothed.map(|it| name_of(it).to_owned()).collect();
-    let mut blocks = vec![
-        rows.buckets("Curve risk: the change in price for 1 bp of each par rate", |it| {
-            Some(&it.risk.as_ref()?.curve_risk)
-        }),
-        rows.buckets(
-            "Volatility risk: for 1 bp of at-the-money normal volatility in the caplets up to each pillar",
-            |it| Some(&it.risk.as_ref()?.vol_risk),
-        ),
-        Block::List("These payoffs jump, so their risk spreads each jump over a narrow band".to_owned(), smoothed),
+    let mut blocks = rows.greeks("price");
+    blocks.extend([
         rows.estimates(
             "Smile risk: for 0.01 more skew, and for 1% more volatility of volatility",
             ["skew", "vol of vol"],
@@ -43,10 +34,21 @@ pub(super) fn blocks(prices: &Prices) -> Vec<Block> {
         rows.buckets("Gamma by pillar", |it| it.gamma.map(|_| &it.gamma_by_pillar)),
         held("gamma"),
         held("theta"),
-    ];
+    ]);
     blocks.extend(rows.to_quotes());
     blocks.extend([scenarios(prices), held("scenarios")]);
     blocks
+}
+
+/// The same for each netting set's CVA.
+pub(super) fn of_cvas(sets: &[NettingSet]) -> Vec<Block> {
+    let as_a_price = |set: &NettingSet| {
+        let CvaRisk { risk, quote_risk } = set.cva_risk.clone()?;
+        Some(TradePrice { id: set.id.clone(), risk: Some(risk), quote_risk, ..TradePrice::default() })
+    };
+    let cvas: Vec<TradePrice> = sets.iter().filter_map(as_a_price).collect();
+    let rows = Rows { noun: "netting set", prices: cvas.iter().collect() };
+    [rows.greeks("CVA"), rows.to_quotes()].concat()
 }
 
 struct Rows<'p> {
@@ -55,6 +57,21 @@ struct Rows<'p> {
 }
 
 impl Rows<'_> {
+    fn greeks(&self, of_what: &str) -> Vec<Block> {
+        let smoothed = self.prices.iter().filter(|it| it.risk.as_ref().is_some_and(|risk| risk.smoothed));
+        let smoothed = smoothed.map(|it| name_of(it).to_owned()).collect();
+        vec![
+            self.buckets(&format!("Curve risk: the change in {of_what} for 1 bp of each par rate"), |it| {
+                Some(&it.risk.as_ref()?.curve_risk)
+            }),
+            self.buckets(
+                "Volatility risk: for 1 bp of at-the-money normal volatility in the caplets up to each pillar",
+                |it| Some(&it.risk.as_ref()?.vol_risk),
+            ),
+            Block::List("These payoffs jump, so their risk spreads each jump over a narrow band".to_owned(), smoothed),
+        ]
+    }
+
     fn to_quotes(&self) -> Vec<Block> {
         let caption = "Risk to the market, with the model calibrated again: for 1 bp on every quote";
         let totals = |risk: &QuoteRisk| [risk.total_vega, risk.total_delta].map(Some);

@@ -42,6 +42,8 @@ fn the_reference_pages_files_are_read() {
     assert_eq!(list(&desk.json("market market")["cms_quotes"]).len(), 3);
     desk.write("moves.csv", &first("risk.md", "csv"));
     assert_eq!(sabr_lmm::read_scenarios(desk.path("moves.csv"), &Default::default()).unwrap().len(), 3);
+    desk.write("credit.csv", &first("exposure.md", "csv"));
+    assert_eq!(sabr_lmm::read_credit(desk.path("credit.csv"), &Default::default()).unwrap().len(), 2);
     for language in ["toml", "csv"] {
         desk.write(&format!("book.{language}"), &first("trades.md", language));
         assert!(

@@ -6,6 +6,7 @@ mod cases;
 mod cms;
 mod dated;
 mod docs;
+mod exposure;
 mod field;
 mod outputs;
 mod paths;

@@ -1,5 +1,6 @@
 //! The commands and their arguments. The comments on them are the help text.
 
+use crate::exposure_flags::ExposureFlags;
 use crate::flags::{CompareFlags, FitFlags, PriceFlags, RiskFlags, SimulationFlags};
 use crate::read_flags::{MarketFlags, TableAndMarketFlags, TableFlags};
 use clap::{Args, Parser, Subcommand};
@@ -33,6 +34,10 @@ pub enum Command {
     Price(Price),
     /// Fit several models to one market, and show how far their prices of one book differ
     Compare(Compare),
+    /// Find each netting set's exposure on later dates, its CVA, and the book's value at risk
+    Exposure(Box<Exposure>),
+    /// Estimate a model's prices of risk, which give its physical measure, from a history of curves
+    RiskPrices(RiskPrices),
     /// List what trades have still to pay, with dates, accruals and known rates
     Cashflows(Cashflows),
     /// Write simulated paths to a Parquet or CSV file
@@ -155,6 +160,37 @@ pub struct Compare {
 }
 
 #[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Exposure {
+    /// A model file: TOML or JSON
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub book: Book,
+    #[command(flatten)]
+    pub exposure: ExposureFlags,
+    #[command(flatten)]
+    pub simulation: SimulationFlags,
+    #[command(flatten)]
+    pub reading: TableAndMarketFlags,
+}
+
+#[derive(Args)]
+pub struct RiskPrices {
+    /// A model file: TOML or JSON
+    pub model: PathBuf,
+    /// A table with a date in each row, and a zero rate under each term
+    pub history: PathBuf,
+    /// How many of the drivers that move bonds most get a price [default: 1]
+    #[arg(long, value_name = "N")]
+    pub drivers: Option<usize>,
+    /// Also write the model with these prices of risk: .toml or .json
+    #[arg(long, value_name = "MODEL", help_heading = "Output")]
+    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: MarketFlags,
+}
+
+#[derive(Args)]
 pub struct Simulate {
     /// A model file: TOML or JSON
     pub model: PathBuf,
@@ -164,6 +200,9 @@ pub struct Simulate {
     /// The grid dates to write, such as 1Y,5Y [default: all]
     #[arg(long, value_name = "TIMES", value_delimiter = ',')]
     pub dates: Vec<Time>,
+    /// Simulate under the physical measure, by the model's prices of risk
+    #[arg(long, conflicts_with = "measure")]
+    pub physical: bool,
     #[command(flatten)]
     pub simulation: SimulationFlags,
 }

@@ -1,17 +1,17 @@
 //! Each command reads its inputs, makes sure of its outputs, works, and then writes.
 
 use crate::args;
-use crate::flags::RiskFlags;
 use crate::terminal::Terminal;
 use core_types::document::Given;
 use sabr_lmm::correlation::{HistoryFit, fit_history, read_history};
 use sabr_lmm::dates::read_fixings;
 use sabr_lmm::internal::{check_model_path, check_report_path, check_table_path, market_json, printable, write_table};
-use sabr_lmm::{Book, ReadOptions, write_cash_flows, write_prices};
+use sabr_lmm::{Book, ExposureOptions, Measure, ReadOptions, Settings, estimate_risk_prices, read_credit};
 use sabr_lmm::{Calibration, CalibrationOptions, Error, ErrorKind, Market, PriceOptions, Report, Result};
 use sabr_lmm::{
     read_book, read_grouped_book, read_market, read_model, read_scenarios, sample, write_model, write_paths,
 };
+use sabr_lmm::{write_cash_flows, write_exposure, write_prices};
 use serde::Serialize;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -136,7 +136,8 @@ pub fn price(args: &args::Price, terminal: &Terminal) -> Result<()> {
     let (files, title) = (&args.book, title_of(&args.model, &args.book));
     let (risk, reading) = (&args.risk, &args.reading.0);
     let model = read_model(&args.model)?;
-    let book = read_trades(&args.model, files, reading, Some(risk), terminal)?;
+    let inputs: Vec<&PathBuf> = [&args.model].into_iter().chain(&risk.market).chain(&risk.scenarios).collect();
+    let book = read_trades(files, risk.group_by.as_deref(), &inputs, reading, terminal)?;
     let market = risk.market.as_ref().map(|path| read_market(path, reading)).transpose()?;
     market.iter().for_each(|file| terminal.account_for(file));
     let scenarios = risk.scenarios.as_ref().map(|path| read_scenarios(path, reading)).transpose()?;
@@ -159,7 +160,7 @@ pub fn compare(args: &args::Compare, terminal: &Terminal) -> Result<()> {
     let (files, title) = (&args.book, title_of(&args.market, &args.book));
     let file = read_market(&args.market, &args.reading.0)?;
     terminal.account_for(&file);
-    let book = read_trades(&args.market, files, &args.reading.0, None, terminal)?;
+    let book = read_trades(files, None, &[&args.market], &args.reading.0, terminal)?;
     let settings = args.simulation.settings(terminal.monitor());
     let fits = args.comparison.fits(&settings);
     let pricing = PriceOptions::default().simulation(settings).skip_bad(args.comparison.skip_bad);
@@ -176,10 +177,46 @@ pub fn compare(args: &args::Compare, terminal: &Terminal) -> Result<()> {
     Ok(())
 }
 
+pub fn exposure(args: &args::Exposure, terminal: &Terminal) -> Result<()> {
+    let (files, title) = (&args.book, title_of(&args.model, &args.book));
+    let (flags, reading) = (&args.exposure, &args.reading.0);
+    let model = read_model(&args.model)?;
+    let inputs: Vec<&PathBuf> = [&args.model].into_iter().chain(&flags.market).chain(&flags.terms.credit).collect();
+    let book = read_trades(files, None, &inputs, reading, terminal)?;
+    let market = flags.market.as_ref().map(|path| read_market(path, reading)).transpose()?;
+    market.iter().for_each(|file| terminal.account_for(file));
+    let credit = flags.terms.credit.as_ref().map(|path| read_credit(path, reading)).transpose()?;
+    let options = (flags.options(args.simulation.settings(terminal.monitor())))
+        .given(market.as_ref(), ExposureOptions::market)
+        .given(credit, ExposureOptions::credit_by_set);
+    let mut exposure = sabr_lmm::exposure(&model, &book.trades, &options).map_err(|error| error.at(&title))?;
+    exposure.warnings.extend(book.warnings);
+
+    let report = || Report::new(&title).exposure(&exposure);
+    files.out.iter().try_for_each(|path| write_exposure(path, &exposure))?;
+    files.report.iter().try_for_each(|path| report().model(&model).write(path))?;
+    terminal.show(&exposure, || report().to_text())?;
+    terminal.warn(&exposure.warnings);
+    files.out.iter().chain(&files.report).for_each(|path| terminal.wrote(path));
+    Ok(())
+}
+
+pub fn risk_prices(args: &args::RiskPrices, terminal: &Terminal) -> Result<()> {
+    let (model, history) = (read_model(&args.model)?, read_history(&args.history, &args.reading.0)?);
+    check_output(args.out.as_ref(), check_model_path, &[&args.model, &args.history])?;
+    let estimates = estimate_risk_prices(&model, &history, args.drivers).map_err(in_file(&args.history))?;
+
+    args.out.iter().try_for_each(|path| write_model(path, &estimates.model))?;
+    terminal.show(&estimates, || Report::new("").risk_prices(&estimates).to_text())?;
+    terminal.warn(&estimates.warnings);
+    args.out.iter().for_each(|path| terminal.wrote(path));
+    Ok(())
+}
+
 pub fn cash_flows(args: &args::Cashflows, terminal: &Terminal) -> Result<()> {
     let (files, title) = (&args.book, title_of(&args.model, &args.book));
     let model = read_model(&args.model)?;
-    let book = read_trades(&args.model, files, &args.reading.0, None, terminal)?;
+    let book = read_trades(files, None, &[&args.model], &args.reading.0, terminal)?;
     let mut flows = sabr_lmm::cash_flows(model.curve(), &book.trades).map_err(|error| error.at(&title))?;
     flows.warnings.extend(book.warnings);
 
@@ -196,15 +233,15 @@ fn title_of(source: &Path, files: &args::Book) -> String {
     format!("{} on {}", shown(&files.trades), shown(source))
 }
 
-/// The book with its fixings. Makes sure of the outputs too, which must not be the model or market at `source`.
+/// The book with its fixings. Makes sure of the outputs too, which must not be among the `other_inputs` either.
 fn read_trades(
-    source: &PathBuf,
     files: &args::Book,
+    group_by: Option<&str>,
+    other_inputs: &[&PathBuf],
     options: &ReadOptions,
-    risk: Option<&RiskFlags>,
     terminal: &Terminal,
 ) -> Result<Book> {
-    let mut book = match risk.and_then(|risk| risk.group_by.as_ref()) {
+    let mut book = match group_by {
         Some(column) => read_grouped_book(&files.trades, column, options)?,
         None => read_book(&files.trades, options)?,
     };
@@ -212,9 +249,8 @@ fn read_trades(
         let fixings = read_fixings(path, options)?;
         book.trades = book.trades.into_iter().map(|trade| trade.with_fixings(&fixings)).collect();
     }
-    let mut inputs: Vec<&PathBuf> =
-        [source, &files.trades].into_iter().chain(&files.fixings).chain(&book.fixings_file).collect();
-    inputs.extend(risk.into_iter().flat_map(|risk| risk.market.iter().chain(&risk.scenarios)));
+    let mut inputs = other_inputs.to_vec();
+    inputs.extend([&files.trades].into_iter().chain(&files.fixings).chain(&book.fixings_file));
     check_output(files.out.as_ref(), check_table_path, &inputs)?;
     check_output(files.report.as_ref(), check_report_path, &inputs)?;
     terminal.warn(&book.warnings);
@@ -225,7 +261,8 @@ pub fn simulate(args: &args::Simulate, terminal: &Terminal) -> Result<()> {
     let model = read_model(&args.model)?;
     check_output(Some(&args.out), |_| Ok(()), &[&args.model])?;
     terminal.catch_interrupts()?;
-    let settings = args.simulation.settings(terminal.monitor());
+    let physical = args.physical.then_some(Measure::Physical);
+    let settings = args.simulation.settings(terminal.monitor()).given(physical, Settings::measure);
     let paths = write_paths(&args.out, &model, &args.dates, &settings)?;
     terminal.warn(&settings.caveats(&model));
     let (file, forwards) = (shown(&args.out), model.curve().count());

@@ -5,11 +5,9 @@ use core_types::document::Given;
 use sabr_lmm::approx::{Route, Weights};
 use sabr_lmm::correlation::Form;
 use sabr_lmm::fit::{Parameter, VolOfVolFit};
-use sabr_lmm::internal::{parse_route, parse_weights};
-use sabr_lmm::{
-    CalibrationOptions, Comparison, Control, Draws, Error, Fit, Kind, Measure, Method, Monitor, PriceOptions,
-};
-use sabr_lmm::{Result, Scheme, Settings, Strike, Time, Tolerance};
+use sabr_lmm::internal::{parse_rate, parse_route, parse_weights};
+use sabr_lmm::{CalibrationOptions, Comparison, Control, Draws, Fit, Kind, Measure, Method, Monitor, PriceOptions};
+use sabr_lmm::{Scheme, Settings, Time, Tolerance};
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -71,7 +69,7 @@ pub struct FitFlags {
     #[arg(long, value_name = "B")]
     beta: Option<f64>,
     /// Added to every forward, such as 0.02 or 2% [default: from the market]
-    #[arg(long, value_name = "S", value_parser = rate)]
+    #[arg(long, value_name = "S", value_parser = parse_rate)]
     shift: Option<f64>,
     /// The number of Brownian drivers, or of a short rate's factors [default: by the kind]
     #[arg(long, value_name = "N")]
@@ -96,7 +94,7 @@ pub struct FitFlags {
     #[arg(long, value_name = "X")]
     cap_weight: Option<f64>,
     /// Fit the strikes within this distance of the money, such as 0.03 or 300bp [default: 200bp]
-    #[arg(long, value_name = "RATE", value_parser = rate)]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate)]
     strike_range: Option<f64>,
     /// Make ln k revert at this speed, in Rebonato's model
     #[arg(long, value_name = "SPEED")]
@@ -159,7 +157,7 @@ pub struct CompareFlags {
     #[arg(long, value_name = "TIME")]
     horizon: Option<Time>,
     /// Fit the strikes within this distance of the money, such as 0 or 300bp [default: 200bp]
-    #[arg(long, value_name = "RATE", value_parser = rate)]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate)]
     strike_range: Option<f64>,
     /// Price the other trades where some cannot be read or priced
     #[arg(long)]
@@ -174,13 +172,6 @@ impl CompareFlags {
             .given(self.strike_range, CalibrationOptions::strike_range);
         let kinds = if self.models.is_empty() { Comparison::DEFAULT_KINDS } else { &self.models };
         kinds.iter().map(|kind| options.clone().kind(*kind)).collect()
-    }
-}
-
-fn rate(text: &str) -> Result<f64> {
-    match text.parse() {
-        Ok(Strike::Rate(rate)) => Ok(rate),
-        _ => Err(Error::invalid("write a rate such as 0.02, 2% or 200bp")),
     }
 }
 

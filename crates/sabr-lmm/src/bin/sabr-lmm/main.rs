@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod exposure_flags;
 mod flags;
 mod read_flags;
 mod terminal;
@@ -22,6 +23,8 @@ fn main() -> ExitCode {
         Command::Check(args) => commands::check(&args, &terminal),
         Command::Price(args) => commands::price(&args, &terminal),
         Command::Compare(args) => commands::compare(&args, &terminal),
+        Command::Exposure(args) => commands::exposure(&args, &terminal),
+        Command::RiskPrices(args) => commands::risk_prices(&args, &terminal),
         Command::Cashflows(args) => commands::cash_flows(&args, &terminal),
         Command::Simulate(args) => commands::simulate(&args, &terminal),
     };

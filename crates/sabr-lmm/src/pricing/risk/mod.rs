@@ -28,7 +28,7 @@ const HELD_FOR_GAMMA: &str = "Gamma is the change in curve risk for 1 bp more of
 const HELD_FOR_THETA: &str = "Theta is the change in value, payments included, over a calendar day in which no forward rate and \
                               no volatility moves. The model's parameters are held, each at its own date.";
 
-pub(super) struct RiskPlan {
+pub(crate) struct RiskPlan {
     pub request: RiskRequest,
     /// For the deltas and vegas.
     greeks: Option<(Pillars, CapletVols)>,
@@ -37,7 +37,7 @@ pub(super) struct RiskPlan {
     /// The place of the derivative by time, and the interest on one unit for a day.
     theta: Option<(usize, f64)>,
     /// For gamma, the pillars on a higher curve and on a lower one.
-    pub gamma: Vec<Pillars>,
+    pub(super) gamma: Vec<Pillars>,
 }
 
 impl RiskPlan {

@@ -2,6 +2,7 @@
 
 mod alternatives;
 mod critique;
+mod risk_and_return;
 
 use super::prelude::*;
 
@@ -17,6 +18,7 @@ pub fn items() -> Vec<Item> {
         PAPER.item("correlations", Illustrated, "The correlation forms and their properties", critique::correlations),
         PAPER.item("cev", Illustrated, "CEV against displaced smiles", critique::cev),
         PAPER.item("reversion", Illustrated, "Driftless against mean-reverting volatility", critique::reversion),
+        PAPER.item("physical", Illustrated, "What prices and history say of returns", risk_and_return::physical),
         PAPER.item("exact-laws", Illustrated, "The curve and a smile from exact steps", alternatives::exact_laws),
         PAPER.item("one-integral", Illustrated, "Caplets by one integral, for any factors", alternatives::one_integral),
         PAPER.item("series", Illustrated, "Swaptions by the cumulant series", alternatives::series),
