@@ -20,6 +20,22 @@ pub fn parse_json(text: &str) -> Result<Value> {
         .map_err(|error| Error::invalid(format!("not valid JSON, which has no NaN and no comments: {error}")))
 }
 
+/// A value as it stands after a key in TOML. A list of lists or of tables takes a line for each.
+/// JSON's numbers and plain strings are TOML's too.
+pub fn inline(value: &Value) -> String {
+    match value {
+        Value::Array(rows) if rows.first().is_some_and(|row| row.is_array() || row.is_object()) => {
+            format!("[\n{}]", rows.iter().map(|row| format!("    {},\n", inline(row))).collect::<String>())
+        }
+        Value::Array(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
+        Value::Object(table) => {
+            let entries: Vec<_> = table.iter().map(|(key, value)| format!("{key} = {}", inline(value))).collect();
+            format!("{{ {} }}", entries.join(", "))
+        }
+        scalar => scalar.to_string(),
+    }
+}
+
 /// An error for a word that is none of `known`, with the nearest that is.
 pub fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
     let known: Vec<&str> = known.into_iter().collect();

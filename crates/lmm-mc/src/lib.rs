@@ -39,6 +39,7 @@ mod dynamics;
 mod engine;
 mod exercise;
 mod exposure;
+mod fingerprint;
 mod lanes;
 mod least_squares;
 mod market;

@@ -4,7 +4,6 @@ use core_types::{Error, ForwardCurve, Monitor, Result, Time, document, ensure};
 use fearless_simd::Level;
 
 use lmm_models::Model;
-use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 /// The numeraire. Parses from `spot`, `terminal` and `forward:5Y`.
@@ -254,14 +253,6 @@ impl Settings {
     /// by about as much as a hedged price's standard error, which could not show it.
     pub(crate) fn training_seed() -> u64 {
         Self::default().seed_for(Purpose::Training)
-    }
-
-    /// Hashes the release, the model, and every setting that bears on a result.
-    pub(crate) fn hash_run(&self, model: &Model, hasher: &mut impl Hasher) {
-        let Self { seed, steps_per_year, refinement, draws, measure, scheme, .. } = self;
-        let stepping = (self.path_count(), seed, steps_per_year, refinement, draws, measure, scheme);
-        let choices = format!("{stepping:?} {} {} {}", self.greeks, self.control_variates, self.is_unhedged);
-        (env!("CARGO_PKG_VERSION"), choices, model.to_json()).hash(hasher);
     }
 
     pub(crate) fn check(&self) -> Result<()> {

@@ -1,7 +1,10 @@
 //! Writes the model file.
 
 use crate::{Model, short_rate_file};
-use core_types::{ForwardCurve, Time, document::FORMAT};
+use core_types::{
+    ForwardCurve, Time,
+    document::{FORMAT, inline},
+};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use vol_functions::{Piecewise, Surface, VolFunction};
@@ -129,19 +132,4 @@ fn piecewise(pieces: &Piecewise) -> Value {
 
 fn surface(surface: &Surface) -> Value {
     json!({ "times": surface.times(), "to_expiry": surface.to_expiry(), "values": surface.rows().collect::<Vec<_>>() })
-}
-
-/// One line per key, or per item of a list of lists or tables, as people write the file. JSON's numbers and plain strings are TOML's too.
-fn inline(value: &Value) -> String {
-    match value {
-        Value::Array(rows) if rows.first().is_some_and(|row| row.is_array() || row.is_object()) => {
-            format!("[\n{}]", rows.iter().map(|row| format!("    {},\n", inline(row))).collect::<String>())
-        }
-        Value::Array(items) => format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", ")),
-        Value::Object(table) => {
-            let entries: Vec<_> = table.iter().map(|(key, value)| format!("{key} = {}", inline(value))).collect();
-            format!("{{ {} }}", entries.join(", "))
-        }
-        scalar => scalar.to_string(),
-    }
 }

@@ -25,6 +25,7 @@ mod options;
 mod path_caps;
 mod plausibility;
 mod range;
+mod recording;
 mod schedule;
 mod statement;
 mod swap_legs;

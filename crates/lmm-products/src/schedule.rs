@@ -67,7 +67,7 @@ impl Schedule {
         Ok(Timetable { curve, schedule: self, dated })
     }
 
-    fn dated(&self, conventions: &Conventions, curve: &ForwardCurve) -> Result<Dated> {
+    pub fn dated(&self, conventions: &Conventions, curve: &ForwardCurve) -> Result<Dated> {
         let today = curve.today()?;
         let mut standard = conventions.index_rules(curve)?;
         if let Some(period) = self.fixed_period {

@@ -109,10 +109,10 @@ impl SwapTerms {
 
     pub fn cash_flows(&self, script: &Script, timetable: &Timetable, features: &Features) -> Result<()> {
         let Resolved { legs, rights, strike } = self.resolve(timetable, features)?;
+        let is_par_yield = features.settlement == Some(Settlement::CashParYield);
         // The annuity that a right is settled on, and the holder's gain on each unit of that.
         let exercised = |right: Right| {
             let (annuity, rate) = legs.seen_at(script, right.first, right.time);
-            let is_par_yield = features.settlement == Some(Settlement::CashParYield);
             let annuity = if is_par_yield { par_yield_annuity(script, &legs, right, rate) } else { annuity };
             (annuity, (rate - strike) * self.sign())
         };
@@ -126,6 +126,9 @@ impl SwapTerms {
                     if lives_on {
                         script.enter(gain.is_positive());
                         legs.coupons(right.first..count, strike, self.sign()).pay(script);
+                    } else if script.follows_coupons() && is_par_yield {
+                        let paid = legs.fixed[right.first].start.max(right.time);
+                        script.pay_at(paid, annuity * gain.positive_part() / script.bond_at(right.time, paid));
                     } else {
                         script.pay_at(right.time, annuity * gain.positive_part());
                     }

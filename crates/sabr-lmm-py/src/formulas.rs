@@ -94,7 +94,7 @@ pub struct SmileFit {
 #[pyo3(from_item_all)]
 pub struct FitChoices {
     vol_type: String,
-    beta: f64,
+    beta: Option<f64>,
     shift: f64,
     atm_vol: Option<f64>,
 }
@@ -110,8 +110,11 @@ pub fn fit_smile(
 ) -> PyResult<SmileFit> {
     let FitChoices { vol_type, beta, shift, atm_vol } = choices;
     let vol_type = named("vol_type", &vol_type, &[("normal", VolType::Normal), ("black", VolType::Black { shift })]);
-    let fitter = SmileFitter::new(forward, expiry, vol_type.or_raise()?).beta(beta).shift(shift);
+    let fitter = SmileFitter::new(forward, expiry, vol_type.or_raise()?).shift(shift);
+    let fitter = beta.map_or(fitter.fit_beta(), |beta| fitter.beta(beta));
     let fit = py.detach(|| fitter.given(atm_vol, SmileFitter::atm_vol).fit(&strikes, &vols)).or_raise()?;
+    let is_beta_on_a_bound = beta.is_none() && [0.0, 1.0].contains(&fit.sabr.beta);
+    let bounds = [("beta", is_beta_on_a_bound), ("rho", fit.rho_on_bound), ("nu", fit.nu_on_bound)];
     let Sabr { alpha, beta, rho, nu, shift, .. } = fit.sabr;
     Ok(SmileFit {
         alpha,
@@ -122,7 +125,7 @@ pub fn fit_smile(
         rms_error: fit.rms_error,
         max_error: fit.max_error,
         converged: fit.stop == FitStop::Converged,
-        on_bounds: [fit.rho_on_bound.then_some("rho"), fit.nu_on_bound.then_some("nu")].into_iter().flatten().collect(),
+        on_bounds: bounds.into_iter().filter_map(|(name, is_on_it)| is_on_it.then_some(name)).collect(),
         dropped: fit.dropped.into_iter().map(|quote| (quote.index, quote.reason)).collect(),
     })
 }

@@ -3,8 +3,10 @@
 use crate::error::Raise;
 use crate::keywords::read_options;
 use crate::outcome::{Outcome, outcome, to_json};
+use core_types::document::parse_json;
+use lmm_products::trades_from_json;
 use pyo3::prelude::*;
-use sabr_lmm::internal::{Snapshot, fixing_list, market_json, read_trade_tables, scenario_rows};
+use sabr_lmm::internal::{Snapshot, fixing_list, market_json, read_trade_tables, scenario_rows, write_trade_tables};
 use sabr_lmm::market::{MarketFile, read_market_texts};
 use sabr_lmm::{Error, Report, read_market, read_model, sample, write_model};
 use std::path::PathBuf;
@@ -95,6 +97,17 @@ pub fn read_trades(
 ) -> PyResult<(String, Vec<String>)> {
     let read = py.detach(|| read_trade_tables(&path, &read_options(&settings)?, keeps_faults));
     read.map(|(trades, warnings)| (trades.to_string(), warnings)).or_raise()
+}
+
+#[pyfunction]
+pub fn write_trades(py: Python<'_>, path: PathBuf, trades: &str) -> PyResult<()> {
+    py.detach(|| write_trade_tables(&path, &parse_json(trades)?)).or_raise()
+}
+
+/// Fails unless every trade of a JSON trade file can be read.
+#[pyfunction]
+pub fn check_trades(py: Python<'_>, trades: &str) -> PyResult<()> {
+    py.detach(|| trades_from_json(trades).map(drop)).or_raise()
 }
 
 /// The rows of a scenario file, as a JSON list.

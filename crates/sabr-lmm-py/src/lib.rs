@@ -21,6 +21,8 @@ mod _native {
     #[pymodule_export]
     use crate::inputs::{Market, Model, read_fixings, read_scenarios, read_trades, sample_fixings, sample_trades};
     #[pymodule_export]
+    use crate::inputs::{check_trades, write_trades};
+    #[pymodule_export]
     use crate::outcome::write_report;
     #[pymodule_export]
     use crate::pricing::{Job, cash_flows, price, simulate, write_paths, write_table};

@@ -4,10 +4,12 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+import payoffs
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import sabr_lmm
+from sabr_lmm import _cluster, _native
 
 Book = list[dict[str, object]]
 
@@ -15,7 +17,7 @@ Book = list[dict[str, object]]
 @pytest.fixture(scope="module")
 def client() -> Iterator[Client]:
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
-    with cluster, Client(cluster) as client:
+    with cluster, Client(cluster, set_as_default=False) as client:
         yield client
 
 
@@ -47,6 +49,33 @@ def test_and_so_for_exposure(client: Client, model: sabr_lmm.Model, book: Book) 
     options = {"paths": 3000, "hazard": 0.02, "threshold": 0.1, "greeks": True, "var_horizon": "1Y", "physical": True}
     remote, local = (sabr_lmm.exposure(model, book, client=it, **options).to_dict() for it in (client, None))
     assert {**remote, "seconds": 0} == {**local, "seconds": 0}
+
+
+def test_and_so_for_a_payoff(client: Client, model: sabr_lmm.Model) -> None:
+    payoff = payoffs.bermudan(5, 0.035)[0]
+    remote, local = (sabr_lmm.price(model, [payoff], client=it, paths=3000, greeks=True) for it in (client, None))
+    assert remote["bermudan"] == local["bermudan"]
+
+
+def test_a_worker_gets_the_book_once_and_fits_it_once(
+    model: sabr_lmm.Model, book: Book, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    jobs, recipes, make_job = [], set(), _native.Job
+
+    def job(*arguments: object) -> object:
+        jobs.append(arguments)
+        return make_job(*arguments)
+
+    job.__name__ = "Job"
+    monkeypatch.setattr(_native, "Job", job)
+    original = _cluster.Recipe.job
+    monkeypatch.setattr(_cluster.Recipe, "job", lambda recipe: recipes.add(id(recipe)) or original(recipe))
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    cluster = LocalCluster(n_workers=1, threads_per_worker=4, processes=False, **local)
+    with cluster, Client(cluster, set_as_default=False) as client:
+        sabr_lmm.price(model, book, client=client, tolerance="0.3%")
+    # The caller's own job, and the worker's.
+    assert (len(jobs), len(recipes)) == (2, 1)
 
 
 def test_bad_input_fails_as_it_does_locally(client: Client, model: sabr_lmm.Model, book: Book) -> None:

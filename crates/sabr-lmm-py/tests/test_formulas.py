@@ -53,3 +53,16 @@ def test_a_fit_recovers_its_parameters() -> None:
 def test_a_bad_element_is_named() -> None:
     with pytest.raises(InputError, match=r"element 2: .*NaN"):
         formulas.black_price(0.04, 0.04, 1, [0.2, 0.3, np.nan])
+
+
+@pytest.mark.parametrize("beta", [0.0, 0.3, 0.85])
+def test_a_free_beta_is_found(beta: float) -> None:
+    strikes = np.linspace(0.01, 0.1, 12)
+    vols = formulas.sabr_normal_vol(0.04, strikes, 5.0, alpha=0.009 / 0.04**beta, beta=beta, rho=-0.3, nu=0.4)
+    vols[5] *= 2
+    fit = formulas.fit_smile(0.04, strikes, 5.0, vols, vol_type="normal", beta=None)
+    assert (fit.beta, fit.rho, fit.nu) == pytest.approx((beta, -0.3, 0.4), abs=1e-4)
+    assert [index for index, _ in fit.dropped] == [5]
+    assert fit.on_bounds == (["beta"] if beta == 0 else [])
+    with pytest.raises(InputError, match="4 strikes"):
+        formulas.fit_smile(0.04, strikes[:3], 5.0, vols[:3], vol_type="normal", beta=None)

@@ -81,3 +81,11 @@ def test_cms_quotes_come_from_a_table_and_are_fitted():
     assert calibration.model.to_dict()["model"]["vol_ceiling"] == 4.0
     fitted = calibration.cms_frame().iloc[0]
     assert abs(fitted["model_bp"] - 34.0) < 0.5 + 3 * fitted["std_error_bp"]
+
+
+def test_a_market_pickles_and_still_serves_for_risk(market: sabr_lmm.Market, fitted: sabr_lmm.Model) -> None:
+    copy = pickle.loads(pickle.dumps(market))
+    assert copy.to_dict() == market.to_dict()
+    cap = [{"id": "cap", "type": "cap", "start": 1, "end": 3, "strike": 0.04}]
+    risks = [sabr_lmm.price(fitted, cap, market=it, paths=256)["cap"] for it in (copy, market)]
+    assert risks[0] == risks[1]

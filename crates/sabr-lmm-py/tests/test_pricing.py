@@ -107,3 +107,18 @@ def test_bad_trades_are_named_together_or_skipped(model: Model, book: Book) -> N
         prices = sabr_lmm.price(model, book + bad, paths=256, skip_bad=True)
     assert list(prices.skipped) == ["far", "odd"]
     assert prices.to_dict()["trades"] == sabr_lmm.price(model, book, paths=256).to_dict()["trades"]
+
+
+def test_whole_numbers_serve_as_ids(model: sabr_lmm.Model) -> None:
+    for ids in ([7, 2**60 + 1], [7.0, 8.0]):
+        frame = pd.DataFrame({"id": ids, "type": "zero-bond", "end": 2})
+        for book in (frame, frame.set_index("id")):
+            assert list(sabr_lmm.price(model, book, paths=16)) == [str(int(name)) for name in ids]
+
+
+def test_a_notebook_gets_the_tables_with_text_escaped_and_styles_kept_in(model: sabr_lmm.Model) -> None:
+    shown = sabr_lmm.price(model, [{"id": "<b></nav><footer>", "type": "zero-bond", "end": 2}], paths=16)._repr_html_()
+    assert "&lt;b&gt;&lt;/nav&gt;" in shown
+    assert shown.startswith("<style>.sabr-lmm {")
+    assert shown.endswith("</section></div>")
+    assert "body {" not in shown

@@ -1,8 +1,8 @@
 //! Trade files on disk: TOML, JSON, or a table with a row for each trade.
 
 use crate::files::read_document;
-use crate::output::extension;
-use core_types::document::{Read, parse_json, parse_toml};
+use crate::output::{extension, write_text};
+use core_types::document::{Read, inline, parse_json, parse_toml};
 use core_types::{Date, Error, Result, Time};
 use lmm_products::{Trade, TradeTables, UNREADABLE, is_a_term};
 use market_files::{Field, RawRecord, ReadOptions, read_fixings, read_raw_records};
@@ -65,6 +65,32 @@ pub fn read_trade_tables(path: &Path, options: &ReadOptions, keeps_faults: bool)
     ))
 }
 
+/// Writes a JSON trade file as TOML or JSON, by the extension, if every trade is valid. It never replaces a model.
+pub fn write_trade_tables(path: &Path, document: &Value) -> Result<()> {
+    TradeTables::of_document(document)?.all_trades()?;
+    let text = match extension(path).as_str() {
+        _ if path.is_file() && crate::read_model(path).is_ok() => {
+            return Err(Error::invalid("this is a model, which the trades would replace").at(path.display()));
+        }
+        "json" => format!("{document:#}\n"),
+        "toml" => toml_of(document)?,
+        _ => return Err(Error::invalid("a trade file's name must end in .toml or .json").at(path.display())),
+    };
+    write_text(path, &text)
+}
+
+fn toml_of(document: &Value) -> Result<String> {
+    let lines = |table: &Value| -> String {
+        let entries =
+            table.as_object().into_iter().flatten().filter(|(key, value)| *key != "trade" && !value.is_null());
+        entries.map(|(key, value)| format!("{key} = {}\n", inline(value))).collect()
+    };
+    let trades =
+        document["trade"].as_array().into_iter().flatten().map(|trade| format!("\n[[trade]]\n{}", lines(trade)));
+    let text: String = [lines(document)].into_iter().chain(trades).collect();
+    parse_toml(&text).map(|_| text).map_err(|error| error.at("TOML cannot hold these trades, though JSON can"))
+}
+
 /// Fixings as a trade file lists them.
 pub fn fixing_list(fixings: &Fixings) -> Value {
     let row = |(series, tenor, date, rate): (&str, Option<Time>, Date, f64)| {
@@ -81,11 +107,14 @@ pub(crate) fn trade_list(trades: Vec<Value>) -> Value {
     fn undated(value: &Value) -> Value {
         match value {
             Value::Array(items) => items.iter().map(undated).collect(),
-            _ => <&str>::read(value, "").map_or(value.clone(), Value::from),
+            Value::Object(table) => match <&str>::read(value, "") {
+                Ok(date) => date.into(),
+                Err(_) => Value::Object(table.iter().map(|(key, value)| (key.clone(), undated(value))).collect()),
+            },
+            _ => value.clone(),
         }
     }
-    let plain = |(key, value): (&String, &Value)| (key.clone(), undated(value));
-    trades.iter().filter_map(Value::as_object).map(|table| Value::Object(table.iter().map(plain).collect())).collect()
+    trades.iter().filter(|trade| trade.is_object()).map(undated).collect()
 }
 
 pub(crate) fn is_a_table(path: &Path) -> bool {

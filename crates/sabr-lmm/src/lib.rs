@@ -80,7 +80,7 @@ struct Manual;
 /// What the command line and the Python package share. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::book::{fixing_list, read_trade_tables};
+    pub use crate::book::{fixing_list, read_trade_tables, write_trade_tables};
     #[cfg(feature = "export")]
     pub use crate::export::{PathTable, check_table_path, write_table};
     pub use crate::exposure::{credit_of, parse_length, read_credit_rows};

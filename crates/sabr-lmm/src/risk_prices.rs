@@ -14,6 +14,8 @@ use serde::Serialize;
 
 /// Fewer curves say nothing of their own noise.
 const FEWEST_CURVES: usize = 10;
+/// About one cycle of rates.
+const FEWEST_YEARS: f64 = 10.0;
 
 /// A model's prices of risk, as a history suggests them.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -88,7 +90,13 @@ pub fn estimate_risk_prices(model: &Model, history: &History, drivers: Option<us
         returns.years(),
         counted(unclear, "driver")
     );
-    let warnings = Vec::from_iter((unclear > 0).then_some(warning));
+    let mut warnings = Vec::from_iter((unclear > 0).then_some(warning));
+    if unclear == 0 && returns.years() < FEWEST_YEARS {
+        warnings.push(format!(
+            "in {:.1} years one trend in rates passes for a reward; use a longer history",
+            returns.years()
+        ));
+    }
     Ok(RiskPrices { model, years: returns.years(), drivers, bonds, warnings })
 }
 

@@ -58,10 +58,10 @@ fn missed_of_collateral<'s>(point: &Exposed<'_, 's>, is_exposed: Value<'s>) -> V
 /// Zero, with the derivative that comes from paths which are about to be exercised or triggered otherwise. The exposure
 /// is not linear in such a jump, so it is found on both sides of it.
 fn switching<'s>(script: &'s Script, netting: &Netting<'s>, point: &Exposed<'_, 's>) -> Value<'s> {
-    let Exposed { now, at_the_call, .. } = *point;
+    let Exposed { now, at_the_call, has_begun, .. } = *point;
     let exposure = |value: Value<'s>, value_at_the_call: Value<'s>| {
         let due = netting.collateral.map(|terms| terms.due_on(value_called_on(value_at_the_call, at_the_call, now)));
-        due.map_or(value, |due| value - due).positive_part() * now.deflator
+        due.map_or(value, |due| value - has_begun * due).positive_part() * now.deflator
     };
     let mut terms = Vec::new();
     for ((life, cases), cases_at_the_call) in netting.lives.iter().zip(&now.cases).zip(&at_the_call.cases) {

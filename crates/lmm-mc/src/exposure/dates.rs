@@ -29,8 +29,6 @@ impl ExposureDates {
 pub(super) struct Dates {
     pub profile: Vec<f64>,
     pub horizon: Option<f64>,
-    /// The book's last payment.
-    pub end: f64,
     pub of_set: Vec<SetDates>,
     /// All of every set's.
     pub stops: Vec<f64>,
@@ -69,7 +67,7 @@ impl Dates {
         };
         let of_set: Vec<SetDates> = nettings.iter().map(of_set).collect::<Result<_>>()?;
         let stops = in_order(of_set.iter().flat_map(|dates| &dates.fitted));
-        Ok(Self { profile, horizon, end, of_set, stops })
+        Ok(Self { profile, horizon, of_set, stops })
     }
 }
 

@@ -129,11 +129,6 @@ impl ExposureRun {
         &self.dates.profile
     }
 
-    /// The time of the book's last payment.
-    pub fn end(&self) -> f64 {
-        self.dates.end
-    }
-
     /// How many parts the run has.
     pub fn parts(&self) -> usize {
         self.split.parts()

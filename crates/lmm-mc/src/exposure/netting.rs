@@ -50,6 +50,8 @@ pub(super) struct Exposed<'v, 's> {
     pub at_the_call: &'v Valued<'s>,
     /// The value less the collateral.
     pub net: Value<'s>,
+    /// 1 where some transfer has been made. From then on the collateral is within a minimum transfer of what is due.
+    pub has_begun: Value<'s>,
     /// 1 where the collateral that is held follows the value at the call, and the same for what is posted.
     pub secured: [Value<'s>; 2],
 }
@@ -124,20 +126,25 @@ impl<'s> Netting<'s> {
     /// On each of the profile's dates.
     pub fn exposed<'v>(&self, valued: &'v [Valued<'s>], profile: &[f64], dates: &SetDates) -> Vec<Exposed<'v, 's>> {
         let at = |time: f64| &valued[place_of(&dates.valued, time)];
-        let (mut balance, mut all) = (self.script.constant(0.0), Vec::new());
+        let zero = self.script.constant(0.0);
+        let (mut balance, mut has_begun, mut all) = (zero, zero, Vec::new());
         for (&time, &call) in profile.iter().zip(&dates.calls) {
-            let (now, at_the_call, mut secured) = (at(time), at(call), [self.script.constant(0.0); 2]);
+            let (now, at_the_call, mut secured) = (at(time), at(call), [zero; 2]);
             if let Some(collateral) = self.collateral {
                 let value = value_called_on(at_the_call.value, at_the_call, now);
-                let transfer = collateral.due_on(value) - balance;
-                let is_made = match collateral.minimum_transfer {
-                    0.0 => self.script.constant(1.0),
-                    least => (transfer * transfer - least * least).is_positive().held(),
-                };
-                balance = balance + is_made * transfer;
-                secured = [value, -value].map(|owed| is_made * (owed - collateral.threshold).is_positive().held());
+                let due = collateral.due_on(value);
+                if collateral.minimum_transfer == 0.0 {
+                    (balance, has_begun) = (due, self.script.constant(1.0));
+                } else {
+                    let transfer = due - balance;
+                    let is_made = (transfer * transfer - collateral.minimum_transfer.powi(2)).is_positive().held();
+                    has_begun = has_begun + (1.0 - has_begun) * is_made;
+                    // The Greeks hold what is left untransferred, whose own moves the jumps of later calls mostly undo.
+                    balance = (balance + is_made * transfer).moving_as(has_begun * due);
+                }
+                secured = [value, -value].map(|owed| has_begun * (owed - collateral.threshold).is_positive().held());
             }
-            all.push(Exposed { now, at_the_call, net: now.value - balance, secured });
+            all.push(Exposed { now, at_the_call, net: now.value - balance, has_begun, secured });
         }
         all
     }

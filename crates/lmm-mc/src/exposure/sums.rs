@@ -3,12 +3,12 @@
 use super::sketch::Sketch;
 use super::{ExposureRun, Exposures};
 use crate::engine::Block;
+use crate::fingerprint::Fingerprint;
 use crate::lanes::Row;
 use crate::parallel::in_order;
 use crate::tally::Replicates;
 use core_types::{Error, Result};
 use serde::{Deserialize, Serialize};
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
@@ -129,11 +129,10 @@ impl ExposureRun {
     }
 
     fn fingerprint(&self) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        self.settings.hash_run(&self.model, &mut hasher);
-        format!("{:?}", self.request).hash(&mut hasher);
-        self.engine.program.hash_terms(&mut hasher);
-        hasher.finish()
+        let mut fingerprint = Fingerprint::new(&self.model, &self.settings);
+        self.engine.program.add_to(&mut fingerprint);
+        fingerprint.words([self.fitting_paths, self.request.is_physical.into()]);
+        fingerprint.finish()
     }
 }
 

@@ -6,6 +6,7 @@ mod sums;
 use crate::backward::{Layout, Position};
 use crate::engine::{Engine, trade_name};
 use crate::exercise::Strategy;
+use crate::fingerprint::Fingerprint;
 use crate::moves::RiskRequest;
 use crate::parallel::{GROUPS, Split};
 use crate::script::Script;
@@ -15,7 +16,6 @@ use crate::{Measure, Product, Settings, Valuation, controls, dynamics};
 use core_types::{Error, Estimate, Result, ensure};
 use lmm_models::Model;
 use serde::{Deserialize, Serialize};
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -185,11 +185,10 @@ impl Pricer {
     }
 
     fn fingerprint(&self) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        self.settings.hash_run(&self.book.model, &mut hasher);
-        self.book.engine.program.hash_terms(&mut hasher);
-        self.book.positions.iter().for_each(|position| position.trades.hash(&mut hasher));
-        hasher.finish()
+        let mut fingerprint = Fingerprint::new(&self.book.model, &self.settings);
+        self.book.engine.program.add_to(&mut fingerprint);
+        self.book.positions.iter().for_each(|position| fingerprint.words(position.trades.iter().map(|n| *n as u64)));
+        fingerprint.finish()
     }
 }
 

@@ -67,7 +67,7 @@ impl PartialEq for Fitted {
 impl Eq for Fitted {}
 
 impl Hash for Fitted {
-    /// An address would differ between the processes that share a run.
+    /// Its operands tell it from others well enough.
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 

@@ -92,6 +92,34 @@ impl Op {
         self.clone().operands().into_iter().map(|node| *node).collect()
     }
 
+    /// What its value is worked out from.
+    pub fn arguments(&self) -> Vec<Linear> {
+        match self {
+            Self::One | Self::Asked(_) | Self::Read(_) | Self::Phase => Vec::new(),
+            Self::Copy(a) | Self::Held(a) | Self::MovingAs(a, _) | Self::OnLadder(a, _) | Self::BlockMean(a) => {
+                vec![*a]
+            }
+            Self::PositivePart(a) | Self::Step(a) | Self::Sqrt(a) | Self::Exp(a) | Self::Ln(a) => vec![*a],
+            Self::Sum(a, b) | Self::Product(a, b) | Self::Quotient(a, b) => vec![*a, *b],
+            Self::Either { before, after, .. } => vec![*before, *after],
+            Self::Combination(terms) | Self::Fitted(_, terms) => terms.clone(),
+        }
+    }
+
+    /// Tells it from any other with as many arguments that can give another value.
+    pub fn code(&self) -> u64 {
+        match self {
+            Self::Phase | Self::PositivePart(_) | Self::Product(..) => 1,
+            Self::Step(_) | Self::Quotient(..) => 2,
+            Self::Sqrt(_) | Self::Either { .. } => 3,
+            Self::Exp(_) => 4,
+            Self::Ln(_) => 5,
+            Self::BlockMean(_) => 6,
+            Self::Fitted(..) => 7,
+            _ => 0,
+        }
+    }
+
     pub fn query(&self) -> Option<&Query> {
         if let Self::Asked(query) = self { Some(query) } else { None }
     }

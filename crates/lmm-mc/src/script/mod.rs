@@ -111,8 +111,8 @@ impl Script {
             }
             self.check_size()?;
             self.control.take();
-            let (trade, mistake) = (self.trade.take(), self.recorder.mistake.take());
-            Ok(written.and(mistake.map_or(Ok(trade), Err)))
+            let trade = self.trade.take();
+            Ok(written.and(self.take_mistake()).map(|()| trade))
         };
         products.iter().map(record).collect()
     }
@@ -201,6 +201,18 @@ impl Script {
         written
     }
 
+    /// Whether the derivatives of what it pays will be taken as they are written.
+    #[doc(hidden)]
+    pub fn is_differentiated(&self) -> bool {
+        self.has_greeks && !self.follows_coupons()
+    }
+
+    /// Takes the first mistake so far, for a product that can say better where it was made.
+    #[doc(hidden)]
+    pub fn take_mistake(&self) -> Result<()> {
+        self.recorder.mistake.take().map_or(Ok(()), Err)
+    }
+
     fn fail(&self, error: Error) {
         self.recorder.fail(error);
     }
@@ -231,7 +243,7 @@ impl Script {
 
     fn name_of(&self, time: f64) -> String {
         match (self.curve.place_of(time), self.curve.day_at(time)) {
-            (place, _) if place.is_on_the_grid() => format!("grid date {}", place.date),
+            (place, _) if place.is_on_the_grid() => format!("grid date {} ({time:.2} years)", place.date),
             (_, Some(day)) => day.to_string(),
             _ => format!("{time:.4} years"),
         }

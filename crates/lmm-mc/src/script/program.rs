@@ -4,11 +4,11 @@ use super::graph::{Graph, Linear, Node, Op, Term, Trade};
 use super::jumps::{self, Jump};
 use super::query::Reading;
 use super::schedule::Schedule;
+use crate::fingerprint::Fingerprint;
 use crate::lanes::{LANES, Row, VECTORS, Vector};
 use crate::timeline::Timeline;
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::collections::BTreeMap;
-use std::hash::{Hash, Hasher};
 
 /// A graph cut down to what its trades need.
 pub(crate) struct Program {
@@ -92,12 +92,26 @@ impl Program {
         nodes.iter().map(stop).max().unwrap_or(0)
     }
 
-    /// Hashes what the trades pay.
-    pub fn hash_terms(&self, hasher: &mut impl Hasher) {
-        self.graph.ops.hash(hasher);
-        self.trades.iter().for_each(|trade| trade.notional.to_bits().hash(hasher));
-        for term in self.trades.iter().flat_map(|trade| &trade.stages).flat_map(|stage| &stage.terms) {
-            (term.coefficient.to_bits(), term.weight, term.rate, term.floor.to_bits()).hash(hasher);
+    /// Adds its stops, its arithmetic and what the trades pay.
+    pub fn add_to(&self, fingerprint: &mut Fingerprint) {
+        let parts = |it: &Linear| [it.node.into(), it.scale, it.offset];
+        fingerprint.numbers(self.timeline.times.iter().copied());
+        for op in &self.graph.ops {
+            fingerprint.words([op.code()]);
+            fingerprint.numbers(op.arguments().iter().flat_map(parts));
+            match *op {
+                Op::Read(reading) => fingerprint.numbers(reading.numbers()),
+                Op::Either { share, .. } => fingerprint.numbers([share.0]),
+                _ => {}
+            }
+        }
+        for trade in &self.trades {
+            fingerprint.numbers([trade.notional]);
+            fingerprint.numbers(trade.rights().flat_map(|right| [right.time, right.payoff.into()]));
+            for term in trade.stages.iter().flat_map(|stage| &stage.terms) {
+                fingerprint
+                    .numbers([term.coefficient, term.weight.into(), term.floor].into_iter().chain(parts(&term.rate)));
+            }
         }
     }
 

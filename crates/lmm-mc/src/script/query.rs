@@ -133,6 +133,20 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
+    /// All that tells it from another.
+    pub fn numbers(self) -> [f64; 3] {
+        let variable = match self.variable {
+            Variable::Bond(Number(maturity)) => maturity,
+            Variable::Rate => -1.0,
+            Variable::Volatility => -2.0,
+            Variable::RateDraw => -3.0,
+            Variable::VolDraw => -4.0,
+            Variable::VolFactor => -5.0,
+            Variable::Discount => -6.0,
+        };
+        [variable, self.forward as f64, self.stop as f64]
+    }
+
     pub fn rate(forward: usize, stop: usize) -> Self {
         Self { variable: Variable::Rate, forward, stop }
     }

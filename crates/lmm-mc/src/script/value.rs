@@ -57,12 +57,14 @@ impl<'s> Value<'s> {
 
     /// The greater of the two.
     pub fn max(self, other: Self) -> Self {
-        other + (self - other).positive_part()
+        let (base, rival) = self.base_and_rival(other);
+        base + (rival - base).positive_part()
     }
 
     /// The lesser of the two.
     pub fn min(self, other: Self) -> Self {
-        other - (other - self).positive_part()
+        let (base, rival) = self.base_and_rival(other);
+        base - (base - rival).positive_part()
     }
 
     /// 1 where this is above zero, else 0. The price sees the exact jump. The Greeks spread it over a twentieth of
@@ -93,12 +95,20 @@ impl<'s> Value<'s> {
     }
 
     /// The same value, which the Greeks take to be fixed.
-    pub(crate) fn held(self) -> Self {
+    #[doc(hidden)]
+    pub fn held(self) -> Self {
         self.unary(Op::Held, |number| number)
     }
 
+    /// Zero, with the derivatives of an amount that jumps by `size` as this goes from 0 to 1. The size need be finite
+    /// only on the paths that are near the jump.
+    #[doc(hidden)]
+    pub fn jump_of(self, size: Self) -> Self {
+        self.recorder.constant(0.0).moving_as(self * size.held())
+    }
+
     /// The same value, with the derivatives of another.
-    pub(super) fn moving_as(self, other: Self) -> Self {
+    pub(crate) fn moving_as(self, other: Self) -> Self {
         self.held().binary(Op::MovingAs, other)
     }
 
@@ -165,6 +175,12 @@ impl<'s> Value<'s> {
             self.recorder.compared.borrow_mut().insert((Number(self.known.before), Number(self.known.at)));
         }
         self
+    }
+
+    /// A bound is the base, so that it is met exactly; unless it is so large that a rate would be lost in its rounding.
+    fn base_and_rival(self, bound: Self) -> (Self, Self) {
+        let is_huge = bound.as_constant().is_some_and(|number| number.abs() > 1e4);
+        if is_huge { (self, bound) } else { (bound, self) }
     }
 
     fn affine(self, scale: f64, offset: f64) -> Self {

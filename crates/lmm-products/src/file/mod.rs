@@ -2,6 +2,7 @@
 
 mod dates;
 
+use crate::recording::Recording;
 use crate::{Index, Leg, OptionStrip, Settlement, Side, Trade, Trigger};
 use core_types::document::{self, Given, Read, Table};
 use core_types::{OptionType, Result, Strike, Time};
@@ -71,6 +72,7 @@ const TYPES: &[(&str, Reader)] = &[
     ("tarn", Reader(leg, &[DATES, LEG, INDEX, STRIKES])),
     ("snowball", Reader(leg, &[DATES, LEG, INDEX, STRIKES, &["previous_coupon"]])),
     ("range-accrual", Reader(leg, &[DATES, LEG, INDEX, STRIKES, &["lower", "upper"]])),
+    ("payoff", Reader(payoff, &[&["steps", "fixed_period"]])),
 ];
 
 const SIDES: [(&str, Side); 2] = [("payer", Side::Payer), ("receiver", Side::Receiver)];
@@ -117,10 +119,12 @@ pub(crate) fn trade(table: &Table, label: Option<&str>) -> Result<Trade> {
         };
         expiry = Some(*only);
     }
-    let netting_set = table.spelled("netting_set")?;
+    let name_under = |key: &str| table.spelled(key).map(|name| name.map(|name| name.trim().to_owned()));
+    let (netting_set, counterparty) = (name_under("netting_set")?, name_under("counterparty").unwrap_or(None));
     Ok(read(table, &name)?
         .given(conventions, Trade::with_conventions)
-        .given(netting_set.as_deref().map(str::trim).filter(|name| !name.is_empty()), Trade::with_netting_set)
+        .given(netting_set.filter(|name| !name.is_empty()), Trade::with_netting_set)
+        .given(counterparty.filter(|name| !name.is_empty()), Trade::with_counterparty)
         .given(table.optional("notional")?, Trade::with_notional)
         .given(table.optional::<Vec<f64>>("notionals")?, Trade::with_notionals)
         .given(table.optional::<Vec<f64>>("strikes")?, Trade::with_strikes)
@@ -137,6 +141,14 @@ fn strike<'a, T: Read<'a> + From<f64>>(table: &Table<'a>) -> Result<T> {
         (true, true) => Err(table.error("give strike or strikes, not both")),
         (true, false) => Ok(0.0.into()),
         _ => table.required("strike"),
+    }
+}
+
+fn payoff(table: &Table, _: &str) -> Result<Trade> {
+    let recording = Recording::read(table)?;
+    match convention_keys().find(|(key, _)| table.has(key) && !recording.is_dated()) {
+        Some((key, _)) => Err(table.error(format!("{key} is for calendar dates, and the payoff has none"))),
+        None => Ok(Trade::recorded(recording)),
     }
 }
 

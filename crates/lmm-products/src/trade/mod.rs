@@ -1,6 +1,7 @@
 //! Any trade, with its name and notional.
 
 use crate::features::Features;
+use crate::recording::Recording;
 use crate::schedule::Schedule;
 use crate::swaps::{Holding, SwapTerms};
 use crate::zero_coupon::CallableZero;
@@ -19,9 +20,20 @@ pub struct Trade {
     id: Option<String>,
     group: Option<String>,
     netting_set: Option<String>,
+    counterparty: Remark,
     notional: Notional,
     features: Features,
     terms: Terms,
+}
+
+/// Text that is no term of a trade, so that trades which differ only in it are equal.
+#[derive(Clone, Debug)]
+struct Remark(Option<String>);
+
+impl PartialEq for Remark {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// None if it was never stated, which is the same as stating 1.
@@ -53,6 +65,8 @@ enum Terms {
         strike: Strike,
         limit: usize,
     },
+    /// Its schedule has no dates, and only holds what every step shares.
+    Recorded(Schedule, Recording),
 }
 
 impl From<OptionStrip> for Trade {
@@ -74,6 +88,7 @@ impl Trade {
             id: None,
             group: None,
             netting_set: None,
+            counterparty: Remark(None),
             notional: Notional(None),
             features: Features::default(),
             terms,
@@ -82,6 +97,10 @@ impl Trade {
 
     pub(crate) fn unreadable(error: Error) -> Self {
         Self::of(Terms::Unreadable(error))
+    }
+
+    pub(crate) fn recorded(recording: Recording) -> Self {
+        Self::of(Terms::Recorded(Schedule::new(0.0, 0.0), recording))
     }
 
     fn on_swap(holding: Holding, side: Side, schedule: Schedule, strike: impl Into<Strike>) -> Self {
@@ -177,6 +196,10 @@ impl Trade {
         Self { netting_set: Some(name.into()), ..self }
     }
 
+    pub(crate) fn with_counterparty(self, name: String) -> Self {
+        Self { counterparty: Remark(Some(name)), ..self }
+    }
+
     /// Sets the notional. Default: 1. A negative one is the other side of the trade.
     pub fn with_notional(self, notional: f64) -> Self {
         Self { notional: Notional(Some(notional)), ..self }
@@ -204,7 +227,9 @@ impl Trade {
     /// # Ok::<(), core_types::Error>(())
     /// ```
     pub fn with_conventions(mut self, conventions: Conventions) -> Self {
-        if let Some(schedule) = self.schedule_mut() {
+        if let Terms::Recorded(_, recording) = &mut self.terms {
+            recording.conventions = conventions.into();
+        } else if let Some(schedule) = self.schedule_mut() {
             schedule.conventions = Some(conventions.into());
         }
         self
@@ -269,6 +294,12 @@ impl Trade {
         self.netting_set.as_deref()
     }
 
+    /// The counterparty that its file names.
+    #[doc(hidden)]
+    pub fn counterparty(&self) -> Option<&str> {
+        self.counterparty.0.as_deref()
+    }
+
     /// The notional.
     pub fn notional(&self) -> f64 {
         self.notional.0.unwrap_or(1.0)
@@ -284,6 +315,7 @@ impl Trade {
         match &mut self.terms {
             Terms::Unreadable(_) => None,
             Terms::ZeroBond(schedule)
+            | Terms::Recorded(schedule, _)
             | Terms::CallableZero(CallableZero { schedule, .. })
             | Terms::Options(OptionStrip { schedule, .. })
             | Terms::Swap(SwapTerms { schedule, .. })

@@ -16,6 +16,7 @@ impl Trade {
         match &self.terms {
             Terms::Unreadable(error) => Err(error.clone()),
             Terms::ZeroBond(schedule)
+            | Terms::Recorded(schedule, _)
             | Terms::CallableZero(CallableZero { schedule, .. })
             | Terms::Options(OptionStrip { schedule, .. })
             | Terms::Swap(SwapTerms { schedule, .. })
@@ -84,7 +85,10 @@ impl Trade {
     /// Whether it is dated and has nothing left to pay or to exercise.
     #[doc(hidden)]
     pub fn has_run_off(&self, curve: &ForwardCurve) -> bool {
-        matches!(self.timetable(curve), Ok(None))
+        match self.terms {
+            Terms::Recorded(..) => self.coupons(curve).is_ok_and(|coupons| coupons.is_empty()),
+            _ => matches!(self.timetable(curve), Ok(None)),
+        }
     }
 
     /// The same trade, with a strike that is given from the money as the rate that it comes to on this curve.
@@ -121,7 +125,7 @@ impl Trade {
     pub fn doubts(&self, curve: &ForwardCurve) -> Vec<String> {
         let level = Level::of(curve);
         let mut doubts = match &self.terms {
-            Terms::Unreadable(_) | Terms::ZeroBond(_) => Vec::new(),
+            Terms::Unreadable(_) | Terms::ZeroBond(_) | Terms::Recorded(..) => Vec::new(),
             Terms::CallableZero(bond) => vec![level.odd_strike(Strike::Rate(bond.rate))],
             Terms::Options(options) => vec![options.doubt(level)],
             Terms::Swap(SwapTerms { strike, holding: Holding::Triggered(_, barrier), .. }) => {
@@ -194,13 +198,16 @@ impl Trade {
             Terms::Swap(swap) => swap.coupons(timetable, features),
             Terms::Leg(leg) => leg.coupons(timetable, features),
             Terms::Ratchet { .. } | Terms::Flexi { .. } => path_caps::coupons(timetable),
+            Terms::Recorded(_, recording) => recording.coupons(timetable),
         }
     }
 
-    /// The grid dates around what is left of the trade's life; none for a bond.
+    /// The grid dates around what is left of the trade's life; none for a bond, or for a recorded payoff.
     #[doc(hidden)]
     pub fn span(&self, curve: &ForwardCurve) -> Result<Option<(usize, usize)>> {
-        let Some(timetable) = self.timetable(curve)?.filter(|_| !matches!(self.terms, Terms::ZeroBond(_))) else {
+        let Some(timetable) =
+            self.timetable(curve)?.filter(|_| !matches!(self.terms, Terms::ZeroBond(_) | Terms::Recorded(..)))
+        else {
             return Ok(None);
         };
         let whole = timetable.whole()?;
@@ -228,6 +235,7 @@ impl Product for Trade {
             Terms::Leg(leg) => leg.cash_flows(script, timetable, features),
             Terms::Ratchet { spread, sticky, .. } => path_caps::ratchet_cap(script, timetable, *spread, *sticky),
             Terms::Flexi { strike, limit, .. } => path_caps::flexi_cap(script, timetable, *strike, *limit),
+            Terms::Recorded(_, recording) => recording.cash_flows(script, timetable),
         }
     }
 

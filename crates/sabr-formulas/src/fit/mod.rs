@@ -12,10 +12,13 @@ use least_squares::{MAX_RHO, Point, Solution, minimise};
 const OUTLIER_SHARE: f64 = 0.05;
 const OUTLIER_RATIO: f64 = 10.0;
 
+/// A free β is found to one part in two to this power.
+const FINEST_BETA: i32 = 20;
+
 /// How many of the worst-fitted quotes are tried as the outlier, beside the two outermost.
 const SUSPECTS: usize = 8;
 
-/// A least-squares fit of α, ρ and ν to the volatilities of one expiry, with β fixed.
+/// A least-squares fit of α, ρ and ν to the volatilities of one expiry, with β fixed unless it is [freed](Self::fit_beta).
 ///
 /// Normal quotes are fitted by [`Sabr::normal_vol`] and Black quotes by [`Sabr::black_vol`]. A quote that cannot be
 /// used is left out and reported, and so is one outlier.
@@ -38,6 +41,7 @@ pub struct SmileFitter {
     expiry: f64,
     vol_type: VolType,
     beta: f64,
+    fits_beta: bool,
     shift: f64,
     atm_vol: Option<f64>,
     drop_outlier: bool,
@@ -89,13 +93,20 @@ impl SmileFitter {
     /// A fit with β = ½ to quotes of the given type. The model's shift is that of Black quotes, or else zero.
     pub fn new(forward: f64, expiry: f64, vol_type: VolType) -> Self {
         let shift = if let VolType::Black { shift } = vol_type { shift } else { 0.0 };
-        Self { forward, expiry, vol_type, beta: 0.5, shift, atm_vol: None, drop_outlier: true }
+        Self { forward, expiry, vol_type, beta: 0.5, fits_beta: false, shift, atm_vol: None, drop_outlier: true }
     }
 
     /// Sets the exponent.
     #[must_use]
     pub fn beta(self, beta: f64) -> Self {
-        Self { beta, ..self }
+        Self { beta, fits_beta: false, ..self }
+    }
+
+    /// Fits the exponent too, from 0 to 1, which takes a fourth strike. It moves a smile much as ρ does, so only wide and
+    /// precise quotes tell the two apart.
+    #[must_use]
+    pub fn fit_beta(self) -> Self {
+        Self { beta: 0.5, fits_beta: true, ..self }
     }
 
     /// Sets the model's shift. Black quotes on another shift are matched through their prices.
@@ -131,13 +142,16 @@ impl SmileFitter {
         }
         points.sort_by(|a, b| a.strike.total_cmp(&b.strike));
         let known = self.distinct_strikes(&points);
-        if known < 3 {
+        let needed = self.unknowns();
+        if known < needed {
             let why =
                 dropped.first().map_or(String::new(), |first| format!(" (quote {}: {})", first.index, first.reason));
-            return Err(Error::invalid(format!("a smile needs usable quotes at 3 strikes, but has {known}{why}")));
+            return Err(Error::invalid(format!(
+                "a smile needs usable quotes at {needed} strikes, but has {known}{why}"
+            )));
         }
 
-        let mut solution = minimise(self, &points);
+        let mut solution = self.best_fit(&points);
         if self.drop_outlier
             && let Some((outlier, without)) = self.outlier(&points, solution.as_ref())
         {
@@ -160,13 +174,30 @@ impl SmileFitter {
         })
     }
 
+    fn unknowns(&self) -> usize {
+        3 + usize::from(self.fits_beta)
+    }
+
+    /// A free β is searched for on ever finer grids. Along that valley a joint search would crawl.
+    fn best_fit(&self, points: &[Point]) -> Option<Solution> {
+        let mut best = minimise(self, points);
+        for spacing in (2..=FINEST_BETA).map(|halvings| 0.5f64.powi(halvings)).filter(|_| self.fits_beta) {
+            let centre = best.as_ref().map_or(self.beta, |best| best.sabr.beta);
+            let betas = [-2.0, -1.0, 1.0, 2.0].map(|steps| centre + steps * spacing);
+            let others = betas.into_iter().filter(|beta| (0.0..=1.0).contains(beta));
+            let fits = others.filter_map(|beta| minimise(&self.beta(beta), points));
+            best = best.into_iter().chain(fits).min_by(|a, b| a.norm().total_cmp(&b.norm()));
+        }
+        best
+    }
+
     /// The quote that the others contradict, if there is one, and the fit without it.
     ///
     /// A bad quote in a wing drags the fit to itself and hides, so each suspect is judged by a fit that leaves it out.
     fn outlier(&self, points: &[Point], full: Option<&Solution>) -> Option<(Point, Solution)> {
         let typical = median_vol(points);
         let known = self.distinct_strikes(points);
-        if known < 5 || full.is_some_and(|full| full.max_error() < 0.02 * OUTLIER_SHARE * typical) {
+        if known < self.unknowns() + 2 || full.is_some_and(|full| full.max_error() < 0.02 * OUTLIER_SHARE * typical) {
             return None;
         }
         let misfit = |i: usize| full.map_or(points[i].vol - typical, |full| full.errors[i]).abs();
@@ -175,10 +206,10 @@ impl SmileFitter {
         suspects.truncate(SUSPECTS);
         suspects.extend([0, points.len() - 1]);
 
-        let leave_out = |i: usize| Some((points[i], minimise(self, &[&points[..i], &points[i + 1..]].concat())?));
+        let leave_out = |i: usize| Some((points[i], self.best_fit(&[&points[..i], &points[i + 1..]].concat())?));
         let (suspect, rest) =
             suspects.into_iter().filter_map(leave_out).min_by(|a, b| a.1.norm().total_cmp(&b.1.norm()))?;
-        let standard_error = rest.norm() / ((known - 4) as f64).sqrt();
+        let standard_error = rest.norm() / ((known - 1 - self.unknowns()) as f64).sqrt();
         let expected = self.model_vol(&rest.sabr, suspect.strike).ok()?;
         let miss = (suspect.vol - expected).abs();
         // The others only extrapolate to a wing, so their miss overstates its error. What it adds to the fit does not.

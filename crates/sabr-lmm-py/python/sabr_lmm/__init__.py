@@ -10,10 +10,12 @@ from ._market import Market, read_market, sample_market
 from ._model import Model, read_model
 from ._native import VERSION
 from ._paths import Paths, simulate, write_paths
+from ._payoff import Payoff, Script
 from ._pricing import Prices, price
 from ._risk_prices import RiskPrices, estimate_risk_prices
 from ._scenarios import read_scenarios
-from ._trades import read_fixings, read_trades, sample_fixings, sample_trades
+from ._trades import read_fixings, read_trades, sample_fixings, sample_trades, write_trades
+from ._values import Value, exp, log, maximum, minimum, sqrt, where
 
 __version__ = VERSION
 __all__ = [
@@ -28,17 +30,24 @@ __all__ = [
     "Model",
     "NumericalError",
     "Paths",
+    "Payoff",
     "Prices",
     "RiskPrices",
     "SabrLmmError",
     "SabrLmmWarning",
+    "Script",
+    "Value",
     "calibrate",
     "cash_flows",
     "check",
     "compare",
     "estimate_risk_prices",
+    "exp",
     "exposure",
     "formulas",
+    "log",
+    "maximum",
+    "minimum",
     "price",
     "read_credit",
     "read_fixings",
@@ -50,5 +59,8 @@ __all__ = [
     "sample_market",
     "sample_trades",
     "simulate",
+    "sqrt",
+    "where",
     "write_paths",
+    "write_trades",
 ]

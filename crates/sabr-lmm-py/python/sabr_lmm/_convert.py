@@ -23,6 +23,8 @@ def plain(value: object) -> Any:
     """The value in JSON's types. NaN and infinity become ``None``, which the readers refuse by key."""
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[D]")
+    if isinstance(value, np.timedelta64):
+        raise TypeError('expected years or a label such as "6M", not a timedelta64')
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     match value:
@@ -37,6 +39,13 @@ def plain(value: object) -> Any:
         case Iterable():
             return [plain(item) for item in value]
     raise TypeError(f"expected a number, text, a date, a list or a mapping, not {type(value).__name__}")
+
+
+def text_id(name: object) -> Any:
+    """A whole number as text; anything else as it is. A frame keeps whole numbers as floats in a column with a gap."""
+    number = name.item() if isinstance(name, np.generic) else name
+    is_whole = type(number) is int or (type(number) is float and number.is_integer())
+    return str(int(number)) if is_whole and isinstance(number, int | float) else name
 
 
 def to_json(value: object) -> str:

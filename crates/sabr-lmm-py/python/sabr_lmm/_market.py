@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from . import _convert, _native
@@ -22,6 +23,9 @@ class Market(Result):
     def __init__(self, native: _native.Market) -> None:
         super().__init__(native.describe())
         self._native = native
+
+    def __reduce__(self) -> tuple[Callable[[str], Market], tuple[str]]:
+        return _unpickled, (self._native.to_json(),)
 
     @staticmethod
     def from_tables(
@@ -101,3 +105,7 @@ def native_or_none(market: Market | None) -> _native.Market | None:
     if market is not None and not isinstance(market, Market):
         raise TypeError(f"market must be a Market, such as read_market gives, not {type(market).__name__}")
     return None if market is None else market._native
+
+
+def _unpickled(snapshot: str) -> Market:
+    return Market(_native.Market.from_json(snapshot))

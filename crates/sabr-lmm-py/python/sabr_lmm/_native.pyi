@@ -17,6 +17,7 @@ __all__ = [
     "calibrate",
     "cash_flows",
     "check",
+    "check_trades",
     "compare",
     "estimate_risk_prices",
     "evaluate",
@@ -33,6 +34,7 @@ __all__ = [
     "write_paths",
     "write_report",
     "write_table",
+    "write_trades",
 ]
 
 VERSION: str
@@ -82,6 +84,8 @@ def estimate_risk_prices(
     model: Model, history: FilePath, drivers: int | None, settings: _Pairs
 ) -> tuple[Model, _Outcome]: ...
 def read_trades(path: FilePath, settings: _Pairs, keeps_faults: bool) -> tuple[str, list[str]]: ...
+def write_trades(path: FilePath, trades: str) -> None: ...
+def check_trades(trades: str) -> None: ...
 def read_scenarios(path: FilePath, settings: _Pairs) -> str: ...
 def sample_trades(dated: bool) -> str: ...
 def read_fixings(path: FilePath, settings: _Pairs) -> str: ...

@@ -53,8 +53,8 @@ class Prices(RiskResult):
         """With ``skip_bad=True``, why each trade that is left out could not be priced."""
         return {trade["id"]: trade["error"] for trade in self._data["skipped"]}
 
-    def __getitem__(self, trade_id: str) -> dict[str, Any]:
-        return dict(self._trades[trade_id])
+    def __getitem__(self, trade_id: str | int) -> dict[str, Any]:
+        return dict(self._trades[_convert.text_id(trade_id)])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._trades)

@@ -34,6 +34,12 @@ class Result:
     def __repr__(self) -> str:
         return self._text
 
+    def _repr_html_(self) -> str:
+        """The page's sections, for a notebook. Its styles are nested in a class, so that they reach nothing else."""
+        style = _between(self._page, "<style>", "</style>").replace("body {", "& {")
+        sections = _between(self._page, "</nav>", "<footer>")
+        return f'<style>.sabr-lmm {{ {style} & {{ margin: 0; }} }}</style><div class="sabr-lmm">{sections}</div>'
+
 
 class TableResult(Result):
     """A result that can be saved as a spreadsheet."""
@@ -41,6 +47,10 @@ class TableResult(Result):
     def write(self, path: FilePath) -> None:
         """Writes a table to a file whose name ends in ``.csv`` or ``.xlsx``."""
         _native.write_table(path, self._json)
+
+
+def _between(text: str, start: str, end: str) -> str:
+    return text.partition(start)[2].partition(end)[0]
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -7,10 +7,11 @@ from typing import Any, TypeAlias
 
 from . import _convert, _native
 from ._convert import Table
+from ._payoff import Payoff
 from ._result import warn
 from ._types import FilePath, Setting
 
-Trades: TypeAlias = "FilePath | Table"
+Trades: TypeAlias = "FilePath | Table | Payoff"
 Fixings: TypeAlias = "FilePath | Table | Mapping[Any, float]"
 """A file, a table with ``date`` and ``rate``, or rates by date, as in a mapping or a series."""
 
@@ -53,6 +54,21 @@ def _fixing_rows(fixings: Any) -> list[dict[str, Any]]:
     return _convert.rows(fixings)
 
 
+def write_trades(path: FilePath, trades: Trades, *, fixings: "Fixings | None" = None) -> None:
+    """Checks trades, payoffs among them, and writes them as a TOML or JSON file that the command can price."""
+    book, warnings = document(trades, fixings)
+    _native.write_trades(path, book)
+    warn(warnings)
+
+
+def _trade_rows(trades: "Table | Payoff") -> list[dict[str, Any]]:
+    return _convert.rows([trades] if isinstance(trades, Payoff) else trades)
+
+
+def _with_a_text_id(trade: dict[str, Any]) -> dict[str, Any]:
+    return {**trade, "id": _convert.text_id(trade["id"])} if "id" in trade else trade
+
+
 def document(trades: Trades, fixings: "Fixings | None") -> tuple[str, list[str]]:
     """The trades, bad ones included, as a JSON trade file; and the warnings about any file that they came from."""
     warnings: list[str] = []
@@ -60,7 +76,7 @@ def document(trades: Trades, fixings: "Fixings | None") -> tuple[str, list[str]]
         text, warnings = _native.read_trades(trades, [], True)
         book = json.loads(text)
     else:
-        book = {"format": 1, "trade": _convert.rows(trades)}
+        book = {"format": 1, "trade": [_with_a_text_id(trade) for trade in _trade_rows(trades)]}
     if fixings is not None:
         book["fixings"] = _fixing_rows(fixings)
     return _convert.to_json(book), warnings

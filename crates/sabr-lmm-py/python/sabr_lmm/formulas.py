@@ -196,10 +196,10 @@ def fit_smile(
     vols: ArrayLike,
     *,
     vol_type: Literal["normal", "black"],
-    beta: float = 0.5,
+    beta: float | None = 0.5,
     shift: float = 0.0,
     atm_vol: float | None = None,
 ) -> SmileFit:
-    """Fits ``alpha``, ``rho`` and ``nu``. With ``atm_vol``, ``alpha`` is tied to that quote."""
+    """Fits ``alpha``, ``rho``, ``nu`` and, if it is ``None``, ``beta``. An ``atm_vol`` ties ``alpha`` to it."""
     choices = {"vol_type": vol_type, "beta": beta, "shift": shift, "atm_vol": atm_vol}
     return SmileFit(**_native.fit_smile(forward, _list(strikes), expiry, _list(vols), choices))

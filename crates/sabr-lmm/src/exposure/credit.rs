@@ -133,9 +133,10 @@ impl Party {
     pub fn curve(&self, today: Option<core_types::Date>) -> Result<Option<DefaultCurve>> {
         let years = |until: Option<Time>| match (until, today) {
             (None, _) => Ok(f64::INFINITY),
-            (Some(Time::Date(date)), Some(today)) => {
-                ensure::positive(format_args!("the time to {date}"), today.years_until(date))
+            (Some(Time::Date(date)), Some(today)) if date <= today => {
+                Err(Error::invalid(format!("a hazard rate holds until {date}, which has passed; leave it out")))
             }
+            (Some(Time::Date(date)), Some(today)) => Ok(today.years_until(date)),
             (Some(time), _) => ensure::positive("`until`", time_of_length("`until`, in a model with no date,", time)?),
         };
         let mut hazards: Vec<(f64, f64)> =

@@ -2,7 +2,7 @@
 
 use super::dates::{profile_dates, time_on};
 use super::sets::Set;
-use super::{CvaRisk, Exposure, ExposureOptions, summary};
+use super::{CvaRisk, Exposure, ExposureOptions, doubts, summary};
 use crate::pricing::{RiskPlan, Screened, screen};
 use crate::{BadTrade, TradePrice};
 use core_types::{Error, ForwardCurve, Result, ensure};
@@ -15,14 +15,14 @@ use std::ops::Range;
 use std::time::Instant;
 
 const DEFAULT_QUANTILE: f64 = 0.95;
-/// A quantile with fewer paths than this beyond it is warned of.
-const FEWEST_TAIL_PATHS: f64 = 20.0;
 
 /// The simulation behind [`exposure`](crate::exposure), for spreading over machines as a [`PriceJob`](crate::PriceJob) is.
 pub struct ExposureJob {
     curve: ForwardCurve,
     settings: Settings,
     request: ExposureRequest,
+    /// The length of the vector of prices of risk that its paths have.
+    risk_price: f64,
     sets: Vec<Set>,
     run: ExposureRun,
     risk: Option<(RiskPlan, Pricer)>,
@@ -54,6 +54,7 @@ impl ExposureJob {
             .needs_greeks()
             .then(|| RiskPlan::new(model, sets.len(), None, &options.pricing, &mut warnings));
         let plan = plan.transpose()?;
+        warnings.extend(plan.as_ref().and_then(|_| doubts::of_the_cvas_risk(&sets)));
 
         let engine_sets: Vec<_> = sets.iter().map(Set::for_the_engine).collect();
         let run = ExposureRun::new(model, &engine_sets, &request, settings)?;
@@ -65,7 +66,8 @@ impl ExposureJob {
         };
         let risk = plan.map(with_pricer).transpose()?;
         let (curve, settings, seconds) = (curve.clone(), settings.clone(), started.elapsed().as_secs_f64());
-        Ok(Self { curve, settings, request, sets, run, risk, skipped, warnings, seconds })
+        let risk_price = if options.physical { model.risk_prices().into_iter().fold(0.0, f64::hypot) } else { 0.0 };
+        Ok(Self { curve, settings, request, risk_price, sets, run, risk, skipped, warnings, seconds })
     }
 
     /// Simulates all the paths.
@@ -112,8 +114,11 @@ impl ExposureJob {
             }
         }
         let mut warnings = self.warnings.clone();
-        warnings.extend(self.doubts(found));
-        warnings.extend(netting_sets.iter().filter_map(summary::drift_warning));
+        warnings.extend(capped_paths_warning(found.capped_paths));
+        warnings.extend(doubts::of_dates(&self.sets, found, self.run.times(), self.curve.horizon()));
+        warnings.extend(doubts::of_the_quantile(self.request.quantile, found));
+        warnings.extend(doubts::of_physical_paths(self.risk_price, found, self.run.times()));
+        warnings.extend(netting_sets.iter().filter_map(doubts::of_drift));
         let tail = found.tail.as_ref().zip(self.request.horizon);
         Ok(Exposure {
             seconds: self.seconds + seconds + started.elapsed().as_secs_f64(),
@@ -128,22 +133,6 @@ impl ExposureJob {
             skipped: self.skipped.clone(),
             warnings,
         })
-    }
-
-    fn doubts(&self, found: &Exposures) -> Vec<String> {
-        let mut doubts = Vec::from_iter(capped_paths_warning(found.capped_paths));
-        let (last, end) = (self.run.times()[self.run.times().len() - 1], self.run.end().min(self.curve.horizon()));
-        if last < end - 0.02 && self.sets.iter().any(|set| set.counterparty.is_some() || set.own.is_some()) {
-            doubts.push(format!(
-                "the dates end at {last:.2} years and the book at {end:.2}, so a CVA or a DVA leaves out any default in between"
-            ));
-        }
-        if (1.0 - self.request.quantile) * (found.paths as f64) < FEWEST_TAIL_PATHS {
-            doubts.push(format!(
-                "fewer than {FEWEST_TAIL_PATHS} paths lie beyond the quantile, so its error is no guide; add --paths"
-            ));
-        }
-        doubts
     }
 }
 

@@ -3,6 +3,7 @@
 mod credit;
 mod credit_file;
 mod dates;
+mod doubts;
 mod figures;
 mod job;
 mod options;

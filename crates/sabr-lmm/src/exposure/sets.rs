@@ -7,7 +7,7 @@ use core_types::wording::{counted, listed};
 use core_types::{Error, ForwardCurve, Result};
 use lmm_mc::Collateral;
 use lmm_products::Trade;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 /// The set of the trades that name none.
 const UNNAMED: &str = "default";
@@ -46,6 +46,7 @@ impl Set {
             sets[place].trades.push(trade);
         }
 
+        warnings.extend(sets.iter().filter_map(Self::mixed_counterparties));
         let unused = quoted(options.credit_by_set.keys().filter(|id| !places.contains_key(*id)));
         if !unused.is_empty() {
             warnings.push(format!("there are credit terms, and no trade, for {}", listed(&unused, MOST_NAMED)));
@@ -62,6 +63,14 @@ impl Set {
             counterparty: credit.counterparty.curve(curve.date())?,
             own: credit.own.curve(curve.date())?,
             collateral: credit.collateral()?,
+        })
+    }
+
+    fn mixed_counterparties(&self) -> Option<String> {
+        let names: BTreeSet<String> = self.trades.iter().filter_map(Trade::counterparty).map(str::to_owned).collect();
+        (names.len() > 1).then(|| {
+            let names = listed(&quoted(names.iter()), MOST_NAMED);
+            format!("the set {:?} nets the trades of {names}; give each counterparty a netting_set of its own", self.id)
         })
     }
 

@@ -6,10 +6,6 @@ use super::{ExposurePoint, NettingSet, RegressionCheck, ValueAtRisk};
 use core_types::{Estimate, ForwardCurve};
 use lmm_mc::{Figure, Point, Profile, Tail, TradeCheck};
 
-/// A drift is warned of when it is this many standard errors, and this share of the set's size.
-const DRIFT_ERRORS: f64 = 4.0;
-const DRIFT_SHARE: f64 = 0.01;
-
 pub(super) fn netting_set(set: &Set, profile: &Profile, times: &[f64], curve: &ForwardCurve) -> NettingSet {
     let expected_loss = |default: &Option<DefaultCurve>, exposure: fn(&Point) -> Figure| {
         let weights = default.as_ref()?.weights(times);
@@ -83,19 +79,4 @@ pub(super) fn value_at_risk(Tail { mean, quantile, mean_beyond }: &Tail, horizon
         expected_gain: 0.0 - mean.value,
         expected_gain_std_error: mean.std_error,
     }
-}
-
-/// If a set's drift is more than noise, and enough to matter.
-pub(super) fn drift_warning(set: &NettingSet) -> Option<String> {
-    let size = set.profile.iter().map(|point| point.epe + point.ene).fold(set.price.abs(), f64::max);
-    let is_real = |it: &&ExposurePoint| it.drift.abs() > (DRIFT_ERRORS * it.drift_std_error).max(DRIFT_SHARE * size);
-    let worst = set.profile.iter().filter(is_real).max_by(|a, b| a.drift.abs().total_cmp(&b.drift.abs()))?;
-    let (id, share, time) = (&set.id, 100.0 * worst.drift / size, worst.time);
-    // Where a set nets to nothing, its drift is rounding.
-    (worst.drift.abs() > 1e-9).then(|| {
-        format!(
-            "netting set {id:?}: its mean discounted value drifts by {share:.1}% of its exposure at {time:.2} years, which is more \
-             than noise; compare with more --fitting-paths, and with --refine 2"
-        )
-    })
 }

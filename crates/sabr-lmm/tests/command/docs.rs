@@ -44,6 +44,8 @@ fn the_reference_pages_files_are_read() {
     assert_eq!(sabr_lmm::read_scenarios(desk.path("moves.csv"), &Default::default()).unwrap().len(), 3);
     desk.write("credit.csv", &first("exposure.md", "csv"));
     assert_eq!(sabr_lmm::read_credit(desk.path("credit.csv"), &Default::default()).unwrap().len(), 2);
+    desk.write("payoff.toml", &first("payoffs.md", "toml"));
+    assert!(number(&desk.json("price model.toml payoff.toml --paths 64")["total"]["value"]) > 0.0);
     for language in ["toml", "csv"] {
         desk.write(&format!("book.{language}"), &first("trades.md", language));
         assert!(

@@ -89,6 +89,19 @@ fn estimated_prices_of_risk_reach_the_paths_and_the_next_days_model() {
 }
 
 #[test]
+fn figures_that_would_mislead_are_warned_of() {
+    let desk = desk();
+    let warnings = |rest: &str| desk.json(&format!("exposure model.toml {rest} {FEW}"))["warnings"].to_string();
+    assert_eq!(warnings("book.csv --hazard 2% --every 3M"), "[]");
+    assert!(warnings("book.csv --hazard 2% --every 1Y").contains("20% of its life"));
+    assert!(warnings("book.csv --dates 10D").contains("eepe") && warnings("book.csv --dates 3Y").contains("eepe"));
+    desk.write("two.csv", "id,counterparty,type,end\na,Bank,zero-bond,1Y\nb,Fund,zero-bond,2Y\n");
+    assert!(warnings("two.csv").contains("give each counterparty"));
+    desk.edit("model.toml", "[model]", "[model]\nrisk_price = -2");
+    assert!(warnings("book.csv --physical").contains("from 1.56 years on"));
+}
+
+#[test]
 fn bad_terms_and_dates_are_refused_with_their_cause() {
     let desk = desk();
     desk.write("one.csv", "netting_set,hazard\n007,0.01\n");

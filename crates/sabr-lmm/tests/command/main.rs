@@ -10,6 +10,7 @@ mod exposure;
 mod field;
 mod outputs;
 mod paths;
+mod payoffs;
 mod report;
 mod risk;
 mod short_rates;

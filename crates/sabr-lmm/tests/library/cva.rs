@@ -3,7 +3,7 @@
 use crate::{exposure_of, exposure_on, hull_white, model};
 use approx::assert_relative_eq;
 use sabr_lmm::model::Factor;
-use sabr_lmm::{Credit, Model, Side, Strike, Trade, Trigger};
+use sabr_lmm::{Credit, Model, Settlement, Side, Strike, Trade, Trigger};
 
 fn gaussian() -> Model {
     hull_white(Factor::gaussian(0.01).with_speed(0.05))
@@ -22,6 +22,15 @@ fn a_bonds_cva_is_its_price_times_the_expected_loss() {
     assert!((held.cva.unwrap() - cva).abs() < 4.0 * held.cva_std_error.unwrap(), "{held:?}");
     assert!((owed.dva.unwrap() - dva).abs() < 4.0 * owed.dva_std_error.unwrap(), "{owed:?}");
     assert_eq!((held.dva, owed.cva), (Some(0.0), Some(0.0)));
+}
+
+#[test]
+fn a_par_yield_swaption_is_owed_until_its_swap_would_have_started() {
+    let option =
+        Trade::swaption(Side::Payer, 3.0, 5.0, 0.04).with_expiry(1.0).with_settlement(Settlement::CashParYield);
+    let set = exposure_of(&gaussian(), &[option], &exposure_on(4096).dates([2.0, 3.0]));
+    let error = set.std_error.hypot(set.profile[1].epe_std_error);
+    assert!((set.profile[1].epe - set.price).abs() < 4.0 * error && set.profile[2].epe == 0.0, "{set:?}");
 }
 
 #[test]
@@ -83,10 +92,12 @@ fn the_cvas_greeks_are_those_of_a_bump() {
     let swap = Trade::swap(Side::Receiver, 0.0, 10.0, 0.041);
     let (cap, swaption) = (Trade::cap(1.0, 10.0, 0.045), Trade::swaption(Side::Payer, 3.0, 10.0, 0.04));
     let (plain, secured) = (Credit::default(), Credit::default().threshold(0.02));
+    let stepped = secured.clone().minimum_transfer(0.003);
     // The shares allow for the noise of the bumps, and for a Bermudan's boundary, whose move is an average.
     let cases = [
         (vec![swap.clone()], &plain, 0.005),
         (vec![swap.clone()], &secured, 0.02),
+        (vec![swap.clone()], &stepped, 0.05),
         (vec![swaption], &plain, 0.02),
         (vec![swap.clone(), cap.clone()], &plain, 0.02),
         (vec![swap, cap], &secured, 0.05),

@@ -39,7 +39,7 @@ impl Anatomy {
         let (mut nodes, mut waiting) = (BTreeSet::new(), amounts.clone());
         while let Some(Linear { node, .. }) = waiting.pop() {
             if nodes.insert(node) {
-                waiting.extend(operands(&graph.ops[node as usize]));
+                waiting.extend(graph.ops[node as usize].arguments());
             }
         }
         let mut anatomy = Self { parts: BTreeMap::new(), amounts, observations: BTreeMap::new(), reach: 0.0 };
@@ -56,7 +56,7 @@ impl Anatomy {
         if let Some(query) = op.query() {
             return Part { known: query.seen(), is_smooth: true, is_discrete: false, is_switch: false, op };
         }
-        let inputs = || operands(&op).into_iter().map(|operand| &self.parts[&operand.node]);
+        let inputs = || op.arguments().into_iter().map(|operand| &self.parts[&operand.node]);
         let known = inputs().fold(0.0, |last, input| input.known.max(last));
         let has_a_corner = matches!(op, Op::PositivePart(_) | Op::Step(_) | Op::Fitted(..));
         let is_smooth = !has_a_corner && inputs().all(|it| it.known == 0.0 || (it.is_smooth && it.known == known));
@@ -76,7 +76,7 @@ impl Anatomy {
             match part.op {
                 Op::PositivePart(operand) | Op::Step(operand) => compared.push(operand),
                 Op::Fitted(..) => {}
-                _ => others.extend(operands(&part.op)),
+                _ => others.extend(part.op.arguments()),
             }
         }
         let mut observations = BTreeMap::new();
@@ -100,7 +100,7 @@ impl Anatomy {
 
     pub fn memory(&self, time: f64) -> Memory {
         let mut memory = Memory { levels: Vec::new(), counts: Vec::new() };
-        for operand in self.open_parts(time).flat_map(|(_, part)| operands(&part.op)) {
+        for operand in self.open_parts(time).flat_map(|(_, part)| part.op.arguments()) {
             let part = &self.parts[&operand.node];
             if part.known == 0.0 || is_after(part.known, time) {
                 continue;
@@ -144,16 +144,5 @@ impl Anatomy {
 
     fn open_parts(&self, time: f64) -> impl Iterator<Item = (&Node, &Part)> {
         self.parts.iter().filter(move |(_, part)| is_after(part.known, time))
-    }
-}
-
-/// Those that the value of a payoff's operation depends on.
-fn operands(op: &Op) -> Vec<Linear> {
-    match op {
-        Op::Copy(a) | Op::PositivePart(a) | Op::Step(a) | Op::Sqrt(a) | Op::Exp(a) | Op::Ln(a) => vec![*a],
-        Op::Sum(a, b) | Op::Product(a, b) | Op::Quotient(a, b) => vec![*a, *b],
-        Op::Held(a) | Op::MovingAs(a, _) => vec![*a],
-        Op::Fitted(_, operands) => operands.clone(),
-        _ => Vec::new(),
     }
 }

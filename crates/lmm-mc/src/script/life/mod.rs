@@ -59,7 +59,7 @@ impl Script {
         self.ledger.replace(Some(Ledger::default()));
         let written = product.cash_flows(self);
         let (trade, ledger) = (self.trade.replace(outer_trade), self.ledger.take().unwrap_or_default());
-        written.and(self.recorder.mistake.take().map_or(Ok(()), Err))?;
+        written.and(self.take_mistake())?;
         Ok(Life::new(self, ledger, trade.rights().cloned().collect(), trade.notional, margin))
     }
 
