@@ -7,6 +7,7 @@ use crate::lanes::{Row, VECTORS};
 use fearless_simd::{Level, dispatch};
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::panic::UnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 type Function = Box<dyn Fn(Level, &[Row]) -> Row + Send + Sync>;
@@ -14,6 +15,9 @@ type Function = Box<dyn Fn(Level, &[Row]) -> Row + Send + Sync>;
 /// Clones are the same function.
 #[derive(Clone, Default)]
 pub(crate) struct Fitted(Arc<OnceLock<Function>>);
+
+// It is set once and then only read, so a panic cannot leave it half changed. A released `Script` is unwind safe.
+impl UnwindSafe for Fitted {}
 
 impl Fitted {
     pub fn set(&self, function: impl Fn(Level, &[Row]) -> Row + Send + Sync + 'static) {
