@@ -2,6 +2,7 @@
 
 mod bench;
 mod fits;
+mod markets;
 mod regress;
 mod reproduce;
 mod scorecard;

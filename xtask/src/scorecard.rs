@@ -15,6 +15,16 @@ pub enum Target {
     None,
 }
 
+/// To the digits that a table needs.
+pub fn rounded(figure: f64) -> String {
+    let decimals = match figure.abs() {
+        100.0.. => 0,
+        0.0 | 0.01.. => 2,
+        _ => return format!("{figure:.1e}"),
+    };
+    format!("{figure:.decimals$}")
+}
+
 /// Prints each row as it is measured, and remembers the misses.
 pub struct Scorecard {
     missed: Vec<String>,
@@ -35,7 +45,7 @@ impl Scorecard {
             }
             Target::None => (true, String::new()),
         };
-        println!("| {name} | {figure:.2} | {target}{} | {detail} |", if holds { "" } else { " MISSED" });
+        println!("| {name} | {} | {target}{} | {detail} |", rounded(figure), if holds { "" } else { " MISSED" });
         self.missed.extend((!holds).then(|| name.to_string()));
     }
 

@@ -103,13 +103,9 @@ fn beside_the_model(Solved { problem, fitted, model, .. }: &Solved) -> Result<(V
     let (mut quotes, mut cms_quotes) = (Vec::new(), Vec::new());
     for (n, value) in objective.reported_values(model)?.into_iter().enumerate() {
         let value = objective.corrected(n, value, corrections[n]);
-        let simulated = fitted.simulated.as_ref().map(|last| last.values[n]);
-        let std_error = simulated.map_or(0.0, |it| it.estimate.std_error);
+        let (std_error, measured) = fitted.simulated.as_ref().map_or((0.0, true), |it| it.precision_of(n));
         match objective.targets.get(n) {
-            Some(target) => {
-                let measured = simulated.is_none_or(|it| it.is_measured);
-                quotes.push(QuoteFit { measured, ..target.beside(value, std_error)? });
-            }
+            Some(target) => quotes.push(QuoteFit { measured, ..target.beside(value, std_error)? }),
             None => cms_quotes.push(objective.cms_target(n).beside(Estimate::new(value, std_error))),
         }
     }

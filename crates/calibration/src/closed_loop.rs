@@ -1,12 +1,13 @@
 //! Fits through the formulas, and corrects them by simulation until the two agree.
 //!
 //! A few paths bring the model near. All the paths then find its corrections, once. How those change as the model takes
-//! its last steps is a difference on the same few paths, which has next to no noise.
+//! its last steps is a difference on the same few paths, which has next to no noise. A fit that starts from
+//! yesterday's takes yesterday's round on all the paths for its own, as long as the model is near it.
 
 use crate::Stop;
-use crate::corrections::Corrector;
+use crate::anchor::Anchor;
+use crate::corrections::{Corrector, Round};
 use crate::problem::Problem;
-use crate::simulation::Simulated;
 use core_types::Result;
 use lmm_mc::Settings;
 use numerics::Stopping;
@@ -23,14 +24,36 @@ const NEAR_BP: f64 = 0.25;
 const SETTLED_BP: f64 = 0.1;
 /// It goes on to this if it can, so that a market that is moved by 1 bp moves the model by that alone.
 const AT_REST_BP: f64 = 0.03;
+/// An earlier fit's anchor serves while the corrections have changed by less than this since. On the USD 2024 market
+/// they are then within about 0.12 bp of a new round's, whose own noise is 0.22.
+const ANCHOR_REACH_BP: f64 = 0.3;
 
 /// A finished fit.
 pub(crate) struct Fitted {
     pub point: Vec<f64>,
     pub stop: Stop,
     pub rounds: usize,
-    /// The round on all the paths.
-    pub simulated: Option<Simulated>,
+    pub simulated: Option<Simulations>,
+}
+
+/// What a closed loop's corrections came from.
+pub(crate) struct Simulations {
+    pub anchor: Anchor,
+    /// The last round, which was on few paths.
+    pub last: Round,
+    /// The paths that hit the engine's cap, in the largest round that this fit took.
+    pub capped_paths: u64,
+}
+
+impl Simulations {
+    /// The standard error of a quote's simulated value, and whether enough paths reached it.
+    pub fn precision_of(&self, quote: usize) -> (f64, bool) {
+        let on_few_paths = self.last.simulated.values[quote];
+        match self.anchor.0[quote] {
+            Some(anchored) => (anchored.std_error, anchored.is_measured),
+            None => (on_few_paths.estimate.std_error, on_few_paths.is_measured),
+        }
+    }
 }
 
 /// Fits the formulas alone.
@@ -76,25 +99,31 @@ impl<'p> ClosedLoop<'p> {
         Ok(false)
     }
 
-    /// Takes the round on all the paths, and goes on to a stationary point whose corrections are its own.
-    pub fn finish(mut self) -> Result<Fitted> {
+    /// Goes on to a stationary point whose corrections are its own. It takes a round on all the paths, unless an earlier
+    /// fit's anchor is near enough.
+    pub fn finish(mut self, earlier: Option<Anchor>) -> Result<Fitted> {
         self.corrector.keep_steps_of(&self.problem.parameters.model(&self.point)?);
-        let on_all = self.corrector.on_all_paths(self.problem, &self.point)?;
-        let on_few = self.corrector.on_few_paths(self.problem, &self.point)?;
+        let mut on_few = self.corrector.on_few_paths(self.problem, &self.point)?;
+        let is_near = |anchor: &Anchor| self.problem.rms(&anchor.added_noise_bp(&on_few)) < ANCHOR_REACH_BP;
+        let (anchor, capped_paths) = match earlier.filter(is_near) {
+            Some(anchor) => (anchor, on_few.simulated.capped_paths),
+            None => {
+                let on_all = self.corrector.on_all_paths(self.problem, &self.point)?;
+                (Anchor::new(&on_all, &on_few), on_all.simulated.capped_paths)
+            }
+        };
         let by_ceiling = self.corrector.ceiling_slopes(self.problem, &self.point)?;
-        let mut corrections_bp = on_all.corrections_bp();
         let mut stop = Stop::Unsettled;
         for _ in 0..MOST_ROUNDS {
             self.rounds += 1;
-            self.problem.correct(&self.point, &corrections_bp, &by_ceiling);
+            self.problem.correct(&self.point, &anchor.corrections_bp(&on_few), &by_ceiling);
             let minimum = self.problem.solve(&self.point, EXACT)?;
             self.point = minimum.point;
 
-            let changes = self.corrector.on_few_paths(self.problem, &self.point)?.changes_since(&on_few);
-            corrections_bp =
-                on_all.corrections_bp().iter().zip(changes).map(|(found, change)| found + change).collect();
+            on_few = self.corrector.on_few_paths(self.problem, &self.point)?;
+            let own = anchor.corrections_bp(&on_few);
             let fitted_with = self.problem.corrections_bp(&self.point);
-            let misses: Vec<f64> = corrections_bp.iter().zip(fitted_with).map(|(own, used)| own - used).collect();
+            let misses: Vec<f64> = own.iter().zip(fitted_with).map(|(own, used)| own - used).collect();
             let miss_bp = self.problem.rms(&misses);
             stop = match minimum.stop.into() {
                 Stop::Stationary if miss_bp >= SETTLED_BP => Stop::Unsettled,
@@ -104,6 +133,7 @@ impl<'p> ClosedLoop<'p> {
                 break;
             }
         }
-        Ok(Fitted { point: self.point, stop, rounds: self.rounds, simulated: Some(on_all.simulated) })
+        let simulated = Some(Simulations { anchor, last: on_few, capped_paths });
+        Ok(Fitted { point: self.point, stop, rounds: self.rounds, simulated })
     }
 }

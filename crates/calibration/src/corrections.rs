@@ -19,23 +19,34 @@ const CEILING_STEP: f64 = 0.2;
 
 /// A quote's simulated error less its formula's.
 #[derive(Clone, Copy, Default)]
-struct Gap {
-    bp: f64,
-    noise_bp: f64,
+pub(crate) struct Gap {
+    pub bp: f64,
+    pub noise_bp: f64,
     /// How much of it to believe, from 0 to 1.
-    belief: f64,
+    pub belief: f64,
+}
+
+impl Gap {
+    /// As far as it can be believed.
+    pub fn correction_bp(&self) -> f64 {
+        self.belief * self.bp
+    }
+
+    /// How that differs from another model's on the same draws.
+    pub fn change_since(&self, other: Self) -> f64 {
+        self.belief.min(other.belief) * (self.bp - other.bp)
+    }
 }
 
 /// One simulation of the quotes.
 pub(crate) struct Round {
-    gaps: Vec<Gap>,
+    pub gaps: Vec<Gap>,
     pub simulated: Simulated,
 }
 
 impl Round {
-    /// Each quote's gap, as far as it can be believed.
     pub fn corrections_bp(&self) -> Vec<f64> {
-        self.gaps.iter().map(|gap| gap.belief * gap.bp).collect()
+        self.gaps.iter().map(Gap::correction_bp).collect()
     }
 
     /// The standard errors of those.
@@ -43,10 +54,8 @@ impl Round {
         self.gaps.iter().map(|gap| gap.belief * gap.noise_bp).collect()
     }
 
-    /// How the corrections differ from those of another model on the same draws.
-    pub fn changes_since(&self, other: &Self) -> Vec<f64> {
-        let change = |(now, before): (&Gap, &Gap)| now.belief.min(before.belief) * (now.bp - before.bp);
-        self.gaps.iter().zip(&other.gaps).map(change).collect()
+    fn changes_since(&self, other: &Self) -> Vec<f64> {
+        self.gaps.iter().zip(&other.gaps).map(|(now, before)| now.change_since(*before)).collect()
     }
 }
 

@@ -22,6 +22,7 @@
 //! # Ok::<(), core_types::Error>(())
 //! ```
 
+mod anchor;
 mod calibrate;
 mod calm;
 mod check;

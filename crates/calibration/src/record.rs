@@ -1,5 +1,6 @@
 //! The `[calibration]` table of a model file: what the model was fitted to, and how.
 
+use crate::anchor::{Anchor, Anchored};
 use crate::problem::{Correction, Problem};
 use crate::setup::{Setup, Solved};
 use crate::typical::{Beliefs, TYPICAL_RATE_CORRELATION, TYPICAL_VOL_CORRELATION};
@@ -24,6 +25,7 @@ const KEYS: &[&str] = &[
     "prior_vols",
     "rests_on_prior",
     "quotes",
+    "simulated",
 ];
 
 /// What a later fit, and risk, take from a record.
@@ -32,6 +34,7 @@ pub(crate) struct Record {
     /// Those that bear on the problem, but for the horizon.
     pub options: CalibrationOptions,
     pub stiffening: f64,
+    pub paths: Option<u64>,
     pub has_converged: bool,
     pub quotes: Vec<Recorded>,
 }
@@ -42,6 +45,7 @@ pub(crate) struct Recorded {
     pub value: f64,
     pub weight: f64,
     pub correction: Correction,
+    anchored: Option<Anchored>,
 }
 
 impl Record {
@@ -66,6 +70,17 @@ impl Record {
         let quotes = table.required::<Vec<&Value>>("quotes")?.into_iter().enumerate().map(|(n, row)| {
             quote_of(row).ok_or_else(|| table.error(format!("quotes[{n}] must be a name and three or four numbers")))
         });
+        let mut quotes = quotes.collect::<Result<Vec<_>>>()?;
+        if let Some(rows) = table.optional::<Vec<&Value>>("simulated")? {
+            if rows.len() != quotes.len() {
+                return Err(table.error("`simulated` must have a row for each of `quotes`, or be left out"));
+            }
+            for (n, (quote, row)) in quotes.iter_mut().zip(rows).enumerate().filter(|(_, (_, row))| **row != json!([]))
+            {
+                let fault = || table.error(format!("simulated[{n}] is not a row that `calibrate` writes"));
+                quote.anchored = Some(Anchored::from_value(row).ok_or_else(fault)?);
+            }
+        }
         Ok(Self {
             beliefs: Beliefs {
                 rates: table.optional("prior_rates")?.unwrap_or(TYPICAL_RATE_CORRELATION),
@@ -73,8 +88,9 @@ impl Record {
             },
             options,
             stiffening: table.required("stiffening")?,
+            paths: table.optional::<&Value>("paths")?.and_then(Value::as_u64),
             has_converged: table.required::<&Value>("stop")? == &json!(Stop::Stationary),
-            quotes: quotes.collect::<Result<_>>()?,
+            quotes,
         })
     }
 
@@ -102,6 +118,13 @@ impl Record {
         }
         10 * lent >= 9 * problem.objective.len()
     }
+
+    /// Its anchor, laid out for the quotes of another problem.
+    pub fn anchor_for(&self, problem: &Problem) -> Anchor {
+        let by_name = self.by_name();
+        let anchored = |n: usize| by_name.get(problem.objective.name(n).as_str())?.anchored;
+        Anchor((0..problem.objective.len()).map(anchored).collect())
+    }
 }
 
 fn quote_of(row: &Value) -> Option<Recorded> {
@@ -113,7 +136,7 @@ fn quote_of(row: &Value) -> Option<Recorded> {
         _ => return None,
     };
     let correction = Correction { bp, by_ceiling };
-    Some(Recorded { name: name.as_str()?.to_owned(), value, weight, correction })
+    Some(Recorded { name: name.as_str()?.to_owned(), value, weight, correction, anchored: None })
 }
 
 /// All of a fit that its model does not show.
@@ -134,6 +157,9 @@ pub(crate) fn record(setup: &Setup, solved: &Solved, rests_on_prior: &[Unquoted]
         "rests_on_prior": rests_on_prior,
         "quotes": (0..solved.problem.objective.len()).map(|n| row(&solved.problem, n)).collect::<Vec<_>>(),
     });
+    if let Some(simulated) = &solved.fitted.simulated {
+        record["simulated"] = simulated.anchor.0.iter().map(|it| it.map_or(json!([]), Anchored::to_value)).collect();
+    }
     if let Some(table) = record.as_object_mut().filter(|_| solved.model.kind().is_short_rate()) {
         table.retain(|key, _| !key.starts_with("prior_"));
     }

@@ -86,10 +86,12 @@ impl<'m> Setup<'m> {
         let is_last_try = stiffer.is_empty() || self.options.smoothness == 0.0 || !start.kind().is_sabr();
         let mut problem = self.problem(start, stiffening)?;
         let has_corrections = self.yesterday.as_ref().is_some_and(|record| record.lend_corrections(&mut problem));
+        let lends_anchor = |record: &&Record| has_corrections && record.paths == Some(self.paths());
+        let anchor = self.yesterday.as_ref().filter(lends_anchor).map(|record| record.anchor_for(&problem));
         let mut closed_loop = ClosedLoop::start(&mut problem, &self.options.simulation, self.paths())?;
         let is_near = has_corrections || closed_loop.approach()?;
         if is_near || is_last_try {
-            let fitted = closed_loop.finish()?;
+            let fitted = closed_loop.finish(anchor)?;
             if fitted.stop == Stop::Stationary || is_last_try {
                 return Solved::new(problem, fitted, stiffening);
             }

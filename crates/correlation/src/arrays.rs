@@ -76,3 +76,12 @@ pub(crate) fn to_blocks(joint: &Array2<f64>) -> [ArrayView2<'_, f64>; 3] {
     let (rho, phi) = top.split_at(Axis(1), n);
     [rho, phi, bottom.split_at(Axis(1), n).1]
 }
+
+/// Runs two jobs at once, if a thread can be had. No thread outlives them, so a process may fork afterwards.
+pub(crate) fn side_by_side<A: Send, B>(first: impl Fn() -> A + Sync, second: impl FnOnce() -> B) -> (A, B) {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().spawn_scoped(scope, &first);
+        let second = second();
+        (thread.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(&first), second)
+    })
+}

@@ -2,7 +2,7 @@
 
 use crate::arrays::widened;
 use crate::cross::sine;
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2, Axis};
 
 /// For each forward, two orthogonal rows of length one. `own` may have more columns than `axes`; with one column, it is
 /// zero.
@@ -34,6 +34,18 @@ impl Frame {
             }
         }
         Self { axes, own: rows }
+    }
+
+    /// Each row's two coordinates in its plane.
+    pub fn coordinates_of(&self, rows: &Array2<f64>) -> Array2<f64> {
+        let along = [&self.axes, &self.own].map(|directions| (directions * rows).sum_axis(Axis(1)));
+        Array2::from_shape_fn((rows.nrows(), 2), |(i, k)| along[k][i])
+    }
+
+    /// The rows that have these coordinates.
+    pub fn rows_at(&self, coordinates: ArrayView2<f64>) -> Array2<f64> {
+        let (along_axes, along_own) = coordinates.split_at(Axis(1), 1);
+        &self.axes * &along_axes + &self.own * &along_own
     }
 
     /// The rows `skew_i · axis_i + √(1 − skew_i²) · own_i`.

@@ -1,20 +1,21 @@
 //! Shares the drivers between forwards and volatilities, and repairs the joint matrix on the way.
 
 use crate::Cross;
-use crate::arrays::{beside, first_columns, gram, to_blocks, unit_rows, widened};
+use crate::arrays::{beside, first_columns, gram, side_by_side, to_blocks, unit_rows, widened};
 use crate::cross::Joint;
 use crate::frame::Frame;
-use crate::spectrum::Spectrum;
-use ndarray::Array2;
+use crate::refine::refined;
+use crate::spectrum::{Spectrum, positive_part};
+use ndarray::{Array2, Axis};
 
 /// Factors `joint` on at most `limit` drivers.
-pub(crate) fn factor(joint: &Joint, skews: &[f64], limit: usize) -> Frame {
+pub(crate) fn factor(joint: &Joint, skews: &[f64], limit: usize, is_indefinite: bool) -> Frame {
     let limit = limit.min(2 * skews.len());
     // Swaptions depend far more on the forwards' correlation than on the volatilities', so forwards get more drivers.
     let share = (5 * limit).div_ceil(8).min(limit - 1).max(1);
     match joint.cross {
         Cross::Orthogonal => orthogonal(joint, limit, share),
-        _ => regressed(joint, skews, limit, share),
+        _ => regressed(joint, skews, is_indefinite, limit, share),
     }
 }
 
@@ -31,10 +32,20 @@ fn orthogonal(joint: &Joint, limit: usize, share: usize) -> Frame {
 
 /// The forwards' drivers are their principal components. The volatilities load on those by regression, and on the
 /// principal components of what the regression leaves.
-fn regressed(joint: &Joint, skews: &[f64], limit: usize, share: usize) -> Frame {
+fn regressed(joint: &Joint, skews: &[f64], is_indefinite: bool, limit: usize, share: usize) -> Frame {
     let n = skews.len();
-    let components = Spectrum::leading(joint.rates.view(), n);
-    let (slopes, theta) = regression(&joint.matrix(skews), &components, skews);
+    let matrix = joint.matrix(skews);
+    let of_the_rates = || Spectrum::leading(joint.rates.view(), n);
+    let (components, slopes, theta) = if is_indefinite {
+        let (components, positive) = side_by_side(of_the_rates, || positive_part(&matrix));
+        let vols = refined(&matrix, &components, skews, roughly_repaired(positive, &components));
+        let slopes = first_columns(&vols, components.len());
+        (components, slopes, gram(&vols))
+    } else {
+        let (components, [_, phi, theta]) = (of_the_rates(), to_blocks(&matrix));
+        let slopes = phi.t().dot(&components.inverse_root());
+        (components, slopes, theta.to_owned())
+    };
     let residual_after = |count: usize| {
         let explained = gram(&first_columns(&slopes, count));
         Spectrum::leading((&theta - &explained).view(), limit.saturating_sub(count))
@@ -60,46 +71,18 @@ fn regressed(joint: &Joint, skews: &[f64], limit: usize, share: usize) -> Frame 
     Frame::around(rates, vols)
 }
 
-/// The volatilities' loadings on the forwards' principal components, and a correlation `θ` that can hold them.
-fn regression(joint: &Array2<f64>, components: &Spectrum, skews: &[f64]) -> (Array2<f64>, Array2<f64>) {
-    let spectrum = Spectrum::of(joint.view());
-    if spectrum.is_indefinite() {
-        let vols = refined(joint, components, skews, roughly_repaired(&spectrum, components));
-        return (first_columns(&vols, components.len()), gram(&vols));
-    }
-    let [_, phi, theta] = to_blocks(joint);
-    (phi.t().dot(&components.inverse_root()), theta.to_owned())
-}
-
-/// Full-rank rows for the volatilities, from the spectral repair of an indefinite joint matrix.
+/// Full-rank rows for the volatilities, from the `positive` part of an indefinite joint matrix.
 ///
 /// Regressing an inconsistent `φ` would divide it by the smallest eigenvalues of `ρ`. So regress on the repaired
 /// forwards `W' = ρ'^½ ξ`, which cannot explain more than all the variance, and then give the same `ξ` to the forwards
 /// that were asked for, `W = ρ^½ ξ`.
-fn roughly_repaired(joint: &Spectrum, components: &Spectrum) -> Array2<f64> {
-    let repaired = gram(&unit_rows(joint.positive(usize::MAX).root()));
+pub(crate) fn roughly_repaired(positive: Array2<f64>, components: &Spectrum) -> Array2<f64> {
+    let lengths = positive.diag().mapv(f64::sqrt);
+    let repaired = positive / &lengths / lengths.view().insert_axis(Axis(1));
     let [rho, phi, theta] = to_blocks(&repaired);
     let moved = Spectrum::leading(rho, usize::MAX);
     let slopes = phi.t().dot(&moved.inverse_root()).dot(&moved.vectors.t().dot(&components.vectors));
     let residual = Spectrum::leading((&theta - &gram(&slopes)).view(), usize::MAX).root();
     // The empty column is room for a volatility that has to turn away from its forward.
     widened(&beside(&slopes, &residual), slopes.ncols() + residual.ncols() + 1)
-}
-
-/// Moves the rows `vols` towards the requested `φ` and `θ` in the Frobenius norm, with the forwards and skews held.
-///
-/// This is Nesterov's accelerated gradient descent. The number of steps is fixed, because a stopping rule would make
-/// the result jump as the parameters move.
-fn refined(joint: &Array2<f64>, components: &Spectrum, skews: &[f64], mut vols: Array2<f64>) -> Array2<f64> {
-    let [_, phi, theta] = to_blocks(joint);
-    let rates = widened(&unit_rows(components.root()), vols.ncols());
-    let curvature = components.values[0] + 2.0 * Spectrum::leading(theta, 1).values[0];
-    let mut previous = vols.clone();
-    for step in 0..50 {
-        let ahead = &vols + &((&vols - &previous) * (step as f64 / (step as f64 + 3.0)));
-        let gradient = (ahead.dot(&rates.t()) - phi.t()).dot(&rates) + (gram(&ahead) - theta).dot(&ahead);
-        previous = vols;
-        vols = Frame::around(rates.clone(), ahead - gradient / curvature).turned(skews);
-    }
-    vols
 }

@@ -35,8 +35,10 @@ mod lanczos;
 mod loadings;
 mod properties;
 mod reduce;
+mod refine;
 mod repair;
 mod spectrum;
+mod tridiagonal;
 
 /// The version whose arrays this crate takes and returns.
 pub use ndarray;

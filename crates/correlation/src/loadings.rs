@@ -112,11 +112,12 @@ impl Loadings {
         factors: Option<usize>,
     ) -> Result<Self> {
         let requested = Joint::new(times, rates, vols, cross, skews)?;
-        let frame = joint::factor(&requested, skews, check::factors(factors)?);
+        let limit = check::factors(factors)?;
         let was_repaired = match cross {
             Cross::Orthogonal => rates.needs_repair(&requested.rates) || vols.needs_repair(&requested.vols),
             _ => is_indefinite(requested.matrix(skews).view()),
         };
+        let frame = joint::factor(&requested, skews, limit, was_repaired);
         Self::turned(Arc::new(Source::Joint { requested, frame }), skews, was_repaired)
     }
 
@@ -201,6 +202,7 @@ impl Loadings {
 
     /// If the requested matrix was not valid, the largest change in any one correlation, from repair and reduction
     /// together. Whether it was is found once, when the loadings are factored.
+    #[doc(hidden)]
     pub fn repair(&self) -> Option<f64> {
         self.was_repaired.then(|| self.largest_change())
     }

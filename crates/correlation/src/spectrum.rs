@@ -17,7 +17,7 @@ pub(crate) struct Spectrum {
 impl Spectrum {
     /// All the components.
     pub fn of(matrix: ArrayView2<f64>) -> Self {
-        let (values, vectors) = backend::decompose(matrix);
+        let (values, vectors) = backend::decompose(matrix, |_| true);
         let mut order: Vec<usize> = (0..values.len()).collect();
         order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
         Self::signed(values.select(Axis(0), &order), vectors.select(Axis(1), &order))
@@ -76,6 +76,12 @@ impl Spectrum {
 
 fn noise(size: usize) -> f64 {
     8.0 * f64::EPSILON * (size as f64).powf(1.5)
+}
+
+/// A symmetric matrix without its negative eigenvalues.
+pub(crate) fn positive_part(matrix: &Array2<f64>) -> Array2<f64> {
+    let (values, vectors) = backend::decompose(matrix.view(), |value| value < 0.0);
+    matrix - (&vectors * &values).dot(&vectors.t())
 }
 
 /// The same answer as [`Spectrum::is_indefinite`], by a Cholesky factorisation, which needs no eigenvalues.

@@ -1,7 +1,7 @@
 //! The backward pass: from what some trades pay on a block of paths to their derivatives.
 
 use crate::draws::BlockId;
-use crate::dynamics::Paths;
+use crate::dynamics::{Paths, Simulation};
 use crate::engine::{Block, Engine};
 use crate::lanes::{LANES, Row};
 use crate::script::{Stage, Term};
@@ -12,6 +12,9 @@ pub(crate) struct Position {
     pub trades: Vec<usize>,
     /// The nodes that the derivatives flow through, last first.
     pub upstream: Vec<usize>,
+    /// Its largest notional. A pricer's pass is in units of this, so that no notional is too large or too small for single
+    /// precision, and a trade's Greeks are in exact proportion to its own.
+    pub unit: f64,
     last_stop: usize,
     /// The readings among them, each with its place among the program's. Only moved models need these.
     readings: Vec<(usize, usize)>,
@@ -23,7 +26,9 @@ impl Position {
         let is_upstream = |(node, _): &(usize, usize)| upstream.binary_search_by(|other| node.cmp(other)).is_ok();
         let all = engine.program.schedule.readings.iter().flatten().map(|(node, _)| *node).zip(0..);
         let readings = if engine.moved_models.is_empty() { Vec::new() } else { all.filter(is_upstream).collect() };
-        Self { trades, last_stop: engine.program.last_stop_of(&upstream), upstream, readings }
+        let largest = trades.iter().map(|n| engine.program.trades[*n].notional.abs()).fold(0.0, f64::max);
+        let unit = if largest > 0.0 { largest } else { 1.0 };
+        Self { trades, unit, last_stop: engine.program.last_stop_of(&upstream), upstream, readings }
     }
 }
 
@@ -49,6 +54,9 @@ pub(crate) struct Backward {
     by_rung: Vec<f64>,
     /// For each moved model: its paths, and the slope of each reading towards it.
     moved: Vec<(Box<dyn Paths>, Vec<Row>)>,
+    unmoved_in_double: Option<Box<dyn Paths>>,
+    /// The readings that those slopes start from.
+    unmoved_readings: Vec<Row>,
 }
 
 impl Backward {
@@ -61,23 +69,28 @@ impl Backward {
             by_node: vec![Row::ZERO; block.rows.len()],
             by_rung: vec![0.0; engine.ladder.as_ref().map_or(0, |ladder| ladder.rungs())],
             moved: engine.moved_models.iter().map(|model| (model.simulation.clone().paths(), Vec::new())).collect(),
+            unmoved_in_double: engine.unmoved_in_double.clone().map(Simulation::paths),
+            unmoved_readings: Vec::new(),
         }
     }
 
     /// Simulates each moved model on the draws of the block that the engine has just run.
     pub fn start_block(&mut self, engine: &Engine, id: BlockId, block: &Block) {
+        if self.moved.is_empty() {
+            return;
+        }
+        match &mut self.unmoved_in_double {
+            Some(paths) => read_all(engine, &mut **paths, id, &mut self.unmoved_readings),
+            None => {
+                let readings = engine.program.schedule.readings.iter().flatten();
+                self.unmoved_readings.clear();
+                self.unmoved_readings.extend(readings.map(|(node, _)| block.rows[*node]));
+            }
+        }
         for ((paths, slopes), model) in self.moved.iter_mut().zip(&engine.moved_models) {
-            slopes.clear();
-            paths.start(id);
-            for (stop, readings) in engine.program.schedule.readings.iter().enumerate() {
-                if stop > 0 {
-                    paths.step(stop - 1);
-                }
-                for &(node, reading) in readings {
-                    let (mut moved, base) = (Row::ZERO, &block.rows[node]);
-                    paths.read(reading, &mut moved);
-                    slopes.push(Row::from_fn(|lane| (moved[lane] - base[lane]) / model.size));
-                }
+            read_all(engine, &mut **paths, id, slopes);
+            for (moved, unmoved) in slopes.iter_mut().zip(&self.unmoved_readings) {
+                *moved = Row::from_fn(|lane| (moved[lane] - unmoved[lane]) / model.size);
             }
         }
     }
@@ -141,6 +154,20 @@ impl Backward {
             if stop > 0 {
                 block.paths.step_back(stop - 1);
             }
+        }
+    }
+}
+
+/// Simulates a block, and keeps all that the engine's program reads of it.
+fn read_all(engine: &Engine, paths: &mut dyn Paths, id: BlockId, rows: &mut Vec<Row>) {
+    rows.clear();
+    paths.start(id);
+    for (stop, readings) in engine.program.schedule.readings.iter().enumerate() {
+        if stop > 0 {
+            paths.step(stop - 1);
+        }
+        for &(_, reading) in readings {
+            paths.read(reading, rows.push_mut(Row::ZERO));
         }
     }
 }

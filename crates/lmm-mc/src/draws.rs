@@ -1,10 +1,13 @@
 //! The standard normals of a block, which depend on a seed and the block's place alone.
 
 use crate::Draws;
-use crate::lanes::{LANES, Row, VECTORS, inverse_normal};
+use crate::lanes::{LANES, Row};
+use crate::normals::Cells;
+use crate::precision::Precision;
 use crate::rotation::{Load, principal_components};
+use crate::strip::spans;
 use fearless_simd::{Level, dispatch, prelude::*};
-use quasi_random::{Bridge, DIMENSIONS, by_importance, mix, reversed_bits, scramble, uniform};
+use quasi_random::{Bridge, DIMENSIONS, by_importance, mix, reversed_bits, scrambled_cell, uniform};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -22,9 +25,7 @@ impl BlockId {
 
     /// Each path's [phase](crate::timeline), which is independent of its normals.
     pub fn phases(self) -> Row {
-        let mut phases = Row::ZERO;
-        fill_uniform(&mut Self { seed: mix(self.seed, u64::MAX - 1), ..self }.generator(), &mut phases);
-        phases
+        Row(random_cells(&mut Self { seed: mix(self.seed, u64::MAX - 1), ..self }.generator()).map(uniform))
     }
 }
 
@@ -83,30 +84,27 @@ impl Sampler {
         self.steps * self.drivers + self.sobol.as_ref().map_or(0, |sobol| self.steps + 1 + sobol.rotation.len())
     }
 
-    pub fn fill(&self, level: Level, block: BlockId, rows: &mut [Row]) {
+    pub fn fill<P: Precision>(&self, level: Level, block: BlockId, rows: &mut [Row<P>]) {
         let (draws, spare) = rows.split_at_mut(self.steps * self.drivers);
-        dispatch!(level, simd => match &self.sobol {
-            Some(sobol) => {
-                let (path, leading) = spare.split_at_mut(self.steps + 1);
-                let leading = &mut leading[..sobol.rotation.len()];
-                for (dimension, normals) in leading.iter_mut().enumerate() {
-                    sobol.draw(simd, block, dimension, normals);
-                }
-                for driver in 0..self.drivers {
-                    sobol.build_path(simd, block, driver, leading, path);
-                    for (step, scale) in sobol.bridge.scales.iter().enumerate() {
-                        for v in 0..VECTORS {
-                            let increment = path[step + 1].get(simd, v) - path[step].get(simd, v);
-                            draws[step * self.drivers + driver].set(v, increment * *scale);
-                        }
-                    }
-                }
+        let Some(sobol) = &self.sobol else {
+            let mut generator = block.generator();
+            return dispatch!(level, simd => for row in draws {
+                P::normals(simd, &random_cells(&mut generator), row);
+            });
+        };
+        let (path, leading) = spare.split_at_mut(self.steps + 1);
+        let leading = &mut leading[..sobol.rotation.len()];
+        dispatch!(level, simd => {
+            for (dimension, normals) in leading.iter_mut().enumerate() {
+                P::normals(simd, &sobol.cells(block, dimension), normals);
             }
-            None => {
-                let (mut generator, mut uniforms) = (block.generator(), Row::ZERO);
-                for row in draws {
-                    fill_uniform(&mut generator, &mut uniforms);
-                    inverse_normal(simd, &uniforms, row);
+            for driver in 0..self.drivers {
+                sobol.build_path(simd, block, driver, leading, path);
+                for (step, scale) in sobol.bridge.scales.iter().enumerate() {
+                    for span in spans::<_, P>(simd) {
+                        let increment = span.load(&path[step + 1]) - span.load(&path[step]);
+                        span.store(&mut draws[step * self.drivers + driver], increment * *scale);
+                    }
                 }
             }
         });
@@ -123,43 +121,55 @@ fn place_in_the_grid(periods: &[Vec<f64>], mut steps_before: usize) -> usize {
     steps_before * periods.len() + period
 }
 
-/// Each 64 random bits give two uniforms, as fine as Sobol's.
+/// Each 64 random bits give two draws, as fine as Sobol's.
 #[inline(always)]
-fn fill_uniform(generator: &mut Xoshiro256PlusPlus, row: &mut Row) {
-    let bits: [u64; LANES / 2] = std::array::from_fn(|_| generator.next_u64());
-    for (lane, bits) in bits.into_iter().enumerate() {
-        (row[lane], row[lane + LANES / 2]) = (uniform(bits as u32), uniform((bits >> 32) as u32));
+fn random_cells(generator: &mut Xoshiro256PlusPlus) -> Cells {
+    let mut bits = [0; LANES / 2];
+    for bits in &mut bits {
+        *bits = generator.next_u64();
     }
+    let mut cells = [0; LANES];
+    for (lane, bits) in bits.into_iter().enumerate() {
+        cells[lane] = bits as u32;
+        cells[lane + LANES / 2] = (bits >> 32) as u32;
+    }
+    cells
 }
 
 impl Bridged {
     #[inline(always)]
-    fn draw<S: Simd>(&self, simd: S, block: BlockId, dimension: usize, normals: &mut Row) {
-        let (mut uniforms, seed) = (Row::ZERO, mix(block.seed, dimension as u64));
-        if let Some(first_block) = self.first_block.get(dimension) {
-            let offset = reversed_bits(dimension, block.index * LANES as u32);
-            for lane in 0..LANES {
-                uniforms[lane] = scramble(first_block[lane] ^ offset, seed);
-            }
-        } else {
-            fill_uniform(&mut BlockId { seed, ..block }.generator(), &mut uniforms);
+    fn cells(&self, block: BlockId, dimension: usize) -> Cells {
+        let seed = mix(block.seed, dimension as u64);
+        let Some(mut cells) = self.first_block.get(dimension).copied() else {
+            return random_cells(&mut BlockId { seed, ..block }.generator());
+        };
+        let offset = reversed_bits(dimension, block.index * LANES as u32);
+        for cell in &mut cells {
+            *cell = scrambled_cell(*cell ^ offset, seed);
         }
-        inverse_normal(simd, &uniforms, normals);
+        cells
     }
 
     #[inline(always)]
-    fn build_path<S: Simd>(&self, simd: S, block: BlockId, driver: usize, leading: &[Row], path: &mut [Row]) {
-        let mut normal = Row::ZERO;
-        path[0] = Row::ZERO;
+    fn build_path<S: Simd, P: Precision>(
+        &self,
+        simd: S,
+        block: BlockId,
+        driver: usize,
+        leading: &[Row<P>],
+        path: &mut [Row<P>],
+    ) {
+        let mut normal = Row::all(0.0);
+        path[0] = Row::all(0.0);
         for (point, &dimension) in self.bridge.points.iter().zip(&self.dimensions[driver]) {
             match self.rotation.get(dimension) {
                 Some(weights) => normal = Row::combination(simd, weights, leading),
-                None => self.draw(simd, block, dimension, &mut normal),
+                None => P::normals(simd, &self.cells(block, dimension), &mut normal),
             }
-            for v in 0..VECTORS {
-                let (left, right) = (path[point.left].get(simd, v), path[point.right].get(simd, v));
+            for span in spans::<S, P>(simd) {
+                let (left, right) = (span.load(&path[point.left]), span.load(&path[point.right]));
                 let between = left.mul_add(point.left_weight, right * point.right_weight);
-                path[point.target].set(v, normal.get(simd, v).mul_add(point.deviation, between));
+                span.store(&mut path[point.target], span.load(&normal).mul_add(point.deviation, between));
             }
         }
     }

@@ -66,6 +66,11 @@ pub(crate) trait Simulation: Send + Sync {
     /// Whether the paths of a block share a draw, so that they are not independent.
     fn shares_draws(&self) -> bool;
 
+    /// Whether its steps are in single precision.
+    fn is_single(&self) -> bool {
+        false
+    }
+
     /// Roughly how many of a program's operations take as long as its steps.
     fn work(&self) -> usize;
 

@@ -22,6 +22,9 @@ pub(crate) struct Engine {
     pub ladder: Option<Ladder>,
     /// One for each move that has no adjoint.
     pub moved_models: Vec<MovedModel>,
+    /// A moved model's step is too small for single precision. So where the engine's own paths are in that, these stand
+    /// for them in the difference.
+    pub unmoved_in_double: Option<Arc<dyn Simulation>>,
 }
 
 /// A model that is a small step of `size` from the engine's, on the same draws.
@@ -94,20 +97,20 @@ impl Engine {
         let readings = program.readings();
         let simulation = dynamics.simulation(&readings, &program.timeline, program.last_stop(), request)?;
 
+        let in_double = settings.clone().steps_like(model).double_precision(true);
         let mut moved_models = Vec::new();
         for (place, direction) in request.placed().filter(|(_, direction)| !dynamics.has_adjoint_for(direction)) {
             let (Move::Model { moved, size } | Move::Correlations { moved, size }) = direction else { continue };
-            let moved = dynamics::of(moved, &settings.clone().steps_like(model))?;
-            let simulation =
-                moved.simulation(&readings, &program.timeline, program.last_stop(), &RiskRequest::default())?;
-            moved_models.push(MovedModel { place, size: *size, simulation });
+            moved_models.push(MovedModel { place, size: *size, simulation: program_in(moved, &program, &in_double)? });
         }
+        let needs_unmoved = simulation.is_single() && !moved_models.is_empty();
+        let unmoved_in_double = needs_unmoved.then(|| program_in(model, &program, &in_double)).transpose()?;
         if moved_models.len() * readings.len() > Self::MAX_ROWS {
             let cause =
                 "this model's risk takes a simulation for each parameter, and the book reads too many rates for that";
             return Err(Error::invalid(format!("{cause}; split it")));
         }
-        Ok(Self { level: settings.level(), program, simulation, ladder, moved_models })
+        Ok(Self { level: settings.level(), program, simulation, ladder, moved_models, unmoved_in_double })
     }
 
     /// Lets the nodes share rows, but for `kept`.
@@ -126,8 +129,7 @@ impl Engine {
 
     /// The simulation for the same program under other settings, such as another measure.
     pub fn simulation_with(&self, model: &Model, settings: &Settings) -> Result<Arc<dyn Simulation>> {
-        let (program, no_risk) = (&self.program, RiskRequest::default());
-        dynamics::of(model, settings)?.simulation(&program.readings(), &program.timeline, program.last_stop(), &no_risk)
+        program_in(model, &self.program, settings)
     }
 
     /// Fits the band over which the Greeks spread each jump, on paths of its own.
@@ -189,6 +191,12 @@ impl Engine {
         }
         self.program.evaluate(self.level, stop, &mut block.rows);
     }
+}
+
+/// The simulation that a program needs of a model, with no risk.
+fn program_in(model: &Model, program: &Program, settings: &Settings) -> Result<Arc<dyn Simulation>> {
+    let no_risk = RiskRequest::default();
+    dynamics::of(model, settings)?.simulation(&program.readings(), &program.timeline, program.last_stop(), &no_risk)
 }
 
 /// What follows the word "trade" in a message: the product's name in quotes, or its place in the book.

@@ -1,6 +1,6 @@
 //! What the regressions for exercise and for exposure share.
 
-use crate::lanes::{LANES, PackedRow, Row};
+use crate::lanes::{LANES, Row};
 use fearless_simd::prelude::*;
 use numerics::NormalEquations;
 
@@ -16,20 +16,18 @@ pub(crate) struct Sample<'a> {
 }
 
 /// Rows in single precision, which is plenty for a fit.
-pub(crate) struct Packed(Vec<PackedRow>);
+pub(crate) struct Packed(Vec<Row<f32>>);
 
 impl Packed {
     pub fn new<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Self {
         let rows: Vec<&Row> = rows.into_iter().collect();
-        let mut packed = vec![PackedRow::ZERO; rows.len()];
-        packed.iter_mut().zip(rows).for_each(|(packed, row)| packed.pack(row));
+        let mut packed = vec![Row::all(0.0); rows.len()];
+        packed.iter_mut().zip(rows).for_each(|(packed, row)| packed.assign(row));
         Self(packed)
     }
 
     pub fn rows(&self) -> Vec<Row> {
-        let mut rows = vec![Row::ZERO; self.0.len()];
-        self.0.iter().zip(&mut rows).for_each(|(packed, row)| packed.unpack(row));
-        rows
+        self.0.iter().map(Row::widened).collect()
     }
 }
 

@@ -28,8 +28,11 @@
 //!
 //! # Precision
 //!
-//! On one kind of processor a result depends on the settings alone, bit for bit, and not on the number of threads.
-//! Instruction sets differ by rounding.
+//! On over 1,024 paths the usual models take their steps in single precision, unless [`Settings::double_precision`] is set.
+//! Payoffs and sums are always in double.
+//!
+//! With one instruction set a result depends on the settings alone, bit for bit, and not on the number of threads.
+//! Sets differ by rounding, so give machines that must agree one [`Settings::max_instruction_set`].
 
 mod backward;
 mod caveats;
@@ -40,15 +43,13 @@ mod engine;
 mod exercise;
 mod exposure;
 mod fingerprint;
-mod lanes;
+mod instruction_set;
 mod least_squares;
 mod market;
 mod moves;
 mod parallel;
 mod paths;
 mod pricer;
-#[cfg(test)]
-mod reproducibility;
 mod rotation;
 mod script;
 mod settings;
@@ -58,6 +59,8 @@ mod tally;
 mod timeline;
 mod valuation;
 
+use path_vectors::{lanes, normals, precision, strip};
+
 #[doc(hidden)]
 pub use caveats::capped_paths_warning;
 #[doc(hidden)]
@@ -65,6 +68,7 @@ pub use exposure::{
     Collateral, ExposureDates, ExposurePartial, ExposureRequest, ExposureRun, Exposures, Figure, NettingSet, Point,
     Profile, Tail, TradeCheck,
 };
+pub use instruction_set::InstructionSet;
 #[doc(hidden)]
 pub use moves::{CellSlopes, Move, RiskRequest};
 pub use paths::{PathBlock, simulate};

@@ -1,8 +1,8 @@
 //! What to simulate, and how.
 
+use crate::InstructionSet;
 use core_types::{Error, ForwardCurve, Monitor, Result, Time, document, ensure};
 use fearless_simd::Level;
-
 use lmm_models::Model;
 use std::str::FromStr;
 
@@ -109,7 +109,6 @@ pub struct Settings {
     pub(crate) threads: Option<usize>,
     pub(crate) steps_per_year: Option<u32>,
     pub(crate) refinement: Option<u32>,
-
     pub(crate) steps_like: Option<Model>,
     pub(crate) draws: Draws,
     pub(crate) measure: Measure,
@@ -119,11 +118,14 @@ pub struct Settings {
     pub(crate) control_variates: bool,
     pub(crate) is_unhedged: bool,
     pub(crate) monitor: Monitor,
-    pub(crate) instruction_set: Option<Level>,
+    pub(crate) double_precision: bool,
+    pub(crate) max_instruction_set: Option<InstructionSet>,
+    exact_level: Option<Level>,
 }
 
 impl Settings {
     const DEFAULT_PATHS: u64 = 1 << 16;
+    const FEW_PATHS: u64 = 1024;
     /// The most paths in one run.
     pub const MAX_PATHS: u64 = 1 << 32;
 
@@ -188,6 +190,19 @@ impl Settings {
         Self { is_unhedged: !wanted, ..self }
     }
 
+    /// Takes every step in `f64`, at about half the speed. Default: on over 1,024 paths the usual models step in
+    /// `f32`, which moves their prices by under 0.02 bp of volatility. That is too coarse for a difference across a move of
+    /// under about 1e-5 of a volatility.
+    pub fn double_precision(self, wanted: bool) -> Self {
+        Self { double_precision: wanted, ..self }
+    }
+
+    /// Uses no wider vector instructions than these, so that machines which all have them agree bit for bit. Default:
+    /// the widest that the machine has.
+    pub fn max_instruction_set(self, set: InstructionSet) -> Self {
+        Self { max_instruction_set: Some(set), ..self }
+    }
+
     /// Reports progress, and allows cancellation.
     pub fn monitor(self, monitor: Monitor) -> Self {
         Self { monitor, ..self }
@@ -199,10 +214,10 @@ impl Settings {
         Self { steps_like: Some(model.clone()), ..self }
     }
 
-    /// Runs on this instruction set, not the machine's best, so that a benchmark can measure each.
+    /// Runs at just this level, so that a test can hold each to the scalar path.
     #[doc(hidden)]
-    pub fn instruction_set(self, level: Level) -> Self {
-        Self { instruction_set: Some(level), ..self }
+    pub fn exact_level(self, level: Level) -> Self {
+        Self { exact_level: Some(level), ..self }
     }
 
     /// The number of paths, if one was set.
@@ -223,10 +238,11 @@ impl Settings {
         Self { seed: quasi_random::mix(!self.seed, label), ..self }
     }
 
-    /// The default settings, but for the threads, the instruction set and the monitor.
+    /// The default settings, but for the threads, the arithmetic and the monitor.
     #[doc(hidden)]
     pub fn machine_alone(self) -> Self {
-        Self { threads: self.threads, instruction_set: self.instruction_set, monitor: self.monitor, ..Self::default() }
+        let Self { threads, double_precision, max_instruction_set, monitor, .. } = self;
+        Self { threads, double_precision, max_instruction_set, monitor, ..Self::default() }
     }
 
     /// A pool of the chosen number of threads.
@@ -241,8 +257,19 @@ impl Settings {
         self.paths.unwrap_or(Self::DEFAULT_PATHS)
     }
 
+    /// The set that a cap leaves to this machine.
+    pub(crate) fn capped_instruction_set(&self) -> Option<InstructionSet> {
+        self.max_instruction_set.map(|most| most.min(InstructionSet::detected()))
+    }
+
     pub(crate) fn level(&self) -> Level {
-        self.instruction_set.unwrap_or_else(Level::new)
+        let capped = || self.capped_instruction_set().and_then(InstructionSet::level);
+        self.exact_level.or_else(capped).unwrap_or_else(Level::new)
+    }
+
+    /// A run of few paths is quick anyway, and is where a derivative gets checked against a tiny bump.
+    pub(crate) fn allows_single_precision(&self) -> bool {
+        !self.double_precision && self.path_count() > Self::FEW_PATHS
     }
 
     pub(crate) fn seed_for(&self, purpose: Purpose) -> u64 {

@@ -5,7 +5,7 @@
 use crate::linear::LinearFlows;
 use core_types::{Date, Error, ForwardCurve, Result, Time};
 use lmm_mc::{Script, Value};
-use schedules::{Conventions, DayCount, Fixings, Rules};
+use schedules::{DayCount, Fixings, Rules, TradeConventions};
 use std::sync::Arc;
 
 /// The years in which a dated trade may start and end.
@@ -19,7 +19,7 @@ pub(crate) struct Schedule {
     /// The fixed leg's period in any swap that the trade holds or reads.
     pub fixed_period: Option<Time>,
     /// With these, `start` and `end` are the effective date and the maturity.
-    pub conventions: Option<Arc<Conventions>>,
+    pub conventions: Option<Arc<TradeConventions>>,
     pub fixings: Fixings,
 }
 
@@ -67,7 +67,7 @@ impl Schedule {
         Ok(Timetable { curve, schedule: self, dated })
     }
 
-    pub fn dated(&self, conventions: &Conventions, curve: &ForwardCurve) -> Result<Dated> {
+    pub fn dated(&self, conventions: &TradeConventions, curve: &ForwardCurve) -> Result<Dated> {
         let today = curve.today()?;
         let mut standard = conventions.index_rules(curve)?;
         if let Some(period) = self.fixed_period {

@@ -1,4 +1,4 @@
-//! The one least-squares solver, the linear systems and the quadrature rule of sabr-lmm.
+//! The one least-squares solver, the linear systems, the quadrature rule and the quantile sketch of sabr-lmm.
 //!
 //! This crate is an internal part of the workspace, which pins its exact version. It has no stable interface.
 //!
@@ -16,6 +16,7 @@ mod least_squares;
 mod linear;
 mod quadrature;
 mod regression;
+mod sketch;
 
 #[doc(hidden)]
 pub use least_squares::{
@@ -27,3 +28,5 @@ pub use linear::{inverse_of_positive_definite, solve_positive_definite};
 pub use quadrature::Rule;
 #[doc(hidden)]
 pub use regression::NormalEquations;
+#[doc(hidden)]
+pub use sketch::Sketch;

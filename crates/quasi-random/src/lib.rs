@@ -9,9 +9,12 @@
 //! ```
 
 mod bridge;
+mod fingerprint;
 mod points;
 
 #[doc(hidden)]
 pub use bridge::{Bridge, BridgePoint, by_importance};
 #[doc(hidden)]
-pub use points::{DIMENSIONS, inverse_normal, mix, normal, reversed_bits, scramble, uniform};
+pub use fingerprint::Fingerprint;
+#[doc(hidden)]
+pub use points::{DIMENSIONS, inverse_normal, mix, normal, reversed_bits, scramble, scrambled_cell, uniform};

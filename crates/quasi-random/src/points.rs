@@ -35,15 +35,21 @@ pub fn reversed_bits(dimension: usize, index: u32) -> u32 {
     bits
 }
 
-/// The scrambled coordinate, strictly between 0 and 1. Sums and products carry only towards higher bits, so on
+/// Which of 2³² equal cells the scrambled coordinate is in. Sums and products carry only towards higher bits, so on
 /// reversed bits each digit is permuted by those before it, as Owen's scrambling asks (Burley, 2020).
 #[inline(always)]
-pub fn scramble(mut bits: u32, seed: u64) -> f64 {
+pub fn scrambled_cell(mut bits: u32, seed: u64) -> u32 {
     bits ^= bits.wrapping_mul(0x3d20_adea);
     bits = bits.wrapping_add(seed as u32).wrapping_mul((seed >> 32) as u32 | 1);
     bits ^= bits.wrapping_mul(0x0552_6c56);
     bits ^= bits.wrapping_mul(0x53a2_2864);
-    uniform(bits.reverse_bits())
+    bits.reverse_bits()
+}
+
+/// The scrambled coordinate, strictly between 0 and 1.
+#[inline(always)]
+pub fn scramble(bits: u32, seed: u64) -> f64 {
+    uniform(scrambled_cell(bits, seed))
 }
 
 /// The middle of the `cell`-th of 2³² equal cells of `[0, 1]`.

@@ -70,7 +70,9 @@ impl<'a, 'py> Keywords<'a, 'py> {
             .given(self.value("refine")?, Settings::refine)
             .given(self.parsed("draws")?, Settings::draws)
             .given(self.parsed("measure")?, Settings::measure)
-            .given(self.parsed("scheme")?, Settings::scheme);
+            .given(self.parsed("scheme")?, Settings::scheme)
+            .given(self.value("double_precision")?, Settings::double_precision)
+            .given(self.parsed("max_instruction_set")?, Settings::max_instruction_set);
         Ok((settings, watch))
     }
 

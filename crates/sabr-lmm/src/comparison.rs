@@ -1,8 +1,9 @@
 //! Model risk: several models fitted to one market, and one book priced in each.
 
+use crate::fit::Stop;
 use crate::pricing::screened_like;
 use crate::{Calibration, CalibrationOptions, Error, ErrorKind, Estimate, Kind, Market, Model};
-use crate::{PriceOptions, Prices, Result, Stop, Trade, TradePrice, calibrate, price};
+use crate::{PriceOptions, Prices, Result, Trade, TradePrice, calibrate, price};
 use calibration::ErrorSummary;
 use core_types::ensure;
 use serde::{Serialize, Serializer};
@@ -16,7 +17,7 @@ pub struct Comparison {
     /// How far they differ on each trade,
     pub spreads: Vec<PriceSpread>,
     /// and on the whole book.
-    pub total: PriceSpread,
+    pub total_spread: PriceSpread,
     /// What the user should know. A model that could not be fitted, or could not price the book, is named here and left out.
     pub warnings: Vec<String>,
 }
@@ -102,7 +103,7 @@ pub fn compare(
             Err(error) => failures.push(error.at(&name)),
             Ok((_, prices)) if !prices.skipped.is_empty() => {
                 let bad = &prices.skipped[0];
-                failures.push(Error::invalid(format!("{name}: trade {:?}: {}", bad.id, bad.error)));
+                failures.push(Error::invalid(format!("{name}: trade {:?}: {}", bad.id, bad.reason)));
             }
             Ok((calibration, prices)) => {
                 // The table of errors says what the fit's own warnings about them would.
@@ -119,7 +120,12 @@ pub fn compare(
         PriceSpread::of(&trade.id, models.iter().map(|it| Estimate::new(it.trades[n].price, it.trades[n].std_error)))
     };
     let spreads = first.trades.iter().enumerate().map(spread).collect();
-    Ok(Comparison { total: PriceSpread::of("book", models.iter().map(|it| it.total)), spreads, models, warnings })
+    Ok(Comparison {
+        total_spread: PriceSpread::of("book", models.iter().map(|it| it.total)),
+        spreads,
+        models,
+        warnings,
+    })
 }
 
 fn compared(name: String, Calibration { model, stop, summary, .. }: Calibration, prices: Prices) -> ComparedModel {

@@ -49,7 +49,7 @@ pub mod sample;
 mod scenario_file;
 
 pub use book::{Book, read_book, read_grouped_book, read_trades};
-pub use calibration::{Calibration, CalibrationOptions, Check, Fit, Stop, Unquoted, calibrate, check};
+pub use calibration::{Calibration, CalibrationOptions, Check, Fit, calibrate, check};
 pub use cash_flows::{CashFlow, CashFlows, TradeCashFlows, cash_flows};
 pub use comparison::{ComparedModel, Comparison, PriceSpread, compare};
 pub use core_types::{BP, Date, Error, ErrorKind, Estimate, ForwardCurve, Market, Monitor, OptionType, Result};
@@ -59,7 +59,7 @@ pub use export::{write_cash_flows, write_exposure, write_paths, write_prices};
 pub use exposure::{Credit, ExposureJob, ExposureOptions, ExposurePart, exposure, read_credit};
 pub use exposure::{CvaRisk, Exposure, ExposurePoint, NettingSet, RegressionCheck, ValueAtRisk};
 pub use files::{read_model, write_model};
-pub use lmm_mc::{Draws, Measure, Pricer, Product, Scheme, Script, Settings, Value, simulate};
+pub use lmm_mc::{Draws, InstructionSet, Measure, Pricer, Product, Scheme, Script, Settings, Value, simulate};
 pub use lmm_models::{Kind, Model};
 pub use lmm_products::{Index, Leg, OptionStrip, Settlement, Side, Trade, Trigger};
 pub use market_files::{ReadOptions, read_market};
@@ -106,7 +106,7 @@ pub mod market {
 /// Calendars, the conventions of a [dated trade](Trade::with_conventions), and past fixings.
 pub mod dates {
     pub use market_files::read_fixings;
-    pub use schedules::{Calendar, Conventions, DayCount, Fixings, Roll, Stub};
+    pub use schedules::{Calendar, DayCount, Fixings, Roll, Stub, TradeConventions};
 }
 
 /// The parts of a [`Model`], and the papers' measures of it.
@@ -114,13 +114,15 @@ pub mod model {
     pub use core_types::PerForward;
     pub use lmm_models::{Factor, FactorKind, ShortRate};
     pub use lmm_models::{MeanReversion, Mixing, ModelBuilder, inhomogeneous_expiries, volatility_domain};
-    pub use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Transition, VolFunction};
+    pub use vol_functions::{Abcd, OrnsteinUhlenbeck, Piecewise, StochasticAbcd, Surface, Transition, VolFunction};
 }
 
 /// The choices in a [`calibrate`], and the evidence that it and [`check`] return.
 pub mod fit {
-    pub use calibration::{Congruence, Diagnostics, ErrorSummary, QuoteFit, QuoteKind, Skipped, Spread};
-    pub use calibration::{Parameter, SkipCause, Unused, VolOfVolFit};
+    pub use calibration::{
+        CmsFit, Congruence, Diagnostics, ErrorSummary, Inhomogeneity, QuoteFit, QuoteKind, Skipped, Spread,
+    };
+    pub use calibration::{Parameter, SkipCause, Stop, Unquoted, Unused, VolOfVolFit};
 }
 
 /// What a [`Pricer`] and [`simulate`] return.

@@ -58,11 +58,11 @@ macro_rules! conventions {
         /// How a trade's dates are made. Whatever is not set follows the trade's index.
         #[derive(Clone, Debug, Default, PartialEq)]
         #[must_use]
-        pub struct Conventions {
+        pub struct TradeConventions {
             $($key: Option<$type>,)*
         }
 
-        impl Conventions {
+        impl TradeConventions {
             /// The keys of a trade file, which are the setters' names. There `index` is called `conventions`.
             #[doc(hidden)]
             pub const KEYS: &[&str] = &[$(stringify!($key)),*];
@@ -143,7 +143,7 @@ pub struct Rules {
     pub notice: i32,
 }
 
-impl Conventions {
+impl TradeConventions {
     /// The rules of the trade's index, which must be the curve's.
     #[doc(hidden)]
     pub fn index_rules(&self, curve: &ForwardCurve) -> Result<Rules> {
@@ -181,7 +181,7 @@ impl Conventions {
 
 impl Rules {
     /// These rules, with a trade's own in their place.
-    pub fn with(self, own: &Conventions) -> Result<Self> {
+    pub fn with(self, own: &TradeConventions) -> Result<Self> {
         let days = |key: &str, stated: Option<u32>, standard: i32, limit: u32| match stated {
             Some(days) if days > limit => {
                 Err(Error::invalid(format!("{key} is {days} business days; the limit is {limit}")))

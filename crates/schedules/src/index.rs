@@ -1,7 +1,7 @@
 //! The indices that have presets, and those of a user's own.
 
 use crate::conventions::{Term, months_in};
-use crate::{Calendar, Conventions, DayCount, Roll, Rules, Stub};
+use crate::{Calendar, DayCount, Roll, Rules, Stub, TradeConventions};
 use core_types::{Error, Fixing, IndexTerms, Result, document};
 
 /// A floating rate, and how it is published.
@@ -113,7 +113,8 @@ impl Rules {
             notice: 2,
             index,
         };
-        let lag = |lags: Conventions, key| lags.set(key, text(key).unwrap_or_default());
-        standard.with(&["spot_lag", "fixing_lag", "payment_lag"].into_iter().try_fold(Conventions::default(), lag)?)
+        let lag = |lags: TradeConventions, key| lags.set(key, text(key).unwrap_or_default());
+        standard
+            .with(&["spot_lag", "fixing_lag", "payment_lag"].into_iter().try_fold(TradeConventions::default(), lag)?)
     }
 }

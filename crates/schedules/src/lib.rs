@@ -22,7 +22,7 @@ mod periods;
 pub use calendar::{Calendar, Roll};
 #[doc(hidden)]
 pub use compounding::{Accrued, Observation};
-pub use conventions::Conventions;
+pub use conventions::TradeConventions;
 #[doc(hidden)]
 pub use conventions::{Rules, Term};
 pub use day_count::DayCount;

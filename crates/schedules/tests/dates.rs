@@ -3,14 +3,14 @@
 use core_types::{Date, IndexTerms};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use schedules::{Calendar, Conventions, DayCount, RateIndex, Roll, Rules, Stub};
+use schedules::{Calendar, DayCount, RateIndex, Roll, Rules, Stub, TradeConventions};
 use std::collections::{BTreeMap, BTreeSet};
 
 fn date(text: &str) -> Date {
     text.parse().unwrap()
 }
 
-fn rules(index: &str, own: Conventions) -> Rules {
+fn rules(index: &str, own: TradeConventions) -> Rules {
     Rules::of_index(&IndexTerms { name: index.to_owned(), stated: Vec::new() }).unwrap().with(&own).unwrap()
 }
 
@@ -50,7 +50,7 @@ fn each_stub_goes_where_it_says() {
         (Stub::ShortLast, &["2026-01-15", "2027-01-15", "2027-10-15"]),
         (Stub::LongLast, &["2026-01-15", "2027-10-15"]),
     ] {
-        let rules = rules("EUR-ESTR", Conventions::default().stub(stub));
+        let rules = rules("EUR-ESTR", TradeConventions::default().stub(stub));
         let periods = rules.periods(date("2025-01-15"), date("2027-10-15"), Some(12), DayCount::Act360).unwrap();
         assert_eq!(Vec::from_iter(periods.iter().map(|period| period.end.to_string())), wanted, "{stub}");
     }
@@ -65,7 +65,7 @@ proptest! {
         stub in prop::sample::select(vec![Stub::ShortFirst, Stub::ShortLast, Stub::LongFirst, Stub::LongLast]),
         (start, length, months, end_of_month) in (0..4000, 20..4000, 1..13_u32, any::<bool>()),
     ) {
-        let rules = rules(index, Conventions::default().stub(stub).end_of_month(end_of_month));
+        let rules = rules(index, TradeConventions::default().stub(stub).end_of_month(end_of_month));
         let effective = date("2020-01-01").add_days(start).unwrap();
         let maturity = effective.add_days(length).unwrap();
         let periods = rules.periods(effective, maturity, Some(months), DayCount::ActAct).unwrap();

@@ -1,9 +1,10 @@
 //! What exposure costs.
 
+use super::machine;
 use super::peer::Peer;
+use super::ratio::Ratio;
 use super::scaling::desks_books;
 use super::workload::Workload;
-use super::{PEER_PATHS, machine, median_ratio};
 use crate::scorecard::{Scorecard, Target};
 use anyhow::Result;
 use sabr_lmm::{CalibrationOptions, Credit, ExposureOptions, ReadOptions, Settings, Side, Strike, Time, Trade};
@@ -26,22 +27,18 @@ fn two_trades() -> [Trade; 2] {
 pub fn beside_the_peer(card: &mut Scorecard, peer: &Peer, market: &Path, rounds: u32) -> Result<()> {
     let model =
         calibrate(read_market(market, &ReadOptions::default())?.market(), &CalibrationOptions::default())?.model;
-    for (set, level) in machine::instruction_sets() {
-        let (options, mut size) = (quarterly(Settings::default().threads(1).instruction_set(level)), (0, 0));
+    for set in machine::instruction_sets() {
+        let (options, mut size) = (quarterly(Settings::default().threads(1).max_instruction_set(set)), (0, 0));
         let both = || {
             let start = Instant::now();
             let found = exposure(&model, &two_trades(), &options)?;
             size = (found.paths, found.netting_sets[0].profile.len() - 1);
-            Ok([start.elapsed().as_secs_f64(), peer.run(PEER_PATHS, false)?.seconds / PEER_PATHS as f64])
+            Ok([start.elapsed().as_secs_f64(), peer.seconds_a_path()?])
         };
-        let (cost, [seconds, _]) = median_ratio(rounds, both)?;
-        let name = format!("exposure and CVA of a swap and a Bermudan, {set}, in QuantLib's paths");
-        card.add(
-            name,
-            cost,
-            Target::AtMost(2000.0),
-            format!("{seconds:.2} s for {} paths and {} dates", size.0, size.1),
-        );
+        let cost = Ratio::over(rounds, both)?;
+        let name = format!("exposure and CVA of a swap and a Bermudan, {set}, in QL");
+        let detail = format!("{:.2} s for {} paths and {} dates", cost.times[0], size.0, size.1);
+        cost.add_to(card, name, Target::AtMost(2000.0), detail);
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! A two-factor Gaussian swaption, beside QuantLib's `G2SwaptionEngine` at the same accuracy.
 
-use super::median_ratio;
 use super::peer::Driver;
+use super::ratio::Ratio;
 use crate::scorecard::{Scorecard, Target};
 use anyhow::{Context, Result, ensure};
 use core_types::{ForwardCurve, OptionType};
@@ -43,12 +43,12 @@ pub fn measure(card: &mut Scorecard, rounds: u32) -> Result<()> {
         anyhow::Ok(start.elapsed().as_secs_f64() / f64::from(REPEATS))
     };
     let mut add = |what: &str, seconds: fn(Run) -> f64, target| {
-        let (ratio, times) = median_ratio(rounds, || Ok([seconds(theirs(rule, REPEATS / 10)?), our_seconds()?]))?;
-        let ([theirs, ours], [range, intervals]) = (times.map(|seconds| 1e6 * seconds), rule);
+        let ratio = Ratio::over(rounds, || Ok([seconds(theirs(rule, REPEATS / 10)?), our_seconds()?]))?;
+        let ([theirs, ours], [range, intervals]) = (ratio.times.map(|seconds| 1e6 * seconds), rule);
         let detail = format!(
             "{ours:.2} µs, against {theirs:.1} on {intervals} intervals to {range} deviations; both within {our_error:.0e}"
         );
-        card.add(format!("a G2++ swaption: the time of QuantLib's {what}, over ours"), ratio, target, detail);
+        ratio.add_to(card, format!("a G2++ swaption: the time of QuantLib's {what}, over ours"), target, detail);
         anyhow::Ok(())
     };
     add("engine", |run| run.seconds, Target::AtLeast(5.0))?;

@@ -41,8 +41,16 @@ pub struct PeerRun {
 }
 
 impl Peer {
+    /// They take about as long as a run of ours, so that both sides meet the same load on the machine.
+    pub const PATHS: u64 = 3000;
+
     pub fn build() -> Result<Self> {
         Driver::build("ql_lmm").map(Self)
+    }
+
+    /// The unit "QL".
+    pub fn seconds_a_path(&self) -> Result<f64> {
+        Ok(self.run(Self::PATHS, false)?.seconds / Self::PATHS as f64)
     }
 
     /// Prices `displaced-120` by predictor-corrector.

@@ -1,13 +1,13 @@
 //! What risk and precision cost.
 
 use super::peer::Peer;
+use super::ratio::Ratio;
 use super::workload::{Workload, plain, vanilla_book};
-use super::{PATHS, PEER_PATHS, machine, median_ratio};
+use super::{PATHS, machine};
 use crate::scorecard::{Scorecard, Target};
 use anyhow::Result;
-use sabr_lmm::{CalibrationOptions, Model, PriceOptions, Prices, ReadOptions, Settings, Side, Strike, Trade};
-use sabr_lmm::{calibrate, price, read_market};
-use std::path::Path;
+use sabr_lmm::market::MarketFile;
+use sabr_lmm::{Model, PriceOptions, Prices, Settings, Side, Strike, Trade, price};
 use std::time::Instant;
 
 /// The time that a Bermudan's error is scaled to, in QuantLib's paths.
@@ -26,13 +26,8 @@ fn over_the_price(
     rounds: u32,
     mut seconds: impl FnMut(bool) -> Result<f64>,
 ) -> Result<()> {
-    let (ratio, [risk, price]) = median_ratio(rounds, || Ok([seconds(true)?, seconds(false)?]))?;
-    card.add(
-        format!("{name}, over the price"),
-        ratio,
-        Target::AtMost(most),
-        format!("{risk:.2} s, against {price:.2} s"),
-    );
+    let ratio = Ratio::over(rounds, || Ok([seconds(true)?, seconds(false)?]))?;
+    ratio.add_with_times(card, format!("{name}, over the price"), Target::AtMost(most));
     Ok(())
 }
 
@@ -58,29 +53,27 @@ pub fn of_ten_thousand(together: bool) -> Result<()> {
 }
 
 /// A payer from one year to twenty, at the money, with the default settings on one thread.
-pub fn of_a_bermudan(card: &mut Scorecard, peer: &Peer, path: &Path, rounds: u32) -> Result<()> {
+pub fn of_a_bermudan(card: &mut Scorecard, peer: &Peer, market: &MarketFile, model: &Model, rounds: u32) -> Result<()> {
     const SEEDS: u64 = 16;
-    let market = read_market(path, &ReadOptions::default())?;
-    let model = calibrate(market.market(), &CalibrationOptions::default())?.model;
     let bermudan = [Trade::bermudan_swaption(Side::Payer, 1.0, 20.0, Strike::ATM)];
     let on = |settings: Settings| PriceOptions::default().simulation(settings);
     let one_thread = on(Settings::default().threads(1));
     over_the_price(card, "a 20-year Bermudan's risk to every quote", 10.0, rounds.min(3), |wanted| {
-        Ok(timed(&model, &bermudan, &if wanted { one_thread.clone().market(&market) } else { one_thread.clone() })?.1)
+        Ok(timed(model, &bermudan, &if wanted { one_thread.clone().market(market) } else { one_thread.clone() })?.1)
     })?;
 
-    let run = |seed| Ok(price(&model, &bermudan, &on(Settings::default().seed(seed)))?.total);
+    let run = |seed| Ok(price(model, &bermudan, &on(Settings::default().seed(seed)))?.total);
     let runs = (0..SEEDS).map(run).collect::<Result<Vec<_>>>()?;
     let mean = runs.iter().map(|it| it.value).sum::<f64>() / SEEDS as f64;
     let percent = |squares: f64, count: u64| 100.0 * (squares / count as f64).sqrt() / mean;
     let error = percent(runs.iter().map(|it| it.std_error.powi(2)).sum(), SEEDS);
     let spread = percent(runs.iter().map(|it| (it.value - mean).powi(2)).sum(), SEEDS - 1);
-    let both =
-        || Ok([timed(&model, &bermudan, &one_thread)?.1, peer.run(PEER_PATHS, false)?.seconds / PEER_PATHS as f64]);
-    let (cost, [seconds, _]) = median_ratio(rounds, both)?;
+    let both = || Ok([timed(model, &bermudan, &one_thread)?.1, peer.seconds_a_path()?]);
+    let cost = Ratio::over(rounds, both)?;
+    let (in_ql, seconds) = (cost.median, cost.times[0]);
     let detail =
-        format!("{error:.3}% in {cost:.0} of them, or {seconds:.2} s; the spread over {SEEDS} seeds is {spread:.3}%");
-    let name = "its error in bp of its price, scaled to QuantLib's time for 8,000 paths";
-    card.add(name, 100.0 * error * (cost / BUDGET).sqrt(), Target::AtMost(5.0), detail);
+        format!("{error:.3}% in {in_ql:.0} QL, or {seconds:.2} s; the spread over {SEEDS} seeds is {spread:.3}%");
+    let name = "its error in bp of its price, scaled to 8,000 QL";
+    cost.map(|cost| 100.0 * error * (cost / BUDGET).sqrt()).add_to(card, name, Target::AtMost(5.0), detail);
     Ok(())
 }

@@ -1,37 +1,40 @@
 //! The engine against itself: threads, paths, forwards, trades, adjoints and the long jump.
 
+use super::paths::paths_for;
+use super::ratio::Ratio;
 use super::workload::{Workload, plain, vanilla_book};
-use super::{PATHS, machine, median_ratio, paths_for};
+use super::{PATHS, machine};
 use crate::scorecard::{Scorecard, Target};
 use anyhow::{Result, ensure};
 use core_types::{Date, Fixing, ForwardCurve, Strike, Time};
 use lmm_mc::{Scheme, Settings};
 use lmm_products::{Side, Trade};
-use sabr_lmm::dates::Conventions;
+use sabr_lmm::dates::TradeConventions;
 use std::ops::Range;
 
 pub fn measure(card: &mut Scorecard, rounds: u32) -> Result<()> {
     let mut compare = |name: &str, target, scale: f64, sides: [(&Workload, Settings); 2]| -> Result<()> {
         let [(first, first_settings), (second, second_settings)] = &sides;
         let both = || Ok([first.run(first_settings)?.seconds, second.run(second_settings)?.seconds]);
-        let (ratio, [first, second]) = median_ratio(rounds, both)?;
-        card.add(name, ratio * scale, target, format!("{first:.3} s, against {second:.3} s"));
+        Ratio::over(rounds, both)?.map(|ratio| ratio * scale).add_with_times(card, name, target);
         Ok(())
     };
     let (displaced, sabr) = (Workload::load("displaced-120")?, Workload::load("sabr-120")?);
     for (name, workload) in [("displaced-120", &displaced), ("sabr-120", &sabr)] {
-        let sides = [1, 2].map(|threads| (workload, plain(PATHS).threads(threads)));
+        let sides = [1, 2].map(|threads| (workload, plain(2 * PATHS).threads(threads)));
         compare(&format!("`{name}`: two threads over one"), Target::AtLeast(1.85), 1.0, sides)?;
     }
-    let sides = [true, false].map(|greeks| (&sabr, plain(PATHS / 4).greeks(greeks)));
-    compare("`sabr-120`: all deltas and vegas, over the price", Target::AtMost(5.0), 1.0, sides)?;
+    for set in machine::instruction_sets() {
+        let sides = [true, false].map(|greeks| (&sabr, plain(PATHS / 2).max_instruction_set(set).greeks(greeks)));
+        compare(&format!("`sabr-120`, {set}: all deltas and vegas, over the price"), Target::AtMost(3.5), 1.0, sides)?;
+    }
     let sides = [10, 1].map(|times| (&sabr, plain(times * PATHS / 8)));
     compare("`sabr-120`: time per path at ten times the paths", Target::None, 0.1, sides)?;
     for (name, workload) in [("displaced", &displaced), ("SABR", &sabr)] {
         let ([many, few], steps) = ([monthly(workload, 360)?, monthly(workload, 36)?], |n: f64| n * (n + 1.0) / 2.0);
-        let sides = [(&many, plain(PATHS / 32)), (&few, plain(2 * PATHS))];
+        let sides = [(&many, plain(PATHS / 8)), (&few, plain(8 * PATHS))];
         let name = format!("{name}: time per forward-step, 360 forwards over 36");
-        compare(&name, Target::AtMost(1.5), 64.0 * steps(36.0) / steps(360.0), sides)?;
+        compare(&name, Target::AtMost(1.0), 64.0 * steps(36.0) / steps(360.0), sides)?;
     }
     let book = Workload { model: sabr.model.clone(), trades: vanilla_book(1000, 0..5) };
     let sides = [(&book, plain(PATHS / 4)), (&sabr, plain(PATHS / 4))];
@@ -64,7 +67,7 @@ pub fn measure(card: &mut Scorecard, rounds: u32) -> Result<()> {
 }
 
 /// The workload's model with this many live monthly forwards, and a cap on them all.
-fn monthly(like: &Workload, forwards: usize) -> Result<Workload> {
+pub fn monthly(like: &Workload, forwards: usize) -> Result<Workload> {
     let (old, curve) = (&like.model, ForwardCurve::flat(0.04, 1.0 / 12.0, forwards + 1)?);
     let end = curve.times()[forwards + 1];
     let mut builder = old.to_builder().curve(curve).k(old.k()[0]);
@@ -101,7 +104,7 @@ pub fn desks_books(like: &Workload, sorts: Range<u32>) -> Result<[Workload; 2]> 
                 3 => Trade::swaption(Side::Payer, start, end, strike),
                 _ => Trade::swaption(Side::Receiver, start, end, strike),
             };
-            Ok(if is_dated { trade.with_conventions(Conventions::default().index("USD-SOFR")) } else { trade })
+            Ok(if is_dated { trade.with_conventions(TradeConventions::default().index("USD-SOFR")) } else { trade })
         };
         anyhow::Ok(Workload { model: model.clone(), trades: (0..1020).map(trade).collect::<Result<_>>()? })
     };

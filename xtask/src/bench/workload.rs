@@ -58,12 +58,4 @@ impl Workload {
         let price = Pricer::new(&self.model, &book, settings)?.run()?.trades[0].price;
         Ok(Timed { price, seconds: start.elapsed().as_secs_f64() })
     }
-
-    /// The multiplications, fused or not, in the kernel's source: those that project the shocks, and those that move
-    /// the forward. Draws, payoffs, divisions and square roots are not counted.
-    pub fn multiplies_a_forward_step(&self) -> f64 {
-        let (rate_factors, factors) = (self.model.loadings().rates().ncols(), self.model.loadings().factors());
-        (if self.model.kind().is_sabr() { 2 + 2 * rate_factors + factors + 32 } else { 1 + 2 * rate_factors + 10 })
-            as f64
-    }
 }

@@ -2,13 +2,14 @@
 
 use super::exotics::{Prices, cms_cap};
 use super::{Real, largest, rms};
+use crate::markets::shaken;
 use crate::scorecard::{Scorecard, Target};
 use anyhow::{Result, ensure};
 use calibration::{CalibrationOptions, QuoteFit, calibrate, check};
-use core_types::{BP, Instrument, Market, Quote, Strike, VolType};
+use core_types::{BP, Instrument, Market, Strike};
 use lmm_mc::{Pricer, Settings};
 use lmm_models::Model;
-use rand::{RngExt, SeedableRng, seq::SliceRandom};
+use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::collections::BTreeSet;
 use std::time::Instant;
@@ -24,7 +25,7 @@ pub fn measure(card: &mut Scorecard, real: &Real) -> Result<Model> {
         Target::None,
         "`cargo xtask bench` has its target",
     );
-    errors(card, real, &model)?;
+    errors(card, real, "the default fit", &model)?;
     left_out(card, real)?;
     stability(card, real, &model)?;
     tails(card, real, &model)?;
@@ -38,7 +39,7 @@ fn fitted(market: &Market, start: Option<&Model>) -> Result<Model> {
     Ok(calibration.model)
 }
 
-fn errors(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {
+fn errors(card: &mut Scorecard, real: &Real, fit: &str, model: &Model) -> Result<()> {
     let check = check(model, &real.market, &Settings::default())?;
     let sets = [
         ("caps", real.joint_caps),
@@ -48,7 +49,7 @@ fn errors(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {
     ];
     for (set, target) in sets {
         let (error, detail) = rms(&check, set)?;
-        card.add(format!("{}, the default fit: {set}", real.name), error, target, detail);
+        card.add(format!("{}, {fit}: {set}", real.name), error, target, detail);
     }
     Ok(())
 }
@@ -81,7 +82,7 @@ fn left_out(card: &mut Scorecard, real: &Real) -> Result<()> {
 
 fn stability(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {
     let prices = Prices::of(model, model)?;
-    let mut add = |what: &str, others: &[Prices]| {
+    let add = |card: &mut Scorecard, what: &str, others: &[Prices]| {
         let (largest, detail) = prices.moves_to(others);
         card.add(
             format!("{}: the largest move of a price in %, {what}", real.name),
@@ -96,27 +97,26 @@ fn stability(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {
         refit = fitted(&real.market, Some(&refit))?;
         refits.push(Prices::of(&refit, model)?);
     }
-    add("over three refits", &refits);
+    add(card, "over three refits", &refits);
 
-    let yesterday = fitted(&shaken(real, 0, 5.0 * BP, BP)?, None)?;
-    add("from the model of quotes 4 to 6 bp higher", &[Prices::of(&fitted(&real.market, Some(&yesterday))?, model)?]);
+    let yesterday = fitted(&shaken(&real.market, 0, 5.0 * BP, BP)?, None)?;
+    add(
+        card,
+        "from the model of quotes 4 to 6 bp higher",
+        &[Prices::of(&fitted(&real.market, Some(&yesterday))?, model)?],
+    );
 
-    let of_shaken = |seed| Prices::of(&fitted(&shaken(real, seed, 0.0, 0.1 * BP)?, None)?, model);
-    add("with quotes moved by 0.1 bp", &[of_shaken(1)?, of_shaken(2)?]);
+    let mut day = model.clone();
+    for seed in 1..=5 {
+        day = fitted(&shaken(&real.market, seed, 0.7 * BP, 0.7 * BP)?, Some(&day))?;
+    }
+    let back_again = fitted(&real.market, Some(&day))?;
+    add(card, "after five days of 1 bp moves, each fitted from the last", &[Prices::of(&back_again, model)?]);
+    errors(card, real, "after those days", &back_again)?;
+
+    let of_shaken = |seed| Prices::of(&fitted(&shaken(&real.market, seed, 0.0, 0.1 * BP)?, None)?, model);
+    add(card, "with quotes moved by 0.1 bp", &[of_shaken(1)?, of_shaken(2)?]);
     Ok(())
-}
-
-/// The market with every normal volatility raised by `level`, and then moved up or down by `noise` at random.
-fn shaken(real: &Real, seed: u64, level: f64, noise: f64) -> Result<Market> {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    // Near enough, for turning a move into one of a Black volatility.
-    const NORMAL_VOL: f64 = 70.0 * BP;
-    let moved = |quote: &Quote| {
-        let by = level + if random.random::<bool>() { noise } else { -noise };
-        let by = if quote.vol_type == VolType::Normal { by } else { by * quote.vol / NORMAL_VOL };
-        Quote::new(quote.instrument, quote.strike, quote.vol + by, quote.vol_type)
-    };
-    Ok(real.market.with_quotes(real.market.quotes().iter().map(moved).collect::<Result<_, _>>()?)?)
 }
 
 fn tails(card: &mut Scorecard, real: &Real, model: &Model) -> Result<()> {

@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use core_types::{BP, Date, Strike, Time};
 use lmm_mc::Settings;
 use lmm_models::Model;
-use sabr_lmm::dates::Conventions;
+use sabr_lmm::dates::TradeConventions;
 use sabr_lmm::{PriceOptions, Side, Trade, price};
 
 /// Business days on each side of a grid date.
@@ -36,7 +36,7 @@ fn swaption_changes(model: &Model, grid_date: Date, tenor: f64) -> Result<(f64, 
     let starts: Vec<Date> = starts.collect::<Result<_, _>>()?;
     let swaption = |start: &Date| Trade::swaption(Side::Payer, *start, tenor, Strike::ATM);
     let book: Vec<Trade> =
-        starts.iter().map(|start| swaption(start).with_conventions(Conventions::default())).collect();
+        starts.iter().map(|start| swaption(start).with_conventions(TradeConventions::default())).collect();
     let options = PriceOptions::default().simulation(Settings::default().paths(1 << 19));
     let vols = price(model, &book, &options)?.trades.iter().map(|trade| trade.normal_vol).collect::<Option<Vec<_>>>();
     let vols: Vec<f64> = vols.context("a swaption has no volatility")?.iter().map(|vol| vol / BP).collect();
@@ -49,7 +49,7 @@ fn swaption_changes(model: &Model, grid_date: Date, tenor: f64) -> Result<(f64, 
 /// The same forwards from each of five days, so that the rights cross the grid dates.
 fn bermudan_changes(model: &Model, today: Date) -> Result<(f64, String)> {
     let bermudan = Trade::bermudan_swaption(Side::Receiver, today.add_months(12)?.add_days(4)?, 9.0, 0.038);
-    let book = [bermudan.with_conventions(Conventions::default())];
+    let book = [bermudan.with_conventions(TradeConventions::default())];
     let options = PriceOptions::default().simulation(Settings::default().paths(1 << 18));
     let on_day = |days| {
         let months = model.curve().period_months().context("the model has no period")?;

@@ -41,6 +41,8 @@ enum Study {
     Kinds,
     /// The default step against one eight times finer
     Steps,
+    /// Steps in single precision against those in double
+    Precision,
     /// Risk to the quotes against moving them and calibrating again; only USD 2024 has targets
     Risk,
     /// The affine and quadratic models
@@ -92,6 +94,7 @@ pub fn run(args: &Args) -> Result<()> {
         }
         Study::Kinds => tables::kinds(&markets),
         Study::Steps => tables::steps(&markets),
+        Study::Precision => scored(|card| markets.iter().try_for_each(|real| tables::precision(card, real))),
         Study::Risk => scored(|card| markets.iter().try_for_each(|real| risk::measure(card, real, Kind::default()))),
     }
 }

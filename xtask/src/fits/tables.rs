@@ -1,8 +1,8 @@
 //! The longer studies.
 
-use super::{Real, rms};
+use super::{Real, largest, rms};
 use crate::scorecard::{Scorecard, Target};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use calibration::{CalibrationOptions, QuoteFit, calibrate, check};
 use lmm_mc::Settings;
 use lmm_models::Kind;
@@ -63,4 +63,19 @@ pub fn steps(markets: &[Real; 3]) -> Result<()> {
         }
     }
     card.finish()
+}
+
+/// On the same draws, so that the difference has no noise of its own.
+pub fn precision(card: &mut Scorecard, real: &Real) -> Result<()> {
+    for kind in [Kind::Rebonato, Kind::Displaced] {
+        let model = calibrate(&real.market, &CalibrationOptions::default().kind(kind))?.model;
+        let single = check(&model, &real.market, &Settings::default())?.quotes;
+        let double = check(&model, &real.market, &Settings::default().double_precision(true))?.quotes;
+        ensure!(single.len() == double.len(), "the two checks price different quotes");
+        let measured = single.iter().zip(&double).filter(|(single, double)| single.measured && double.measured);
+        let errors: Vec<f64> = measured.map(|(single, double)| single.model_bp - double.model_bp).collect();
+        let name = format!("{}, `{kind}`: the largest error of single precision, in bp", real.name);
+        card.add(name, largest(errors.iter().copied()), Target::AtMost(0.02), format!("{} quotes", errors.len()));
+    }
+    Ok(())
 }

@@ -9,7 +9,6 @@ mod fits;
 mod netting;
 mod outputs;
 mod results;
-mod sketch;
 mod sums;
 mod training;
 mod value_function;
@@ -81,7 +80,7 @@ pub struct ExposureRun {
 
 impl ExposureRun {
     /// The relative error that a sketch adds to a quantile.
-    pub const SKETCH_ERROR: f64 = sketch::RELATIVE_ERROR;
+    pub const SKETCH_ERROR: f64 = numerics::Sketch::RELATIVE_ERROR;
 
     /// Records the sets, and fits their exercise rules and their values.
     pub fn new(model: &Model, sets: &[NettingSet], request: &ExposureRequest, settings: &Settings) -> Result<Self> {

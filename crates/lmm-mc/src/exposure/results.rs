@@ -2,10 +2,10 @@
 
 use super::ExposureRun;
 use super::outputs::{BookOutputs, SetOutputs};
-use super::sketch::Sketch;
 use super::sums::Totals;
 use crate::tally::Replicates;
 use core_types::Estimate;
+use numerics::Sketch;
 
 /// What a run finds.
 #[allow(missing_docs)]

@@ -1,13 +1,13 @@
 //! Runs an exposure's blocks of paths, whole or in parts.
 
-use super::sketch::Sketch;
 use super::{ExposureRun, Exposures};
 use crate::engine::Block;
-use crate::fingerprint::Fingerprint;
+use crate::fingerprint;
 use crate::lanes::Row;
 use crate::parallel::in_order;
 use crate::tally::Replicates;
 use core_types::{Error, Result};
+use numerics::Sketch;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -129,7 +129,7 @@ impl ExposureRun {
     }
 
     fn fingerprint(&self) -> u64 {
-        let mut fingerprint = Fingerprint::new(&self.model, &self.settings);
+        let mut fingerprint = fingerprint::of_run(&self.model, &self.settings);
         self.engine.program.add_to(&mut fingerprint);
         fingerprint.words([self.fitting_paths, self.request.is_physical.into()]);
         fingerprint.finish()

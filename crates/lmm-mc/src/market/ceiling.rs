@@ -7,7 +7,8 @@
 use super::plan::Visit;
 use lmm_models::Model;
 
-#[derive(Clone, Copy, Debug)]
+/// In units of today's `C`.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Ceiling {
     /// The most that `C` counts for. A step's `g` holds the growth of `k²`, which a path up there does not have.
     pub top: f64,
@@ -28,17 +29,16 @@ impl Ceiling {
             *weights += time;
             *variances += time * visit.h * visit.h;
         }
-        let of_forward = |(i, [weights, variances]): (usize, [f64; 2])| {
-            let level = multiple * model.k()[i] * (model.curve().forwards()[i] + model.shift()).powf(model.beta()[i]);
+        let of_forward = |[weights, variances]: [f64; 2]| {
             let variance = variances / weights.max(f64::MIN_POSITIVE);
             // The corner's area is a quarter of the variance of `ln k` in a step, and it stays clear of today's value.
             let cut = (variance / 8.0).sqrt().min(0.4 * (1.0 - 1.0 / multiple));
             Self {
-                top: level / (1.0 + 0.25 * variance.min(1.0)).sqrt(),
-                intercept: level * (0.5 - cut),
-                ramp: 0.25 / (cut.max(0.02) * level + 1e-20),
+                top: multiple / (1.0 + 0.25 * variance.min(1.0)).sqrt(),
+                intercept: multiple * (0.5 - cut),
+                ramp: 0.25 / (cut.max(0.02) * multiple),
             }
         };
-        Some(sums.into_iter().enumerate().map(of_forward).collect())
+        Some(sums.into_iter().map(of_forward).collect())
     }
 }

@@ -3,6 +3,7 @@
 use super::kernel::ByCoefficient;
 use super::plan::{Plan, Visit};
 use crate::moves::{Move, RiskRequest};
+use crate::precision::Precision;
 use lmm_models::{Cell, Field, Model};
 use nalgebra::DMatrix;
 
@@ -63,7 +64,7 @@ impl Chain {
         !self.turns.is_empty()
     }
 
-    pub fn add(&self, plan: &Plan, by: &ByCoefficient, by_move: &mut [f64]) {
+    pub fn add<P: Precision>(&self, plan: &Plan, by: &ByCoefficient<P>, by_move: &mut [f64]) {
         for (n, (visit, by_visit)) in plan.visits.iter().zip(&by.visits).enumerate() {
             let share = f64::from(visit.area_share);
             // The area's variance holds `−¼ (h_within · skew)²`, where it is not zero.
@@ -81,8 +82,9 @@ impl Chain {
             }
         }
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let [by_rates, by_vols] = by.loadings();
         for turn in &self.turns {
-            by_move[turn.place] += dot(&turn.rates, &by.rate_loadings) + dot(&turn.vols, &by.vol_loadings);
+            by_move[turn.place] += dot(&turn.rates, &by_rates) + dot(&turn.vols, &by_vols);
         }
     }
 }

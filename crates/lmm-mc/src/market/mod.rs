@@ -3,6 +3,7 @@
 mod answers;
 mod ceiling;
 mod chain;
+mod forward;
 mod kernel;
 mod plan;
 mod simulation;

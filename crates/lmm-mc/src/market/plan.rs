@@ -3,6 +3,7 @@
 //! Volatilities here are per step (times `√dt`), so the kernels never see a step's length.
 
 use super::ceiling::Ceiling;
+use super::forward::Forward;
 use crate::rotation::Load;
 use crate::script::Reading;
 use crate::timeline::Timeline;
@@ -16,6 +17,8 @@ use vol_functions::CoefficientPaths;
 const MAX_VISITS: usize = 4_000_000;
 /// The most normal draws in a path.
 const MAX_DRAWS: usize = 500_000;
+/// Under this lognormal volatility in a step, a short series stands for the exponential.
+const SMALL_VOL: f64 = 0.15;
 
 /// One forward's move over one step.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +28,8 @@ pub(crate) struct Visit {
     pub row: u32,
     /// The deterministic part of its volatility.
     pub g: f64,
+    /// That times today's `k x^(β−1)`: its lognormal volatility, were the state still today's.
+    pub vol: f64,
     /// Its volatility of volatility.
     pub h: f64,
     /// The constant `h` that would skew the forward's own move in this step as much.
@@ -54,22 +59,14 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    pub fn reverts(&self) -> bool {
+        self.reversion != 0.0 || self.push != 0.0
+    }
+
     /// The visits to the forwards between the bank account and the numeraire's bond.
     pub fn before_the_bond(&self) -> Range<usize> {
         self.falling.start..self.falling.end - usize::from(self.has_stub)
     }
-}
-
-/// What stays the same for a forward at every step.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Forward {
-    pub beta: f64,
-    pub ceiling: Option<Ceiling>,
-    pub accrual: f64,
-    /// `1 + δ F = growth_at_barrier + δ x`, where `x` is the shifted forward.
-    pub growth_at_barrier: f64,
-    /// That over `δ`, and never quite zero.
-    pub barrier_over_accrual: f64,
 }
 
 pub(crate) struct Plan {
@@ -81,14 +78,13 @@ pub(crate) struct Plan {
     last_date: usize,
     pub rate_factors: usize,
     pub factors: usize,
-    rate_loadings: Vec<f64>,
+    pub rate_loadings: Vec<f64>,
     /// Of the common volatility, or of the part of each own one that is apart from its forward.
-    vol_loadings: Vec<f64>,
+    pub vol_loadings: Vec<f64>,
     pub coefficient_paths: Option<CoefficientPaths>,
     pub second_order: bool,
-
-    /// Whether the kernel can use its `PLAIN` form.
-    pub is_plain: bool,
+    /// Whether the steps are in single precision.
+    pub is_single: bool,
 }
 
 impl Plan {
@@ -126,7 +122,7 @@ impl Plan {
             vol_loadings: loadings.vols_apart_from_rates().or(loadings.vols()).into_iter().flatten().copied().collect(),
             coefficient_paths: None,
             second_order: settings.scheme != Scheme::Euler,
-            is_plain: false,
+            is_single: false,
         };
         for period in 0..last_date {
             let first = if has_stub[period] { period } else { model.first_live(period) };
@@ -144,15 +140,20 @@ impl Plan {
         }
         plan.coefficient_paths =
             model.stochastic_abcd().map(|process| CoefficientPaths::new(process, &plan.periods(0).concat()));
-        plan.is_plain = if model.kind().is_lognormal() {
-            !plan.has_moving_loadings()
-                && plan.visits.iter().all(|visit| visit.g * model.k()[visit.forward as usize] < 0.1)
-        } else {
-            model.mean_reversion().is_none()
-                && model.beta().iter().all(|beta| *beta == 0.5)
-                && plan.visits.iter().all(|visit| visit.h < 0.7)
-        };
+        plan.is_single = settings.allows_single_precision() && settings.scheme != Scheme::LongJump && plan.is_usual();
         Ok(plan)
+    }
+
+    /// Whether the model is of the usual sort, for which the steps have a form in single precision.
+    fn is_usual(&self) -> bool {
+        let terms = |visit: &Visit| &self.forwards[visit.forward as usize];
+        if self.model.kind().is_lognormal() {
+            !self.has_moving_loadings() && self.visits.iter().all(|visit| visit.vol < SMALL_VOL)
+        } else {
+            self.model.mean_reversion().is_none()
+                && self.forwards.iter().all(|terms| terms.beta == 0.5)
+                && self.visits.iter().all(|visit| terms(visit).stays_in_single_range(visit.vol))
+        }
     }
 
     fn add_step(
@@ -184,7 +185,8 @@ impl Plan {
             let row = model.loading_row(i, period) as u32;
             let unskewed = ((1.0 - skew) * (1.0 + skew)).sqrt();
             let area_share = (area.max(0.0) / (1.0 + area.max(0.0))) as f32;
-            self.visits.push(Visit { forward: i as u32, row, g, h, h_within, skew, unskewed, area_share });
+            let vol = g * self.forwards[i].local_vol_today;
+            self.visits.push(Visit { forward: i as u32, row, g, vol, h, h_within, skew, unskewed, area_share });
         }
         let turn = start + split - first;
         let (reversion, push) = ((-speed * dt).exp_m1(), drift * faded(speed));
@@ -261,6 +263,10 @@ impl Plan {
         &self.vol_loadings[row as usize * self.factors..][..self.factors]
     }
 
+    pub fn has_ceiling(&self) -> bool {
+        self.model.vol_ceiling().is_some()
+    }
+
     /// Whether one volatility serves every forward.
     pub fn has_common_vol(&self) -> bool {
         self.model.kind() == Kind::MercurioMorini
@@ -308,18 +314,4 @@ fn shares_within(model: &Model, i: usize, period: usize, from: f64, to: f64) -> 
         (gg, gh, hh) = (gg + g * g, gh + g * h, hh + h * h);
     }
     if gg * hh > 1e-100 { (skew / (gg * (gg * hh).sqrt()), variance / (gg * hh)) } else { (1.0, 1.0) }
-}
-
-impl Forward {
-    fn new(model: &Model, i: usize) -> Self {
-        let accrual = model.curve().accruals()[i];
-        let growth_at_barrier = (1.0 - accrual * (model.shift() + model.curve().basis()[i])).max(0.0);
-        Self {
-            beta: model.beta()[i],
-            ceiling: None,
-            accrual,
-            growth_at_barrier,
-            barrier_over_accrual: (growth_at_barrier / accrual).max(f64::MIN_POSITIVE),
-        }
-    }
 }

@@ -2,13 +2,14 @@
 
 use super::MarketModel;
 use super::chain::Chain;
-use super::kernel::{Adjoint, ByCoefficient, JumpScratch, LongJumps, State, Stepper, Trail};
+use super::kernel::{Adjoint, ByCoefficient, JumpScratch, LongJumps, State, Stepper, Trail, check_trail_size};
 use super::plan::Plan;
 use super::surprises;
 use crate::draws::{BlockId, Sampler};
 use crate::dynamics::{Paths, Simulation};
-use crate::lanes::{LANES, Row, VECTORS};
+use crate::lanes::Row;
 use crate::moves::RiskRequest;
+use crate::precision::Precision;
 use crate::script::{Reading, Variable};
 use crate::timeline::Timeline;
 use crate::{Draws, Measure, Scheme};
@@ -22,7 +23,6 @@ pub(super) struct MarketSimulation {
     plan: Plan,
     sampler: Sampler,
     long_jumps: Option<LongJumps>,
-    today: State,
     chain: Option<Chain>,
     /// Each driver's, under the physical measure; none under any other.
     risk_prices: Vec<f64>,
@@ -52,16 +52,16 @@ impl MarketSimulation {
             }
         };
         let risk_prices = if settings.measure == Measure::Physical { model.risk_prices() } else { Vec::new() };
-        let (today, chain) = (State::today(&plan), Chain::new(&plan, request));
-        Ok(Self { level, plan, sampler, long_jumps, today, chain, risk_prices })
+        let chain = Chain::new(&plan, request);
+        Ok(Self { level, plan, sampler, long_jumps, chain, risk_prices })
     }
 
     /// Turns physical draws into the spot measure's, which the kernels take.
-    fn add_risk_prices(&self, draws: &mut [Row]) {
+    fn add_risk_prices<P: Precision>(&self, draws: &mut [Row<P>]) {
         for (step, draws) in self.plan.steps.iter().zip(draws.chunks_mut(self.plan.drivers())) {
             for (draw, risk_price) in draws.iter_mut().zip(&self.risk_prices) {
                 let mean = risk_price * (step.to - step.from).sqrt();
-                *draw = Row::from_fn(|lane| draw[lane] + mean);
+                draw.0.iter_mut().for_each(|draw| *draw += P::of(mean));
             }
         }
     }
@@ -79,16 +79,7 @@ fn landings(plan: &Plan, readings: &[Reading]) -> Vec<usize> {
 
 impl Simulation for MarketSimulation {
     fn paths(self: Arc<Self>) -> Box<dyn Paths> {
-        Box::new(MarketPaths {
-            state: self.today.clone(),
-            draws: vec![Row::ZERO; self.sampler.rows()],
-            first_stop: 0,
-            stepper: Stepper::new(&self.plan),
-            jump_scratch: JumpScratch::default(),
-            trail: None,
-            adjoint: Adjoint::new(&self.plan, self.chain.as_ref().map(|_| ByCoefficient::new(&self.plan))),
-            simulation: self,
-        })
+        if self.plan.is_single { MarketPaths::<f32>::boxed(self) } else { MarketPaths::<f64>::boxed(self) }
     }
 
     fn sampler_from(&self, stop: usize) -> Sampler {
@@ -99,12 +90,16 @@ impl Simulation for MarketSimulation {
         self.long_jumps.is_some() && self.plan.coefficient_paths.is_some()
     }
 
+    fn is_single(&self) -> bool {
+        self.plan.is_single
+    }
+
     fn work(&self) -> usize {
         25 * self.plan.visits.len()
     }
 
     fn check_adjoint(&self) -> Result<()> {
-        Trail::check_size(&self.plan)?;
+        check_trail_size(&self.plan)?;
         match self.plan.model.k().iter().position(|k| *k == 0.0) {
             Some(i) => Err(Error::invalid(format!("vegas need every k above zero, and k[{i}] is 0"))),
             None => Ok(()),
@@ -112,23 +107,38 @@ impl Simulation for MarketSimulation {
     }
 }
 
-struct MarketPaths {
+struct MarketPaths<P> {
     simulation: Arc<MarketSimulation>,
-    state: State,
-    draws: Vec<Row>,
+    today: State<P>,
+    state: State<P>,
+    draws: Vec<Row<P>>,
     /// The stop that the draws start from.
     first_stop: usize,
-    stepper: Stepper,
+    stepper: Stepper<P>,
     jump_scratch: JumpScratch,
-    trail: Option<Trail>,
-    adjoint: Adjoint,
+    /// Made when the trail is.
+    adjoint: Option<Adjoint<P>>,
 }
 
-impl Paths for MarketPaths {
+impl<P: Precision> MarketPaths<P> {
+    fn boxed(simulation: Arc<MarketSimulation>) -> Box<dyn Paths> {
+        Box::new(Self {
+            today: State::today(&simulation.plan),
+            state: State::today(&simulation.plan),
+            draws: vec![Row::all(0.0); simulation.sampler.rows()],
+            first_stop: 0,
+            stepper: Stepper::new(&simulation.plan),
+            jump_scratch: JumpScratch::default(),
+            adjoint: None,
+            simulation,
+        })
+    }
+}
+
+impl<P: Precision> Paths for MarketPaths<P> {
     fn start(&mut self, id: BlockId) {
-        let MarketSimulation { level, plan, sampler, long_jumps, today, .. } = &*self.simulation;
-        self.state.reset(today);
-        self.trail.iter_mut().for_each(Trail::clear);
+        let MarketSimulation { level, plan, sampler, long_jumps, .. } = &*self.simulation;
+        self.state.reset(&self.today);
         self.first_stop = 0;
         sampler.fill(*level, id, &mut self.draws);
         self.simulation.add_risk_prices(&mut self.draws);
@@ -144,7 +154,7 @@ impl Paths for MarketPaths {
     fn branch(&mut self, saved: &[Row], lane: usize, stop: usize, (sampler, id): (&Sampler, BlockId)) {
         self.state.branch_from(saved, lane);
         self.first_stop = stop;
-        self.draws.resize(self.draws.len().max(sampler.rows()), Row::ZERO);
+        self.draws.resize(self.draws.len().max(sampler.rows()), Row::all(0.0));
         sampler.fill(self.simulation.level, id, &mut self.draws);
     }
 
@@ -157,18 +167,13 @@ impl Paths for MarketPaths {
             return;
         }
         let draws = &self.draws[(stop - self.first_stop) * plan.drivers()..][..plan.drivers()];
-        self.stepper.step(*level, plan, stop, draws, &mut self.state, self.trail.as_mut());
+        self.stepper.step(*level, plan, stop, draws, &mut self.state);
     }
 
     fn read(&self, reading: Reading, row: &mut Row) {
         let (MarketSimulation { level, plan, .. }, Reading { variable, forward, stop }) = (&*self.simulation, reading);
         match variable {
-            Variable::Rate => dispatch!(*level, simd => {
-                let (shifted, shift) = (&self.state.forwards[forward].x, plan.model.shift());
-                for v in 0..VECTORS {
-                    row.set(v, shifted.get(simd, v) - shift);
-                }
-            }),
+            Variable::Rate => dispatch!(*level, _simd => self.state.read_rate(plan, forward, row)),
             Variable::Volatility => *row = self.state.volatility(plan, forward, plan.timeline.times[stop]),
             _ => {
                 let draws = &self.draws[(stop - 1 - self.first_stop) * plan.drivers()..][..plan.drivers()];
@@ -183,41 +188,39 @@ impl Paths for MarketPaths {
 
     fn keep_trail(&mut self) {
         let MarketSimulation { plan, chain, .. } = &*self.simulation;
-        self.trail = Some(Trail::new(plan, chain.as_ref().is_some_and(Chain::needs_loadings)));
+        let needs_loadings = chain.as_ref().is_some_and(Chain::needs_loadings);
+        self.stepper.trail = Some(Trail::new(plan, needs_loadings));
+        self.adjoint = Some(Adjoint::new(plan, chain.as_ref().map(|_| ByCoefficient::new(plan, needs_loadings))));
     }
 
     fn start_adjoint(&mut self, stop: usize) {
-        let (MarketSimulation { level, plan, .. }, Some(trail)) = (&*self.simulation, &self.trail) else { return };
-        self.adjoint.start(*level, plan, stop, trail, &self.state);
+        let MarketSimulation { level, plan, .. } = &*self.simulation;
+        let (Some(adjoint), Some(trail)) = (&mut self.adjoint, &self.stepper.trail) else { return };
+        adjoint.start(*level, plan, stop, trail, &self.state);
     }
 
-    fn credit(&mut self, reading: Reading, value: &Row, by: &Row) {
-        let forward = &mut self.adjoint.forwards[reading.forward];
-        match reading.variable {
-            Variable::Rate => (0..LANES).for_each(|lane| forward.x[lane] += by[lane]),
-            Variable::Volatility => (0..LANES).for_each(|lane| forward.ln_k[lane] += by[lane] * value[lane]),
+    fn credit(&mut self, Reading { variable, forward, .. }: Reading, value: &Row, by: &Row) {
+        let (MarketSimulation { level, plan, .. }, Some(adjoint)) = (&*self.simulation, &mut self.adjoint) else {
+            return;
+        };
+        dispatch!(*level, _simd => match variable {
+            Variable::Rate => adjoint.credit_rate(plan, forward, value, by),
+            Variable::Volatility => adjoint.credit_volatility(forward, value, by),
             // Only hedges read the draws, and no derivative passes through a hedge.
             _ => {}
-        }
+        });
     }
 
     fn step_back(&mut self, stop: usize) {
-        let (MarketSimulation { level, plan, .. }, Some(trail)) = (&*self.simulation, &self.trail) else { return };
-        self.adjoint.step(*level, plan, stop, trail, &self.state);
+        let MarketSimulation { level, plan, .. } = &*self.simulation;
+        let (Some(adjoint), Some(trail)) = (&mut self.adjoint, &self.stepper.trail) else { return };
+        adjoint.step_back(*level, plan, stop, trail);
     }
 
     fn add_greeks(&mut self, deltas: &mut [f64], vegas: &mut [f64], by_move: &mut [f64]) {
-        let MarketSimulation { level, plan, chain, .. } = &*self.simulation;
-        let model = &plan.model;
-        self.adjoint.finish(*level, plan);
-        for (i, forward) in self.adjoint.forwards.iter().enumerate() {
-            // A ceiling is a multiple of today's `k x^β`, and moves with both.
-            let by_ln_ceiling = forward.ln_ceiling.sum(LANES);
-            let shifted = model.curve().forwards()[i] + model.shift();
-            deltas[i] += forward.x.sum(LANES) + by_ln_ceiling * model.beta()[i] / shifted;
-            vegas[i] += (forward.ln_k.sum(LANES) + by_ln_ceiling) / model.k()[i];
-        }
-        if let Some((chain, by_coefficient)) = chain.as_ref().zip(self.adjoint.by_coefficient.as_ref()) {
+        let (MarketSimulation { plan, chain, .. }, Some(adjoint)) = (&*self.simulation, &self.adjoint) else { return };
+        adjoint.add_greeks(plan, deltas, vegas);
+        if let Some((chain, by_coefficient)) = chain.as_ref().zip(adjoint.by_coefficient.as_ref()) {
             chain.add(plan, by_coefficient, by_move);
         }
     }

@@ -2,6 +2,7 @@
 
 use super::plan::Plan;
 use crate::lanes::{Row, VECTORS, exp};
+use crate::precision::Precision;
 use crate::script::{Reading, Surprise, Variable};
 use fearless_simd::{Level, dispatch, prelude::*};
 use lmm_models::Model;
@@ -16,20 +17,21 @@ pub(super) fn is_possible(sort: Surprise, model: &Model, forward: usize) -> bool
 }
 
 /// A reading that comes from the `draws` of the step that leads to its stop.
-pub(super) fn read(level: Level, plan: &Plan, Reading { variable, forward, stop }: Reading, draws: &[Row]) -> Row {
+pub(super) fn read<P: Precision>(level: Level, plan: &Plan, reading: Reading, draws: &[Row<P>]) -> Row {
+    let Reading { variable, forward, stop } = reading;
     let step = &plan.steps[stop - 1];
     let row = plan.model.loading_row(forward, step.period) as u32;
     let visit = plan.visit_to(forward, step);
     let (skew, h) = visit.map_or((0.0, 0.0), |visit| (visit.skew, visit.h));
     dispatch!(level, simd => {
-        let rate = Row::combination(simd, plan.rate_loading(row), draws);
+        let rate = Row::combination(simd, plan.rate_loading(row), draws).widened();
         if variable == Variable::RateDraw {
             return rate;
         } else if !plan.model.kind().is_sabr() {
             // Of Joshi and Rebonato's coefficients, `d` sets the level. Its draw is the last.
-            return lognormal(simd, &draws[draws.len() - 1], 0.1 * (step.to - step.from).sqrt());
+            return lognormal(simd, &draws[draws.len() - 1].widened(), 0.1 * (step.to - step.from).sqrt());
         }
-        let vol = Row::combination(simd, plan.vol_loading(if plan.has_common_vol() { 0 } else { row }), draws);
+        let vol = Row::combination(simd, plan.vol_loading(if plan.has_common_vol() { 0 } else { row }), draws).widened();
         let unskewed = |skew: f64| ((1.0 - skew) * (1.0 + skew)).sqrt();
         match (variable, plan.has_common_vol()) {
             (Variable::VolDraw, false) => vol,

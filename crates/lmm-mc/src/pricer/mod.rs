@@ -6,7 +6,7 @@ mod sums;
 use crate::backward::{Layout, Position};
 use crate::engine::{Engine, trade_name};
 use crate::exercise::Strategy;
-use crate::fingerprint::Fingerprint;
+use crate::fingerprint;
 use crate::moves::RiskRequest;
 use crate::parallel::{GROUPS, Split};
 use crate::script::Script;
@@ -22,7 +22,7 @@ use std::sync::{Arc, OnceLock};
 /// A book, a model and settings, checked and ready to run.
 ///
 /// To spread a run over machines, make the same pricer on each, give each some of the [`parts`](Self::parts), and
-/// [`merge`](Self::merge) what they return. On one kind of processor the result equals [`run`](Self::run)'s, bit for bit.
+/// [`merge`](Self::merge) what they return. With one [instruction set](Settings::max_instruction_set) the result equals [`run`](Self::run)'s, bit for bit.
 pub struct Pricer {
     book: Arc<Book>,
     settings: Settings,
@@ -185,7 +185,7 @@ impl Pricer {
     }
 
     fn fingerprint(&self) -> u64 {
-        let mut fingerprint = Fingerprint::new(&self.book.model, &self.settings);
+        let mut fingerprint = fingerprint::of_run(&self.book.model, &self.settings);
         self.book.engine.program.add_to(&mut fingerprint);
         self.book.positions.iter().for_each(|position| fingerprint.words(position.trades.iter().map(|n| *n as u64)));
         fingerprint.finish()

@@ -35,6 +35,9 @@ impl Pricer {
                 worker.backward.iter_mut().for_each(|backward| backward.start_block(engine, id, &worker.block));
                 self.add_block(count, worker, &mut tally);
             }
+            for (position, sums) in book.positions.iter().zip(tally.derivatives.chunks_mut(book.layout.len().max(1))) {
+                sums.iter_mut().for_each(|sum| *sum *= position.unit);
+            }
             book.check_finite(&tally).map(|()| tally)
         };
         in_order(&self.settings, "simulating", parts, worker, work, take)
@@ -49,12 +52,22 @@ impl Pricer {
         };
         let width = book.layout.len();
         for (n, position) in book.positions.iter().enumerate() {
-            position.trades.iter().for_each(|trade| self.add_trade(*trade, count, block, Some(backward), tally));
+            for trade in &position.trades {
+                self.add_trade(*trade, count, block, Some((backward, position.unit)), tally);
+            }
             backward.finish(&book.engine, block, position, &mut tally.derivatives[n * width..][..width]);
         }
     }
 
-    fn add_trade(&self, n: usize, count: usize, block: &Block, mut backward: Option<&mut Backward>, tally: &mut Tally) {
+    /// With the derivatives, `backward` has the unit that they are found in.
+    fn add_trade(
+        &self,
+        n: usize,
+        count: usize,
+        block: &Block,
+        mut backward: Option<(&mut Backward, f64)>,
+        tally: &mut Tally,
+    ) {
         let (engine, strategy) = (&self.book.engine, &self.book.strategies[n]);
         let (level, trade, rows) = (engine.level, &engine.program.trades[n], &block.rows);
         let sums = &mut tally.sums[self.book.entries[n].outputs.clone()];
@@ -63,8 +76,8 @@ impl Pricer {
             if stage.right.is_some() {
                 sums[1 + n] += exercised.sum(count);
             }
-            if let Some(backward) = &mut backward {
-                backward.seed(engine, block, stage, [alive, exercised], &weights(trade.notional, count));
+            if let Some((backward, unit)) = &mut backward {
+                backward.seed(engine, block, stage, [alive, exercised], &weights(trade.notional / *unit, count));
             }
         });
         for control in &trade.controls {

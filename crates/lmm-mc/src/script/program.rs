@@ -4,10 +4,10 @@ use super::graph::{Graph, Linear, Node, Op, Term, Trade};
 use super::jumps::{self, Jump};
 use super::query::Reading;
 use super::schedule::Schedule;
-use crate::fingerprint::Fingerprint;
 use crate::lanes::{LANES, Row, VECTORS, Vector};
 use crate::timeline::Timeline;
 use fearless_simd::{Level, dispatch, prelude::*};
+use quasi_random::Fingerprint;
 use std::collections::BTreeMap;
 
 /// A graph cut down to what its trades need.

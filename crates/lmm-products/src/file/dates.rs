@@ -2,15 +2,15 @@
 
 use core_types::document::Table;
 use core_types::{Result, Time};
-use schedules::Conventions;
+use schedules::TradeConventions;
 
 /// Each convention's key in a file, where `index` means a leg's, and its own.
 pub(super) fn convention_keys() -> impl Iterator<Item = (&'static str, &'static str)> {
-    Conventions::KEYS.iter().map(|key| (if *key == "index" { "conventions" } else { key }, *key))
+    TradeConventions::KEYS.iter().map(|key| (if *key == "index" { "conventions" } else { key }, *key))
 }
 
 /// A dated trade's conventions; none for a trade on the grid.
-pub(super) fn conventions(table: &Table) -> Result<Option<Conventions>> {
+pub(super) fn conventions(table: &Table) -> Result<Option<TradeConventions>> {
     let first_of = |keys: [&'static str; 2]| keys.into_iter().find(|key| table.has(key));
     let stated = convention_keys().filter(|(key, _)| table.has(key));
     match (first_of(["start", "end"]), first_of(["effective", "maturity"])) {
@@ -23,7 +23,7 @@ pub(super) fn conventions(table: &Table) -> Result<Option<Conventions>> {
         },
         (None, None) if stated.count() == 0 => Ok(None),
         (None, _) => {
-            let mut conventions = Conventions::default();
+            let mut conventions = TradeConventions::default();
             for (key, own_key) in convention_keys() {
                 if let Some(text) = table.spelled(key)? {
                     conventions = conventions.set(own_key, &text)?;

@@ -7,7 +7,7 @@ use crate::schedule::{Period, Schedule, Timetable};
 use crate::swap_legs::SwapLegs;
 use core_types::{Error, Result, Time};
 use lmm_mc::{Script, Value};
-use schedules::Conventions;
+use schedules::TradeConventions;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +59,7 @@ impl Observation {
 
 pub(super) struct Market<'a> {
     pub timetable: &'a Timetable<'a>,
-    pub conventions: &'a Arc<Conventions>,
+    pub conventions: &'a Arc<TradeConventions>,
 }
 
 impl Market<'_> {

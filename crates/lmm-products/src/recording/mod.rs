@@ -12,14 +12,14 @@ use core_types::{Error, Result, Time};
 use flips::Flips;
 use lmm_mc::{Script, Value};
 use market::{Market, Observation};
-use schedules::Conventions;
+use schedules::TradeConventions;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Recording {
     steps: Arc<[Step]>,
     /// What its calendar dates follow.
-    pub conventions: Arc<Conventions>,
+    pub conventions: Arc<TradeConventions>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

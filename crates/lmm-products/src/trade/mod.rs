@@ -7,7 +7,7 @@ use crate::swaps::{Holding, SwapTerms};
 use crate::zero_coupon::CallableZero;
 use crate::{Leg, OptionStrip, Settlement, Side, Trigger};
 use core_types::{Error, OptionType, Strike, Time};
-use schedules::{Conventions, Fixings};
+use schedules::{Fixings, TradeConventions};
 
 mod resolution;
 
@@ -218,15 +218,15 @@ impl Trade {
     ///
     /// ```
     /// use lmm_products::{Side, Trade};
-    /// use schedules::{Conventions, Stub};
+    /// use schedules::{TradeConventions, Stub};
     /// use core_types::Date;
     ///
-    /// let conventions = Conventions::default().index("USD-SOFR").stub(Stub::ShortLast);
+    /// let conventions = TradeConventions::default().index("USD-SOFR").stub(Stub::ShortLast);
     /// let swap = Trade::swap(Side::Payer, Date::new(2024, 8, 7)?, Date::new(2030, 12, 25)?, 0.041);
     /// assert_ne!(swap.clone().with_conventions(conventions), swap);
     /// # Ok::<(), core_types::Error>(())
     /// ```
-    pub fn with_conventions(mut self, conventions: Conventions) -> Self {
+    pub fn with_conventions(mut self, conventions: TradeConventions) -> Self {
         if let Terms::Recorded(_, recording) = &mut self.terms {
             recording.conventions = conventions.into();
         } else if let Some(schedule) = self.schedule_mut() {

@@ -43,7 +43,7 @@ class Exposure(RiskResult):
     @property
     def skipped(self) -> dict[str, str]:
         """With ``skip_bad=True``, why each trade that is left out could not be priced."""
-        return {trade["id"]: trade["error"] for trade in self._data["skipped"]}
+        return {trade["id"]: trade["reason"] for trade in self._data["skipped"]}
 
     def __getitem__(self, netting_set: str) -> dict[str, Any]:
         return dict(self._sets[netting_set])

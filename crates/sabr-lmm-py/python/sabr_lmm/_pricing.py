@@ -51,7 +51,7 @@ class Prices(RiskResult):
     @property
     def skipped(self) -> dict[str, str]:
         """With ``skip_bad=True``, why each trade that is left out could not be priced."""
-        return {trade["id"]: trade["error"] for trade in self._data["skipped"]}
+        return {trade["id"]: trade["reason"] for trade in self._data["skipped"]}
 
     def __getitem__(self, trade_id: str | int) -> dict[str, Any]:
         return dict(self._trades[_convert.text_id(trade_id)])

@@ -72,14 +72,14 @@ class RiskResult(TableResult, abc.ABC):
         """For each id and each cap and swaption quote: the change in price for 1 bp of its normal volatility."""
         return self._listed("quote_vegas", "risk to quotes; price with market=…")
 
-    def vega_grid(self, name: str | None = None, *, by: Literal["tenor", "strike"] = "tenor") -> pd.DataFrame:
+    def vega_grid(self, id: str | None = None, *, by: Literal["tenor", "strike"] = "tenor") -> pd.DataFrame:
         """One id's vega to swaptions, by expiry and by tenor or bp from the money. Default: the first id's."""
         if by not in ("tenor", "strike"):
             raise InputError(f"by must be 'tenor' or 'strike', not {by!r}")
         vegas = self.vega_frame()
-        chosen = vegas[vegas["id"] == (vegas["id"].iloc[0] if name is None else name)]
+        chosen = vegas[vegas["id"] == (vegas["id"].iloc[0] if id is None else id)]
         if chosen.empty:
-            raise InputError(f"no trade or group with risk to quotes is named {name!r}")
+            raise InputError(f"no trade or group with risk to quotes is named {id!r}")
         swaptions = chosen[(chosen["kind"] == "swaption") & (chosen["value"] != 0)]
         columns = "tenor" if by == "tenor" else "offset_bp"
         return swaptions.pivot_table(index="expiry", columns=columns, values="value", aggfunc="sum")

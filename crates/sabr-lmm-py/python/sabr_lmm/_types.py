@@ -27,6 +27,8 @@ class SimulationOptions(TypedDict, total=False):
     draws: Literal["sobol", "pseudo"]
     measure: str
     scheme: Literal["euler", "predictor-corrector", "long-jump"]
+    double_precision: bool
+    max_instruction_set: Literal["baseline", "avx2", "avx512"]
     progress: Callable[[str, float], object]
 
 

@@ -92,7 +92,7 @@ impl ExposureOptions {
     }
 
     /// Gives every trade these past fixings, in place of any that it has.
-    pub fn fixings(self, fixings: Fixings) -> Self {
+    pub fn fixings(self, fixings: &Fixings) -> Self {
         Self { pricing: self.pricing.fixings(fixings), ..self }
     }
 }

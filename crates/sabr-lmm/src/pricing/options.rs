@@ -32,7 +32,7 @@ impl FromStr for Method {
     }
 }
 
-/// A set of control variates. Parses from `bonds`, `sabr` and `hedges`.
+/// A set of control variates. Parses from `bonds` and `sabr`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -42,8 +42,8 @@ pub enum Control {
     /// At-the-money caps, floors and swaptions at their formula prices (Rebonato, 2007, section 5). They tie the price
     /// to the formula: its error passes into the price, and the standard error does not show it.
     Sabr,
-    /// What hedging a trade with exercise rights would gain along each path, which adds no bias. They are in use unless
-    /// [`Settings::hedges`] says otherwise.
+    /// What hedging a trade with exercise rights would gain along each path, which adds no bias. Results report this
+    /// one, and [`Settings::hedges`] alone turns it on or off.
     Hedges,
 }
 
@@ -51,7 +51,7 @@ impl FromStr for Control {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        document::named("control", text, &[("bonds", Self::Bonds), ("sabr", Self::Sabr), ("hedges", Self::Hedges)])
+        document::named("control", text, &[("bonds", Self::Bonds), ("sabr", Self::Sabr)])
     }
 }
 
@@ -172,8 +172,8 @@ impl PriceOptions {
     }
 
     /// Gives every trade these past fixings, in place of any that it has.
-    pub fn fixings(self, fixings: Fixings) -> Self {
-        Self { fixings: Some(fixings), ..self }
+    pub fn fixings(self, fixings: &Fixings) -> Self {
+        Self { fixings: Some(fixings.clone()), ..self }
     }
 
     /// Adds a set of control variates.

@@ -37,7 +37,7 @@ pub struct Prices {
     pub scenarios: Vec<Change>,
     /// For `gamma`, `theta` and `scenarios`, if they were asked for: what each means, and what it holds fixed.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub held: BTreeMap<&'static str, &'static str>,
+    pub(crate) held: BTreeMap<&'static str, &'static str>,
     /// The trades that could not be priced, if the options say to skip them.
     pub skipped: Vec<BadTrade>,
     /// What the user should know.
@@ -51,7 +51,7 @@ pub struct BadTrade {
     /// The trade's id; its place in the book, counted from 1, if it has none.
     pub id: String,
     /// Why.
-    pub error: String,
+    pub reason: String,
 }
 
 /// One priced trade. Every amount is for its whole notional.

@@ -34,11 +34,11 @@ pub(crate) fn screen(model: &Model, trades: &[Trade], options: &PriceOptions) ->
     let mut book = Screened { trades: Vec::new(), skipped: Vec::new(), warnings: Vec::new() };
     for (trade, fault) in named.into_iter().zip(faults) {
         match fault {
-            Some(error) => book.skipped.push(BadTrade { id: trade.id().to_owned(), error: error.to_string() }),
+            Some(error) => book.skipped.push(BadTrade { id: trade.id().to_owned(), reason: error.to_string() }),
             None => book.trades.push(trade),
         }
     }
-    let findings = book.skipped.iter().map(|bad| (format!("{:?}", bad.id), bad.error.clone()));
+    let findings = book.skipped.iter().map(|bad| (format!("{:?}", bad.id), bad.reason.clone()));
     let lines = by_finding(findings, usize::MAX);
     if !options.skip_bad || book.trades.is_empty() {
         let remedy = if book.trades.is_empty() { "" } else { "\n--skip-bad prices the other trades" };

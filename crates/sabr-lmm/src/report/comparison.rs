@@ -51,7 +51,7 @@ fn prices(it: &Comparison) -> Block {
         [Cell::words(&spread.id)].into_iter().chain(figures).chain([share.unwrap_or_default()]).collect::<Vec<_>>()
     };
     let trades = it.spreads.iter().enumerate().map(|(n, spread)| row(spread, &|model| model.trades[n].price));
-    let book = (it.spreads.len() > 1).then(|| row(&it.total, &|model| model.total.value));
+    let book = (it.spreads.len() > 1).then(|| row(&it.total_spread, &|model| model.total.value));
     let names = it.models.iter().map(|model| model.name.as_str());
     let headings = ["trade"].into_iter().chain(names).chain(["spread", "std error", "% of the middle"]);
     Table::block("Values today, and the highest less the lowest", headings, trades.chain(book))

@@ -19,7 +19,7 @@ pub(super) fn blocks(prices: &Prices) -> Vec<Block> {
 }
 
 pub(super) fn skipped(trades: &[BadTrade]) -> Block {
-    let rows = trades.iter().map(|it| [Cell::words(&it.id), Cell::words(&it.error)]);
+    let rows = trades.iter().map(|it| [Cell::words(&it.id), Cell::words(&it.reason)]);
     Table::block("Trades that could not be priced", ["trade", "why"], rows)
 }
 

@@ -24,7 +24,7 @@ pub fn trades() -> Result<Vec<Trade>> {
 }
 
 /// A dated book of the same sorts, with seasoned trades, which carry their fixings.
-pub fn book() -> Result<Vec<Trade>> {
+pub fn dated_trades() -> Result<Vec<Trade>> {
     let fixings = fixings()?;
     Ok(trades_from_toml(BOOK)?.into_iter().map(|trade| trade.with_fixings(&fixings)).collect())
 }

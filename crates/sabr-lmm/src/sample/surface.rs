@@ -30,11 +30,11 @@ fn normal_vol(expiry: f64, tenor: f64, offset: f64) -> f64 {
     // A hump at two years, on a level that falls with both expiry and tenor.
     let level = 0.0068 + 0.0040 * (-expiry / 16.0 - tenor / 22.0).exp();
     let at_the_money = level * (1.0 - 0.10 * (-expiry / 0.8 - tenor / 6.0).exp());
-    // A hyperbola, tilted towards high strikes, that flattens as expiry and tenor grow.
+    // A hyperbola, skewed towards high strikes, that flattens as expiry and tenor grow.
     let distance = offset / at_the_money;
-    let tilt = 0.018 + 0.03 * (-expiry / 6.0).exp();
+    let skew = 0.018 + 0.03 * (-expiry / 6.0).exp();
     let bend = (0.03 + 0.9 / (1.0 + expiry / 1.5)) * (-tenor / 50.0).exp();
-    at_the_money * (1.0 + tilt * distance + bend * ((distance / 3.0).hypot(1.0) - 1.0))
+    at_the_money * (1.0 + skew * distance + bend * ((distance / 3.0).hypot(1.0) - 1.0))
 }
 
 pub(super) fn swaptions() -> String {

@@ -80,7 +80,11 @@ fn no_type_of_trade_drifts_in_any_kind_of_model() {
 fn nor_does_a_dated_book_on_dates_of_its_own() {
     let options = CalibrationOptions::default().paper(true).fit(Fit::Caps);
     let model = calibrate(sample::market().unwrap().market(), &options).unwrap().model;
-    assert_nothing_drifts(&model, &sample::book().unwrap(), &exposure_on(2048).dates([0.02, 0.3, 1.7, 4.1, 9.0, 30.0]));
+    assert_nothing_drifts(
+        &model,
+        &sample::dated_trades().unwrap(),
+        &exposure_on(2048).dates([0.02, 0.3, 1.7, 4.1, 9.0, 30.0]),
+    );
 }
 
 #[test]

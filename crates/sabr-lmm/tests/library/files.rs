@@ -1,6 +1,6 @@
 use crate::{every_trade, fixture, model, on_paths};
 use sabr_lmm::Model;
-use sabr_lmm::dates::Conventions;
+use sabr_lmm::dates::TradeConventions;
 use sabr_lmm::market::{CurveType, Instrument, MarketBuilder, Quote, VolType};
 use sabr_lmm::{
     Kind, Leg, ReadOptions, Side, Strike, Time, Trade, price, read_model, read_trades, sample, write_model,
@@ -95,7 +95,7 @@ fn the_sample_on_disk_is_the_embedded_one() {
     let market = sabr_lmm::read_market(folder.path().join("market"), &options).unwrap();
     assert_eq!(market.market(), sample::market().unwrap().market());
     assert_eq!(market.warnings(), [""; 0]);
-    assert_eq!(read_trades(folder.path().join("trades.toml"), &options).unwrap(), sample::book().unwrap());
+    assert_eq!(read_trades(folder.path().join("trades.toml"), &options).unwrap(), sample::dated_trades().unwrap());
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn a_spot_swap_at_each_quoted_par_rate_is_worth_nothing_on_a_stored_model() {
         let model = Model::builder(Kind::Displaced, market.market().curve().clone());
         let model = model.factor_loadings(vec![vec![0.1]; 120]).build().unwrap();
         let model = Model::from_toml(&model.to_toml()).unwrap();
-        let swap = |(end, rate)| Trade::swap(Side::Payer, 0.0, end, rate).with_conventions(Conventions::default());
+        let swap = |(end, rate)| Trade::swap(Side::Payer, 0.0, end, rate).with_conventions(TradeConventions::default());
         // Up to its own tenor, a term index's quote is a deposit's.
         let book = &pillars.map(swap)[if index.contains("IBOR") { 2 } else { 0 }..];
         let prices = price(&model, book, &on_paths(64)).unwrap();

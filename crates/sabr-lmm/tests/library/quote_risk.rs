@@ -1,7 +1,7 @@
 //! Risk to the quotes of a synthetic market with two curves, against moving them and calibrating again.
 
 use crate::{on_paths, price_one};
-use sabr_lmm::dates::Conventions;
+use sabr_lmm::dates::TradeConventions;
 use sabr_lmm::fit::QuoteKind;
 use sabr_lmm::internal::Snapshot;
 use sabr_lmm::market::{CmsPayoff, CmsQuote, CurveType, Instrument, MarketBuilder, MarketFile, Quote, VolType};
@@ -85,7 +85,7 @@ fn delta(risk: &QuoteRisk, curve: &str) -> f64 {
 
 #[test]
 fn vegas_and_deltas_foretell_a_new_calibration() {
-    let dated = |trade: Trade| trade.with_conventions(Conventions::default());
+    let dated = |trade: Trade| trade.with_conventions(TradeConventions::default());
     let trades = [
         bermudan(),
         dated(Trade::swaption(Side::Receiver, Time::Months(20), 3.0, 0.04)),
@@ -151,7 +151,7 @@ fn a_par_swap_has_its_annuity_on_its_own_quote_and_nothing_on_any_other() {
     for months in [12, 48] {
         let swap = |by: f64| {
             let swap = Trade::swap(Side::Payer, 0.0, Time::Months(months), 0.028 + (f64::from(months) + by) * BP);
-            swap.with_conventions(Conventions::default())
+            swap.with_conventions(TradeConventions::default())
         };
         let annuity = -price_one(&MODEL, &swap(1.0), &on_paths(16)).price;
         let risk = risk_of(&MODEL, &today, &swap(0.0));

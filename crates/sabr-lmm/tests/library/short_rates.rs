@@ -76,7 +76,7 @@ fn so_it_does_for_dated_trades() {
         let model = model(kind).to_builder().curve(curve).build().unwrap();
         let trades = read_trades(folder.join("trades.toml"), &ReadOptions::default()).unwrap();
         let fixings = dates::read_fixings(folder.join("fixings.csv"), &ReadOptions::default()).unwrap();
-        let options = on_paths(32_768).fixings(fixings).skip_bad(true);
+        let options = on_paths(32_768).fixings(&fixings).skip_bad(true);
         let simulated = price(&model, &trades, &options).unwrap();
         let formulas = price(&model, &trades, &options.method(Method::Formula)).unwrap().trades;
         assert!(simulated.skipped.is_empty() && formulas.iter().filter(|it| it.normal_vol.is_some()).count() > 2);

@@ -1,101 +1,202 @@
 //! The conditionally lognormal kernel: `x' = x exp(v ΔW − ½ v² Var ΔW)` with `v = k g`, and its adjoint.
 //!
 //! The step is exact but for the drift, which is already in `ΔW`.
-//!
-//! `PLAIN` compiles the same code for the usual model, with fixed loadings and `v` under a tenth. There seven terms of the
-//! exponential's series are always positive, and good to seven digits out to three standard deviations.
 
-use super::adjoint::{Footprint, ForwardAdjoint};
-use super::{ForwardState, Pass, Shocks, hold_at_cap};
-use crate::lanes::{Row, VECTORS, Vector, exp, exp_series, horner};
-use crate::market::plan::{Forward, Plan, Visit};
-use fearless_simd::prelude::*;
+use super::Stepper;
+use super::adjoint::Adjoint;
+use super::drift::{DriftShares, Pass};
+use super::forward_adjoint::{ByVisitRows, DriftWeight, ForwardAdjoint};
+use super::moving_loadings::{MovingLoading, advance_coefficients};
+use super::state::{ForwardState, State, moving_share};
+use super::trail::{Footprint, Trail};
+use crate::lanes::{Row, exp_series};
+use crate::market::forward::Forward;
+use crate::market::plan::{Plan, Visit};
+use crate::precision::Precision;
+use crate::strip::{Highest, Span, Strip, Total, spans};
+use fearless_simd::Simd;
 
-/// `x' / x` as a function of the shock.
-struct Ratio<const PLAIN: bool> {
+impl<P: Precision> Stepper<P> {
+    #[inline(always)]
+    pub(super) fn lognormal_step<S: Simd>(
+        &mut self,
+        simd: S,
+        plan: &Plan,
+        n: usize,
+        draws: &[Row<P>],
+        state: &mut State<P>,
+    ) {
+        let step = &plan.steps[n];
+        let loadings_move = !P::IS_SINGLE && plan.has_moving_loadings();
+        if loadings_move {
+            advance_coefficients(simd, plan, n, &draws[plan.factors..], &mut state.coefficients);
+            self.moving_loadings.update(simd, plan, step, &state.coefficients);
+            if let Some(trail) = &mut self.trail {
+                trail.coefficients[n] = state.coefficients;
+            }
+        }
+        for pass in Pass::both(plan, step) {
+            self.draws.start_from(draws);
+            for place in pass.visits.clone() {
+                let visit = &plan.visits[place];
+                let moving = if loadings_move { Some(self.moving_loadings.of(visit)) } else { None };
+                let lognormal = Lognormal::new(plan, &pass, visit, moving);
+                let forward = &mut state.forwards[visit.forward as usize];
+                let loading = self.loadings.of_rate(visit);
+
+                // 1. Read the shock under the forward's own measure.
+                let own_drift = (lognormal.shares.own, &forward.drift_weight);
+                match moving {
+                    Some(moving) => moving.project(simd, &self.draws, own_drift, &mut self.shocks.dw),
+                    None => self.draws.project(simd, loading, own_drift, &mut self.shocks.dw),
+                }
+                if let Some(trail) = &mut self.trail {
+                    trail.record(simd, place, forward, &self.shocks);
+                }
+
+                // 2. Move the rate, and find its drift term from both ends of the step.
+                forward.at_cap = lognormal.move_rate(simd, &self.shocks.dw, forward, &mut self.term);
+                state.capped |= forward.at_cap;
+
+                // 3. Hand that on to the forwards that feel it.
+                match moving {
+                    Some(moving) => moving.shift(simd, &mut self.draws, &self.term),
+                    None => self.draws.shift(simd, loading, &self.term),
+                }
+            }
+            if let Some(trail) = &mut self.trail {
+                trail.record_draws(n, &pass, &self.draws);
+            }
+        }
+    }
+}
+
+impl<P: Precision> Adjoint<P> {
+    /// Goes back over the stages of [`Stepper::lognormal_step`].
+    #[inline(always)]
+    pub(super) fn lognormal_step_back<S: Simd>(&mut self, simd: S, plan: &Plan, n: usize, trail: &Trail<P>) {
+        let step = &plan.steps[n];
+        let loadings_move = !P::IS_SINGLE && plan.has_moving_loadings();
+        if loadings_move {
+            self.moving_loadings.update(simd, plan, step, &trail.coefficients[n]);
+        }
+        for pass in Pass::both(plan, step) {
+            self.start_pass(trail.draws_after(n, &pass));
+            for place in pass.visits.clone().rev() {
+                let visit = &plan.visits[place];
+                let moving = if loadings_move { Some(self.moving_loadings.of(visit)) } else { None };
+                let lognormal = Lognormal::new(plan, &pass, visit, moving);
+                let forward = &mut self.forwards[visit.forward as usize];
+                let loading = self.loadings.of_rate(visit);
+                let by = &mut self.by_visit;
+
+                // 3. The later visits felt its drift term.
+                let no_own_drift = (0.0, &by.shocks.dz);
+                match moving {
+                    Some(moving) => moving.project(simd, &self.by_draws, no_own_drift, &mut by.term),
+                    None => self.by_draws.project(simd, loading, no_own_drift, &mut by.term),
+                }
+
+                // 2. That came from both ends of the rate's move, which came from the shock.
+                let by_ln_g = lognormal.move_rate_back(simd, trail.footprint(simd, place), forward, by);
+                forward.forget(trail.at_cap_before(place));
+                if let Some(sums) = &mut self.by_coefficient {
+                    sums.visits[place].ln_g = by_ln_g.value();
+                    sums.add_loadings(simd, (visit, loading), by, &self.by_draws);
+                }
+
+                // 1. The shock was read off the shifted draws.
+                match moving {
+                    Some(moving) => moving.shift(simd, &mut self.by_draws, &by.shocks.dw),
+                    None => self.by_draws.shift(simd, loading, &by.shocks.dw),
+                }
+            }
+        }
+    }
+}
+
+/// What one visit needs beside the forward's state.
+struct Lognormal<'a, P> {
+    forward: Forward,
     vol: f64,
-    series: [f64; 7],
+    shares: DriftShares,
+    moving: Option<MovingLoading<'a, P>>,
 }
 
-impl<const PLAIN: bool> Ratio<PLAIN> {
+impl<'a, P: Precision> Lognormal<'a, P> {
     #[inline(always)]
-    fn new(vol: f64) -> Self {
-        // Scaled so that its mean is exactly one, which also takes the place of the convexity term.
-        let (mut series, w) = (const { exp_series::<7>(1.0) }, 0.5 * vol * vol);
-        let mut power = (1.0 + w * (1.0 + w * (0.5 + w / 6.0))).recip();
-        for coefficient in series.iter_mut().rev() {
-            (*coefficient, power) = (*coefficient * power, power * vol);
-        }
-        Self { vol, series }
+    fn new(plan: &Plan, pass: &Pass, visit: &Visit, moving: Option<MovingLoading<'a, P>>) -> Self {
+        // As constants, these take their branches out of the loops.
+        let forward = Forward { beta: 1.0, ceiling: None, ..plan.forwards[visit.forward as usize] };
+        Self { forward, vol: visit.vol, shares: pass.shares_of(visit), moving }
     }
 
+    /// That of the shock.
     #[inline(always)]
-    fn of<S: Simd>(&self, dw: Vector<S>, variance: Vector<S>) -> Vector<S> {
-        if PLAIN {
-            horner(dw, &self.series)
-        } else {
-            exp(dw.mul_add(self.vol, variance * (-0.5 * self.vol * self.vol)))
+    fn variance<S: Simd>(&self, span: Span<S, P>) -> Strip<S, P> {
+        match self.moving {
+            Some(moving) => span.load(moving.variance),
+            None => span.constant(1.0),
         }
     }
-}
 
-/// `k δ x / (1 + δ F)`, the weight of a forward in the drifts (Joshi and Rebonato, 2003, eq. 11′).
-#[inline(always)]
-pub(super) fn drift_weight<S: Simd>(terms: &Forward, x: Vector<S>, k: f64) -> Vector<S> {
-    x * k / (x + terms.barrier_over_accrual)
-}
+    /// Moves `x`, brings its drift weight up to date (Joshi and Rebonato, 2003, eq. 11′), and leaves its drift `term`.
+    /// Returns the paths at the cap, where the weight has long since stopped growing.
+    #[inline(always)]
+    fn move_rate<S: Simd>(&self, simd: S, dw: &Row<P>, forward: &mut ForwardState<P>, term: &mut Row<P>) -> u64 {
+        let mut highest = Highest::new(simd);
+        for span in spans::<S, P>(simd) {
+            let convexity = self.variance(span) * (-0.5 * self.vol * self.vol);
+            let x = times_exp(span.load(&forward.x), span.load(dw).mul_add(self.vol, convexity));
+            highest.note(x);
+            span.store(&mut forward.x, x);
 
-/// Moves the forward, brings its pull up to date, and leaves its drift term in `handed_on`. Returns the paths at the cap,
-/// where the pull has long since stopped growing.
-#[inline(always)]
-pub(super) fn advance<S: Simd, const PLAIN: bool>(
-    simd: S,
-    (plan, visit): (&Plan, &Visit),
-    pass: Pass,
-    shocks: &Shocks,
-    forward: &mut ForwardState,
-    handed_on: &mut Row,
-) -> u64 {
-    let (terms, k) = (plan.forwards[visit.forward as usize], forward.k[0]);
-    let (ratio, before, after) = (Ratio::<PLAIN>::new(k * visit.g), pass.before * visit.g, pass.after * visit.g);
-    let mut highest = Vector::splat(simd, 0.0);
-    for v in 0..VECTORS {
-        let x = forward.x.get(simd, v) * ratio.of(shocks.rate.get(simd, v), shocks.variance.get(simd, v));
-        // Only the full exponential can overflow in one step.
-        let x = if PLAIN { x } else { x.min(super::CAP) };
-        highest = highest.max(x);
-        forward.x.set(v, x);
-        let pull = drift_weight(&terms, x, k);
-        handed_on.set(v, pull.mul_add(after, forward.pull.get(simd, v) * before));
-        forward.pull.set(v, pull);
+            let weight = moving_share(&self.forward, x);
+            span.store(term, self.shares.term(span.load(&forward.drift_weight), weight));
+            span.store(&mut forward.drift_weight, weight);
+        }
+        highest.hold_at(self.forward.x_cap, &mut forward.x)
     }
-    hold_at_cap(&mut forward.x, highest)
-}
 
-/// The adjoint of [`advance`]: turns the derivative by the new `x` into those by the old `x`, `ln k` and the shock.
-#[inline(always)]
-pub(super) fn retreat<S: Simd, const PLAIN: bool>(
-    simd: S,
-    visit: &Visit,
-    Footprint { x, k, rate_shock, .. }: Footprint,
-    variance: &Row,
-    adjoint: &mut ForwardAdjoint,
-    by_shock: &mut Row,
-) {
-    let vol = k[0] * visit.g;
-    let ratio = Ratio::<PLAIN>::new(vol);
-    for v in 0..VECTORS {
-        let (dw, variance) = (rate_shock.get(simd, v), variance.get(simd, v));
-        let by_old_x = adjoint.x.get(simd, v) * ratio.of(dw, variance);
-        let by_dw = by_old_x * x.get(simd, v) * vol;
-        adjoint.ln_k.set(v, by_dw.mul_add(variance.mul_add(-vol, dw), adjoint.ln_k.get(simd, v)));
-        adjoint.x.set(v, by_old_x);
-        by_shock.set(v, by_dw);
+    /// The adjoint of [`Self::move_rate`] and of the forward's own drift. Returns the derivative by `ln g`.
+    #[inline(always)]
+    fn move_rate_back<S: Simd>(
+        &self,
+        simd: S,
+        footprint: Footprint,
+        forward: &mut ForwardAdjoint<P>,
+        by_visit: &mut ByVisitRows<P>,
+    ) -> Total<S, P> {
+        let mut by_ln_g = Total::new(simd);
+        for span in spans::<S, P>(simd) {
+            let by_term = span.load(&by_visit.term);
+            let variance = self.variance(span);
+            let new_weight = forward.weight(span, &self.forward);
+            let mut by = forward.by_state(span, &self.forward);
+            let by_ln_k_later = by.ln_k;
+            by.add_through(&new_weight, by_term * self.shares.after);
+
+            let by_dw = by.ln_x * self.vol;
+            by.ln_k = by_dw.mul_add(variance.mul_add(-self.vol, footprint.dw(span)), by.ln_k);
+            span.store(&mut by_visit.shocks.dw, by_dw);
+
+            let weight = DriftWeight::at(&self.forward, footprint.x(span), span.constant(1.0));
+            by.add_through(&weight, (by_dw * variance).mul_add(self.shares.own, by_term * self.shares.before));
+            forward.set_by_state(span, &by);
+            forward.set_weight(span, &weight);
+
+            // A visit sees only the product of `k` and `g`.
+            by_ln_g.add(by.ln_k - by_ln_k_later);
+            span.store(&mut by_visit.term_itself, self.shares.term(weight.value, new_weight.value));
+        }
+        by_ln_g
     }
 }
 
-/// The derivative by `ln g` through the forward's own move, over all the paths.
+/// `x · exp(change)`. In single precision `v` is small, so seven terms of the series are always positive, and good to six
+/// digits out to three standard deviations. Adding the change to `x` rounds once, and as often up as down.
 #[inline(always)]
-pub(super) fn by_ln_g<S: Simd>(simd: S, visit: &Visit, footprint: Footprint, variance: &Row, by_shock: &Row) -> f64 {
-    by_shock.dot(simd, footprint.rate_shock) - footprint.k[0] * visit.g * by_shock.dot(simd, variance)
+fn times_exp<S: Simd, P: Precision>(x: Strip<S, P>, change: Strip<S, P>) -> Strip<S, P> {
+    const SERIES: [f64; 7] = exp_series(1.0);
+    if P::IS_SINGLE { (x * change).mul_add(change.polynomial(&SERIES[..6]), x) } else { x * change.exp() }
 }

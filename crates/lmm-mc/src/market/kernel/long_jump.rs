@@ -4,15 +4,17 @@
 //! fixing. One volatility path serves a whole block, which spreads the cost of factoring that matrix.
 
 use super::covariance::{Covariance, Integrand};
-use super::lognormal::drift_weight;
-use super::{CAP, State, hold_at_cap};
+use super::state::{State, moving_share};
 use crate::Draws;
 use crate::draws::{BlockId, Sampler};
-use crate::lanes::{LANES, Row, VECTORS, Vector, exp, inverse_normal};
+use crate::lanes::{LANES, Row};
 use crate::market::plan::Plan;
+use crate::normals::in_double;
+use crate::precision::Precision;
+use crate::strip::{Highest, spans};
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use quasi_random::{mix, reversed_bits, scramble, uniform};
+use quasi_random::{mix, reversed_bits, scrambled_cell};
 use rand::Rng;
 use std::ops::Range;
 use std::sync::Arc;
@@ -38,6 +40,8 @@ pub(crate) struct LongJumps {
 pub(crate) struct JumpScratch {
     coefficients: Vec<[f64; 4]>,
     covariance: Covariance,
+    rates: Vec<Row>,
+    draws: Vec<Row>,
     shocks: Vec<Row>,
     weights: Vec<Row>,
     averages: Vec<Row>,
@@ -96,82 +100,92 @@ impl LongJumps {
         // The lanes of these rows are dimensions. The later ones carry too little variance to repay Sobol's points.
         normals.resize((4 * plan.steps.len()).div_ceil(LANES), Row::ZERO);
         for (n, normals) in normals.iter_mut().enumerate() {
-            let uniforms = Row(std::array::from_fn(|lane| match self.draws {
-                Draws::Sobol if n == 0 => scramble(reversed_bits(lane, block.index), mix(block.seed, lane as u64)),
-                _ => uniform(generator.next_u32()),
-            }));
-            dispatch!(level, simd => inverse_normal(simd, &uniforms, normals));
+            let cells = std::array::from_fn(|lane| match self.draws {
+                Draws::Sobol if n == 0 => {
+                    scrambled_cell(reversed_bits(lane, block.index), mix(block.seed, lane as u64))
+                }
+                _ => generator.next_u32(),
+            });
+            dispatch!(level, simd => in_double(simd, &cells, normals));
         }
         scratch.coefficients = paths.path(|dimension| normals[dimension / LANES][dimension % LANES]);
     }
 
     /// Makes the `n`-th jump.
-    pub fn jump(
+    pub fn jump<P: Precision>(
         &self,
         level: Level,
         plan: &Plan,
         n: usize,
-        draws: &[Row],
-        state: &mut State,
+        draws: &[Row<P>],
+        state: &mut State<P>,
         scratch: &mut JumpScratch,
     ) {
         let jump = &self.jumps[n];
+        let forwards = &mut state.forwards[jump.forwards.clone()];
+        scratch.rates.clear();
+        scratch.rates.extend(forwards.iter().map(|forward| forward.x.widened()));
+        scratch.draws.clear();
+        scratch.draws.extend(draws[n * self.stride()..][..forwards.len()].iter().map(Row::widened));
+        state.capped |= self.move_rates(level, plan, jump, scratch);
+        forwards.iter_mut().zip(&scratch.rates).for_each(|(forward, x)| forward.x.assign(x));
+        if jump.fixed.is_none() {
+            state.coefficients = scratch.coefficients[plan.timeline.grid_stops[jump.dates.end] - 1].map(Row::splat);
+        }
+    }
+
+    /// Returns a bit for each path that it holds at the cap.
+    fn move_rates(&self, level: Level, plan: &Plan, jump: &Jump, scratch: &mut JumpScratch) -> u64 {
         dispatch!(level, simd => {
             if jump.fixed.is_none() {
                 jump.integrand.integrate(simd, plan, &scratch.coefficients, &mut scratch.covariance);
-                state.coefficients = scratch.coefficients[plan.timeline.grid_stops[jump.dates.end] - 1].map(Row::splat);
             }
-            self.predict_and_correct(simd, plan, jump, &draws[n * self.stride()..], state, scratch);
-        });
+            self.predict_and_correct(simd, plan, jump, scratch)
+        })
     }
 
     /// The drift is the mean of its values at the start and at the predicted end (Hunter, Jäckel and Joshi, 2001).
     #[inline(always)]
-    fn predict_and_correct<S: Simd>(
-        &self,
-        simd: S,
-        plan: &Plan,
-        jump: &Jump,
-        draws: &[Row],
-        state: &mut State,
-        scratch: &mut JumpScratch,
-    ) {
-        let JumpScratch { covariance, shocks, weights, averages, .. } = scratch;
+    fn predict_and_correct<S: Simd>(&self, simd: S, plan: &Plan, jump: &Jump, scratch: &mut JumpScratch) -> u64 {
+        let JumpScratch { covariance, rates, draws, shocks, weights, averages, .. } = scratch;
         let Covariance { matrix, root, .. } = jump.fixed.as_ref().unwrap_or(covariance);
         let (first, size) = (jump.forwards.start, jump.forwards.len());
         if size == 0 {
-            return;
+            return 0;
         }
-        let (forwards, terms) = (&mut state.forwards[jump.forwards.clone()], &plan.forwards[first..]);
-        let (k, bond) = (&plan.model.k()[first..], self.bond_date.saturating_sub(first));
+        let (terms, k) = (&plan.forwards[first..], &plan.model.k()[first..]);
+        let bond = self.bond_date.saturating_sub(first);
         for rows in [&mut *shocks, &mut *weights, &mut *averages] {
             rows.resize(size, Row::ZERO);
         }
         for i in 0..size {
             shocks[i] = Row::combination(simd, &root[i * size..][..=i], draws);
-            for v in 0..VECTORS {
-                weights[i].set(v, drift_weight(&terms[i], forwards[i].x.get(simd, v), k[i]));
+            for span in spans::<S, f64>(simd) {
+                span.store(&mut weights[i], moving_share(&terms[i], span.load(&rates[i])) * k[i]);
             }
         }
+        let mut capped = 0;
         for correcting in [false, true] {
             for i in 0..size {
                 let (sign, felt) = if i < bond { (-1.0, i + 1..bond) } else { (1.0, bond..i + 1) };
                 let source = if correcting { &averages[felt.clone()] } else { &weights[felt.clone()] };
                 let drift = Row::combination(simd, &matrix[i * size..][felt], source);
                 let convexity = -0.5 * k[i] * k[i] * matrix[i * size + i];
-                let mut highest = Vector::splat(simd, 0.0);
-                for v in 0..VECTORS {
-                    let change = drift.get(simd, v).mul_add(sign, shocks[i].get(simd, v)).mul_add(k[i], convexity);
-                    let end = (forwards[i].x.get(simd, v) * exp(change)).min(CAP);
+                let mut highest = Highest::new(simd);
+                for span in spans::<S, f64>(simd) {
+                    let change = span.load(&drift).mul_add(sign, span.load(&shocks[i])).mul_add(k[i], convexity);
+                    let end = span.load(&rates[i]) * change.exp();
                     if correcting {
-                        highest = highest.max(end);
-                        forwards[i].x.set(v, end);
+                        highest.note(end);
+                        span.store(&mut rates[i], end);
                     } else {
-                        averages[i].set(v, (drift_weight(&terms[i], end, k[i]) + weights[i].get(simd, v)) * 0.5);
+                        let share = moving_share(&terms[i], end.min(terms[i].x_cap));
+                        span.store(&mut averages[i], share.mul_add(k[i], span.load(&weights[i])) * 0.5);
                     }
                 }
-                state.capped |= hold_at_cap(&mut forwards[i].x, highest);
+                capped |= highest.hold_at(terms[i].x_cap, &mut rates[i]);
             }
         }
+        capped
     }
 }

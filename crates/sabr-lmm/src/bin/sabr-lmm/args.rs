@@ -2,7 +2,7 @@
 
 use crate::exposure_flags::ExposureFlags;
 use crate::flags::{CompareFlags, FitFlags, PriceFlags, RiskFlags, SimulationFlags};
-use crate::read_flags::{MarketFlags, TableAndMarketFlags, TableFlags};
+use crate::read_flags::{HistoryFlags, MarketFlags, TableAndMarketFlags, TableFlags};
 use clap::{Args, Parser, Subcommand};
 use sabr_lmm::Time;
 use std::path::PathBuf;
@@ -187,7 +187,7 @@ pub struct RiskPrices {
     #[arg(long, value_name = "MODEL", help_heading = "Output")]
     pub out: Option<PathBuf>,
     #[command(flatten)]
-    pub reading: MarketFlags,
+    pub reading: HistoryFlags,
 }
 
 #[derive(Args)]

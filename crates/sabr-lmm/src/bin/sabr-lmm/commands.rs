@@ -35,7 +35,7 @@ pub fn demo(args: &args::Demo, terminal: &Terminal) -> Result<()> {
     let check = sabr_lmm::check(model, file.market(), &settings)?;
     let paths = settings.chosen_paths().unwrap_or(DEMO_PRICING_PATHS);
     let options = PriceOptions::default().simulation(settings.paths(paths)).greeks(true);
-    let prices = sabr_lmm::price(model, &sample::book()?, &options)?;
+    let prices = sabr_lmm::price(model, &sample::dated_trades()?, &options)?;
 
     let report = Report::new("sabr-lmm on a synthetic SOFR market").check(&check).prices(&prices);
     // The sample may have been written here before, and edited since.

@@ -7,7 +7,7 @@ use sabr_lmm::correlation::Form;
 use sabr_lmm::fit::{Parameter, VolOfVolFit};
 use sabr_lmm::internal::{parse_rate, parse_route, parse_weights};
 use sabr_lmm::{CalibrationOptions, Comparison, Control, Draws, Fit, Kind, Measure, Method, Monitor, PriceOptions};
-use sabr_lmm::{Scheme, Settings, Time, Tolerance};
+use sabr_lmm::{InstructionSet, Scheme, Settings, Time, Tolerance};
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -37,6 +37,12 @@ pub struct SimulationFlags {
     /// euler, predictor-corrector or long-jump [default: predictor-corrector]
     #[arg(long)]
     scheme: Option<Scheme>,
+    /// Take every step in f64, at about half the speed; on over 1,024 paths the usual models otherwise step in f32
+    #[arg(long)]
+    double_precision: bool,
+    /// Use no wider vectors than baseline, avx2 or avx512, so that machines agree bit for bit [default: the widest]
+    #[arg(long, value_name = "SET")]
+    max_instruction_set: Option<InstructionSet>,
 }
 
 impl SimulationFlags {
@@ -50,6 +56,8 @@ impl SimulationFlags {
             .given(self.draws, Settings::draws)
             .given(self.measure, Settings::measure)
             .given(self.scheme, Settings::scheme)
+            .given(self.max_instruction_set, Settings::max_instruction_set)
+            .double_precision(self.double_precision)
     }
 }
 

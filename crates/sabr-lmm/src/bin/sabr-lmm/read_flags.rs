@@ -2,39 +2,69 @@
 
 use clap::{Arg, ArgMatches, Args, FromArgMatches, error::ErrorKind};
 use sabr_lmm::{ReadOptions, Result};
+use std::marker::PhantomData;
 
 /// A flag for every key of [`ReadOptions`].
-pub type MarketFlags = ReadFlags<true, false>;
+pub type MarketFlags = ReadFlags<Market>;
 /// A flag for each key that bears on a table of trades or of fixings.
-pub type TableFlags = ReadFlags<false, true>;
+pub type TableFlags = ReadFlags<Tables>;
 /// Those, and the others for a `--market`.
-pub type TableAndMarketFlags = ReadFlags<true, true>;
+pub type TableAndMarketFlags = ReadFlags<TablesAndMarket>;
+/// A flag for each key that bears on a history of curves.
+pub type HistoryFlags = ReadFlags<History>;
 
-pub struct ReadFlags<const MARKET: bool, const TABLES: bool>(pub ReadOptions);
+const TABLE_KEYS: [&str; 5] = ["sheet", "date_order", "decimal_mark", "encoding", "rate_unit"];
 
-impl<const MARKET: bool, const TABLES: bool> ReadFlags<MARKET, TABLES> {
-    fn keys() -> impl Iterator<Item = (&'static str, &'static str)> {
-        ReadOptions::keys().filter(|(key, _)| MARKET || Self::is_for_tables(key))
-    }
+/// What a command reads.
+pub trait Inputs {
+    /// The flag for a key under its heading, if the key bears on these.
+    fn place(key: &str, flag: Arg) -> Option<Arg>;
+}
 
-    fn is_for_tables(key: &str) -> bool {
-        TABLES && ["sheet", "date_order", "decimal_mark", "encoding", "rate_unit"].contains(&key)
+pub struct Market;
+pub struct Tables;
+pub struct TablesAndMarket;
+pub struct History;
+
+impl Inputs for Market {
+    fn place(_: &str, flag: Arg) -> Option<Arg> {
+        Some(flag.help_heading("Reading the market"))
     }
 }
 
-impl<const MARKET: bool, const TABLES: bool> Args for ReadFlags<MARKET, TABLES> {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        let flag = |(key, help): (&'static str, &'static str)| {
+impl Inputs for Tables {
+    fn place(key: &str, flag: Arg) -> Option<Arg> {
+        TABLE_KEYS.contains(&key).then(|| flag.help_heading("Reading a table of trades or of fixings"))
+    }
+}
+
+impl Inputs for TablesAndMarket {
+    fn place(key: &str, flag: Arg) -> Option<Arg> {
+        Tables::place(key, flag.clone()).or_else(|| Market::place(key, flag.requires("market")))
+    }
+}
+
+impl Inputs for History {
+    fn place(key: &str, flag: Arg) -> Option<Arg> {
+        (TABLE_KEYS.contains(&key) || key == "compounding").then(|| flag.help_heading("Reading the history"))
+    }
+}
+
+pub struct ReadFlags<I>(pub ReadOptions, PhantomData<I>);
+
+impl<I: Inputs> ReadFlags<I> {
+    fn flags() -> impl Iterator<Item = (&'static str, Arg)> {
+        ReadOptions::keys().filter_map(|(key, help)| {
             let checked = move |value: &str| ReadOptions::default().set(key, value).map(|_| value.to_owned());
             let flag = Arg::new(key).long(key.replace('_', "-")).value_name("VALUE").value_parser(checked);
-            let flag = flag.help(help.trim_end_matches('.')).help_heading("Reading the market");
-            match (Self::is_for_tables(key), TABLES) {
-                (true, _) => flag.help_heading("Reading a table of trades or of fixings"),
-                (false, true) => flag.requires("market"),
-                (false, false) => flag,
-            }
-        };
-        command.args(Self::keys().map(flag))
+            Some((key, I::place(key, flag.help(help.trim_end_matches('.')))?))
+        })
+    }
+}
+
+impl<I: Inputs> Args for ReadFlags<I> {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command.args(Self::flags().map(|(_, flag)| flag))
     }
 
     fn augment_args_for_update(command: clap::Command) -> clap::Command {
@@ -42,11 +72,13 @@ impl<const MARKET: bool, const TABLES: bool> Args for ReadFlags<MARKET, TABLES> 
     }
 }
 
-impl<const MARKET: bool, const TABLES: bool> FromArgMatches for ReadFlags<MARKET, TABLES> {
+impl<I: Inputs> FromArgMatches for ReadFlags<I> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let mut given = Self::keys().filter_map(|(key, _)| Some((key, matches.get_one::<String>(key)?)));
+        let mut given = Self::flags().filter_map(|(key, _)| Some((key, matches.get_one::<String>(key)?)));
         let options = given.try_fold(ReadOptions::default(), |options, (key, value)| options.set(key, value));
-        options.map(Self).map_err(|error| clap::Error::raw(ErrorKind::InvalidValue, error))
+        options
+            .map(|options| Self(options, PhantomData))
+            .map_err(|error| clap::Error::raw(ErrorKind::InvalidValue, error))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -6,7 +6,6 @@ use core_types::{Error, Estimate, Result};
 use serde::{Deserialize, Serialize};
 use sketches_ddsketch::{Config, DDSketch};
 
-pub(super) const RELATIVE_ERROR: f64 = 0.0025;
 /// More than the range of an `f64` needs, so that no bins are ever joined.
 const MOST_BINS: u32 = 1 << 20;
 /// A value under this share of a notional is rounding, and counts as zero.
@@ -14,12 +13,17 @@ const ROUNDING: f64 = 1e-10;
 /// A tail's mean is taken from at most this many of its quantiles.
 const TAIL_POINTS: usize = 4096;
 
+/// The counts of some values, bin by bin.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Sketch(DDSketch);
+pub struct Sketch(DDSketch);
 
 impl Sketch {
+    /// The most that a quantile differs from the values' own.
+    pub const RELATIVE_ERROR: f64 = 0.0025;
+
+    /// For values of about this size.
     pub fn new(notional: f64) -> Self {
-        Self(DDSketch::new(Config::new(RELATIVE_ERROR, MOST_BINS, (ROUNDING * notional).max(1e-100))))
+        Self(DDSketch::new(Config::new(Self::RELATIVE_ERROR, MOST_BINS, (ROUNDING * notional).max(1e-100))))
     }
 
     /// The run reports a value that is not finite by its sum.
@@ -27,6 +31,7 @@ impl Sketch {
         values.filter(|value| value.is_finite()).for_each(|value| self.0.add(value));
     }
 
+    /// Takes in another's values.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
         self.0.merge(&other.0).map_err(Error::invalid)
     }
@@ -75,9 +80,9 @@ mod tests {
         for share in [0.01, 0.3, 0.95, 0.999] {
             let exact = sorted[(share * 19_999.0) as usize];
             assert_eq!(merged.quantile(share), whole.quantile(share));
-            assert!((whole.quantile(share).value / exact - 1.0).abs() <= RELATIVE_ERROR, "{share}");
+            assert!((whole.quantile(share).value / exact - 1.0).abs() <= Sketch::RELATIVE_ERROR, "{share}");
         }
         let exact = sorted[19_000..].iter().sum::<f64>() / 1000.0;
-        assert!((whole.tail_mean(0.95).value / exact - 1.0).abs() <= RELATIVE_ERROR);
+        assert!((whole.tail_mean(0.95).value / exact - 1.0).abs() <= Sketch::RELATIVE_ERROR);
     }
 }

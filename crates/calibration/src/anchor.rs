@@ -1,0 +1,73 @@
+//! What a round on all the paths found, kept so that later models can be corrected on few.
+//!
+//! Two nearby models on the same few paths have nearly the same noise. So a model's corrections are those of the round on
+//! all the paths, plus their change since then on the few. The record keeps this, so that tomorrow's fit can do the same.
+
+use crate::corrections::{Gap, Round};
+use serde_json::{Value, json};
+
+/// One quote's.
+#[derive(Clone, Copy)]
+pub(crate) struct Anchored {
+    correction_bp: f64,
+    /// Of its value by simulation.
+    pub std_error: f64,
+    pub is_measured: bool,
+    /// Of the same model.
+    on_few_paths: Gap,
+}
+
+/// For each quote; none for one that the round did not price.
+#[derive(Clone)]
+pub(crate) struct Anchor(pub Vec<Option<Anchored>>);
+
+impl Anchor {
+    /// From two rounds of one model.
+    pub fn new(on_all: &Round, on_few: &Round) -> Self {
+        let anchored = |(n, correction_bp): (usize, f64)| {
+            let value = on_all.simulated.values[n];
+            let (std_error, is_measured) = (value.estimate.std_error, value.is_measured);
+            Some(Anchored { correction_bp, std_error, is_measured, on_few_paths: on_few.gaps[n] })
+        };
+        Self(on_all.corrections_bp().into_iter().enumerate().map(anchored).collect())
+    }
+
+    /// Those of the model that a round on few paths priced. A quote with no anchor has that round's own.
+    pub fn corrections_bp(&self, on_few: &Round) -> Vec<f64> {
+        let correction = |(anchored, gap): (&Option<Anchored>, &Gap)| match anchored {
+            Some(anchored) => anchored.correction_bp + gap.change_since(anchored.on_few_paths),
+            None => gap.correction_bp(),
+        };
+        self.0.iter().zip(&on_few.gaps).map(correction).collect()
+    }
+
+    /// The most noise that those owe to the few paths: the whole change, since no round can tell how much of it is real.
+    pub fn added_noise_bp(&self, on_few: &Round) -> Vec<f64> {
+        let noise = |(anchored, gap): (&Option<Anchored>, &Gap)| match anchored {
+            Some(anchored) => gap.change_since(anchored.on_few_paths),
+            None => gap.belief * gap.noise_bp,
+        };
+        self.0.iter().zip(&on_few.gaps).map(noise).collect()
+    }
+}
+
+impl Anchored {
+    /// Its row in a record, to the digits that matter.
+    pub fn to_value(self) -> Value {
+        let rounded = |value: f64| (value * 1e4).round() / 1e4 + 0.0;
+        let Gap { bp, belief, .. } = self.on_few_paths;
+        let std_error: f64 = format!("{:.3e}", self.std_error).parse().unwrap_or(self.std_error);
+        json!([rounded(self.correction_bp), std_error, self.is_measured, rounded(bp), rounded(belief)])
+    }
+
+    pub fn from_value(row: &Value) -> Option<Self> {
+        let [correction_bp, std_error, is_measured, bp, belief] = &row.as_array()?[..] else { return None };
+        let belief = belief.as_f64().filter(|belief| (0.0..=1.0).contains(belief))?;
+        Some(Self {
+            correction_bp: correction_bp.as_f64()?,
+            std_error: std_error.as_f64().filter(|error| *error >= 0.0)?,
+            is_measured: is_measured.as_bool()?,
+            on_few_paths: Gap { bp: bp.as_f64()?, noise_bp: 0.0, belief },
+        })
+    }
+}
