@@ -83,14 +83,15 @@ fn through_the_averages(
     let terms: Vec<_> =
         (0..objective.terms.len()).into_par_iter().map(|n| by_averages(objective, n, &rates)).collect::<Result<_>>()?;
     let mut jacobian = Array2::zeros((objective.len(), point.len()));
-    for (n, mut row) in jacobian.outer_iter_mut().enumerate() {
+    let rows: Vec<_> = jacobian.outer_iter_mut().collect();
+    rows.into_par_iter().enumerate().for_each(|(n, mut row)| {
         let scale = objective.error_slope(n, values[n]);
         for (rate, by) in objective.sums[n].iter().flat_map(|term| &terms[*term]) {
             for (entry, slopes) in row.iter_mut().zip(&rates[*rate].by_unknown) {
                 *entry += scale * (by[0] * slopes[0] + by[1] * slopes[1] + by[2] * slopes[2]);
             }
         }
-    }
+    });
     let errors = values.into_iter().enumerate().map(|(n, value)| objective.error_bp(n, value));
     Ok((errors.collect(), jacobian))
 }

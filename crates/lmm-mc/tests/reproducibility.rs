@@ -103,7 +103,7 @@ fn usual_models() -> [Model; 3] {
     [sabr.to_builder().vol_ceiling(1.5).build().unwrap(), sabr, displaced.build().unwrap()]
 }
 
-/// Rounding is 6e-8 an operation, and a path has some hundreds in a row.
+/// A path has some hundreds of roundings of 6e-8 in a row, and its `k` is good to 3e-6.
 #[test]
 fn single_precision_matches_double_and_the_scalar_path_to_five_digits() {
     for (model, draws) in usual_models().iter().flat_map(|model| [(model, Draws::Sobol), (model, Draws::Pseudo)]) {

@@ -28,8 +28,8 @@ impl Precision for f32 {
     const IS_SINGLE: bool = true;
     const MANTISSA_BITS: u32 = 23;
     const LEAST_EXPONENT: f64 = -40.0;
-    /// Of those that are exact at zero, it has the least relative error: 1e-7.
-    const EXP2: &[f64] = &[0.00132647274, 0.00967151281, 0.0555073374, 0.240222421, 0.693146978, 1.0];
+    /// Of those that are exact at zero, it has the least relative error: 3e-6, or 0.0003 bp of a volatility of 100.
+    const EXP2: &[f64] = &[0.00958285334, 0.0559064261, 0.240240986, 0.693124193, 1.0];
 
     #[inline(always)]
     fn of(value: f64) -> Self {

@@ -53,7 +53,12 @@ fn the_users_prior_for_the_correlation_outlives_the_day() {
 #[test]
 fn a_damaged_record_is_named_when_it_is_needed() {
     let text = calibrate(&market(), &quick().fit(Fit::Caps)).unwrap().model.to_toml();
-    for (from, to, cause) in [("prior_vols", "prior_vol", "did you mean"), ("[\"cap 2Y at atm\", ", "[", "quotes[2]")] {
+    let damages = [
+        ("prior_vols", "prior_vol", "did you mean"),
+        ("[\"cap 2Y at atm\", ", "[", "quotes[2]"),
+        (", true, ", ", ", "simulated[0]"),
+    ];
+    for (from, to, cause) in damages {
         let damaged = Model::from_toml(&text.replace(from, to)).unwrap();
         let message = calibrate(&market(), &quick().start_from(damaged)).unwrap_err().to_string();
         assert!(message.contains("calibration") && message.contains(cause), "{message}");
@@ -104,4 +109,30 @@ fn a_model_in_which_only_d_is_random_stays_so() {
     let start = calibrate(&market(), &options.clone().only_d_stochastic(true)).unwrap().model;
     let refit = calibrate(&market(), &options.start_from(start)).unwrap().model;
     assert_eq!(refit.stochastic_abcd().unwrap().coefficients().map(|it| it.vol() > 0.0), [false, false, false, true]);
+}
+
+/// A fit, and the record of the round on all the paths that it rests on.
+fn with_anchor(market: &core_types::Market, options: CalibrationOptions) -> (Calibration, String) {
+    let fit = calibrate(market, &options).unwrap();
+    let anchor = fit.model.record().unwrap()["simulated"].clone();
+    assert_eq!(anchor.as_array().unwrap().len(), fit.quotes.len());
+    (fit, anchor.to_string())
+}
+
+#[test]
+fn yesterdays_large_round_serves_until_the_market_is_far_from_it() {
+    let on = |paths| quick().simulation(lmm_mc::Settings::default().paths(paths));
+    let scaled = |factor: f64| {
+        let moved = |it: &Quote| Quote::new(it.instrument, it.strike, it.vol * factor, it.vol_type).unwrap();
+        market().with_quotes(market().quotes().iter().map(moved).collect()).unwrap()
+    };
+    let (yesterday, anchor) = with_anchor(&market(), on(16_384));
+    let from_yesterday = |paths| on(paths).start_from(yesterday.model.clone());
+
+    let (near, near_anchor) = with_anchor(&scaled(1.01), from_yesterday(16_384));
+    assert_eq!(near_anchor, anchor);
+    assert_same_fit(&calibrate(&scaled(1.01), &on(16_384)).unwrap(), &near);
+
+    assert_ne!(with_anchor(&scaled(2.0), from_yesterday(16_384)).1, anchor);
+    assert_ne!(with_anchor(&market(), from_yesterday(8192)).1, anchor);
 }

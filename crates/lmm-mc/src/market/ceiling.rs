@@ -9,13 +9,13 @@ use lmm_models::Model;
 
 /// In units of today's `C`.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Ceiling {
+pub(crate) struct Ceiling<Number = f64> {
     /// The most that `C` counts for. A step's `g` holds the growth of `k²`, which a path up there does not have.
-    pub top: f64,
+    pub top: Number,
     /// The line across the corner is `½ C + intercept`.
-    pub intercept: f64,
+    pub intercept: Number,
     /// The second-order terms' weight, ½ in full, is at most `ramp · (top − C)`, so that it ends with the corner.
-    pub ramp: f64,
+    pub ramp: Number,
 }
 
 impl Ceiling {

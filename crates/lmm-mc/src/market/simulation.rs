@@ -2,7 +2,9 @@
 
 use super::MarketModel;
 use super::chain::Chain;
-use super::kernel::{Adjoint, ByCoefficient, JumpScratch, LongJumps, State, Stepper, Trail, check_trail_size};
+use super::kernel::{
+    Adjoint, ByCoefficient, Coefficients, JumpScratch, LongJumps, State, Stepper, Trail, check_trail_size,
+};
 use super::plan::Plan;
 use super::surprises;
 use crate::draws::{BlockId, Sampler};
@@ -21,11 +23,17 @@ use std::sync::Arc;
 pub(super) struct MarketSimulation {
     level: Level,
     plan: Plan,
+    coefficients: InPrecision,
     sampler: Sampler,
     long_jumps: Option<LongJumps>,
     chain: Option<Chain>,
     /// Each driver's, under the physical measure; none under any other.
     risk_prices: Vec<f64>,
+}
+
+enum InPrecision {
+    Single(Arc<Coefficients<f32>>),
+    Double(Arc<Coefficients<f64>>),
 }
 
 impl MarketSimulation {
@@ -53,7 +61,11 @@ impl MarketSimulation {
         };
         let risk_prices = if settings.measure == Measure::Physical { model.risk_prices() } else { Vec::new() };
         let chain = Chain::new(&plan, request);
-        Ok(Self { level, plan, sampler, long_jumps, chain, risk_prices })
+        let coefficients = match plan.is_single {
+            true => InPrecision::Single(Coefficients::new(&plan).into()),
+            false => InPrecision::Double(Coefficients::new(&plan).into()),
+        };
+        Ok(Self { level, plan, coefficients, sampler, long_jumps, chain, risk_prices })
     }
 
     /// Turns physical draws into the spot measure's, which the kernels take.
@@ -79,7 +91,10 @@ fn landings(plan: &Plan, readings: &[Reading]) -> Vec<usize> {
 
 impl Simulation for MarketSimulation {
     fn paths(self: Arc<Self>) -> Box<dyn Paths> {
-        if self.plan.is_single { MarketPaths::<f32>::boxed(self) } else { MarketPaths::<f64>::boxed(self) }
+        match &self.coefficients {
+            InPrecision::Single(coefficients) => MarketPaths::boxed(self.clone(), coefficients.clone()),
+            InPrecision::Double(coefficients) => MarketPaths::boxed(self.clone(), coefficients.clone()),
+        }
     }
 
     fn sampler_from(&self, stop: usize) -> Sampler {
@@ -121,13 +136,13 @@ struct MarketPaths<P> {
 }
 
 impl<P: Precision> MarketPaths<P> {
-    fn boxed(simulation: Arc<MarketSimulation>) -> Box<dyn Paths> {
+    fn boxed(simulation: Arc<MarketSimulation>, coefficients: Arc<Coefficients<P>>) -> Box<dyn Paths> {
         Box::new(Self {
             today: State::today(&simulation.plan),
             state: State::today(&simulation.plan),
             draws: vec![Row::all(0.0); simulation.sampler.rows()],
             first_stop: 0,
-            stepper: Stepper::new(&simulation.plan),
+            stepper: Stepper::new(&simulation.plan, coefficients),
             jump_scratch: JumpScratch::default(),
             adjoint: None,
             simulation,
@@ -190,7 +205,8 @@ impl<P: Precision> Paths for MarketPaths<P> {
         let MarketSimulation { plan, chain, .. } = &*self.simulation;
         let needs_loadings = chain.as_ref().is_some_and(Chain::needs_loadings);
         self.stepper.trail = Some(Trail::new(plan, needs_loadings));
-        self.adjoint = Some(Adjoint::new(plan, chain.as_ref().map(|_| ByCoefficient::new(plan, needs_loadings))));
+        let by_coefficient = chain.as_ref().map(|_| ByCoefficient::new(plan, needs_loadings));
+        self.adjoint = Some(Adjoint::new(plan, self.stepper.coefficients.clone(), by_coefficient));
     }
 
     fn start_adjoint(&mut self, stop: usize) {

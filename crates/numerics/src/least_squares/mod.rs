@@ -128,8 +128,6 @@ pub struct Minimum {
     pub point: Vec<f64>,
     /// The sum of squares there.
     pub squares: f64,
-    /// The steps taken.
-    pub steps: u64,
     /// Why there were no more.
     pub stop: Stop,
 }
@@ -143,7 +141,6 @@ pub fn minimise(problem: &dyn LeastSquares, variables: &[Variable], stopping: St
     Ok(Minimum {
         point: result.state.param.unwrap_or_default(),
         squares: result.state.cost,
-        steps: result.state.iter,
         stop: result.solver.stop.unwrap_or(Stop::OutOfSteps),
     })
 }

@@ -14,7 +14,7 @@ fn first(page: &str, wanted: &str) -> String {
 }
 
 #[test]
-fn the_tutorial_runs_without_a_warning_and_fits_its_market() {
+fn the_tutorial_runs_without_a_warning_fits_its_market_and_hedges_its_book() {
     let desk = Desk(tempfile::tempdir().unwrap());
     std::fs::create_dir(desk.path("today")).unwrap();
     for (language, body) in blocks("tutorial.md") {
@@ -28,6 +28,10 @@ fn the_tutorial_runs_without_a_warning_and_fits_its_market() {
         }
     }
     assert!(number(&desk.json("check next.toml today --paths 32768")["summary"][0]["rms_bp"]) < 1.0);
+    let hedged = &desk.json("price model.toml hedged.csv --fixings fixings.csv --market today --book-risk")["book"];
+    for figure in list(&hedged["quote_deltas"]).iter().chain([&hedged["total_vega"]]) {
+        assert!(number(&figure["value"]).abs() < 100.0, "{figure}");
+    }
 }
 
 #[test]

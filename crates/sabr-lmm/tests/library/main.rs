@@ -11,6 +11,7 @@ mod released_names;
 mod risk;
 mod scenarios;
 mod short_rates;
+mod stored_desk;
 mod tolerance;
 
 use sabr_lmm::model::{Factor, ShortRate};

@@ -1,7 +1,8 @@
 //! Runs the steps backwards, carrying a price's derivatives from the dates it reads to today.
 
 use super::by_coefficient::ByCoefficient;
-use super::drift::{Loadings, ShiftedDraws};
+use super::coefficients::Coefficients;
+use super::drift::ShiftedDraws;
 use super::forward_adjoint::{ByVisitRows, DriftWeight, ForwardAdjoint};
 use super::moving_loadings::MovingLoadings;
 use super::state::State;
@@ -11,24 +12,25 @@ use crate::market::plan::Plan;
 use crate::precision::Precision;
 use crate::strip::spans;
 use fearless_simd::{Level, dispatch};
+use std::sync::Arc;
 
 /// A thread's working rows for the backward sweep.
 pub(crate) struct Adjoint<P> {
     pub(super) forwards: Vec<ForwardAdjoint<P>>,
     pub(super) by_draws: ShiftedDraws<P>,
     pub(super) by_visit: ByVisitRows<P>,
-    pub(super) loadings: Loadings<P>,
+    pub(super) coefficients: Arc<Coefficients<P>>,
     pub(super) moving_loadings: MovingLoadings<P>,
     pub by_coefficient: Option<ByCoefficient<P>>,
 }
 
 impl<P: Precision> Adjoint<P> {
-    pub fn new(plan: &Plan, by_coefficient: Option<ByCoefficient<P>>) -> Self {
+    pub fn new(plan: &Plan, coefficients: Arc<Coefficients<P>>, by_coefficient: Option<ByCoefficient<P>>) -> Self {
         Self {
             forwards: vec![ForwardAdjoint::zero(); plan.forwards.len()],
             by_draws: ShiftedDraws::new(plan),
             by_visit: ByVisitRows::zero(),
-            loadings: Loadings::new(plan),
+            coefficients,
             moving_loadings: MovingLoadings::new(plan),
             by_coefficient,
         }
@@ -44,7 +46,7 @@ impl<P: Precision> Adjoint<P> {
             next_visits[plan.visits[visit].forward as usize] = Some(visit);
         }
         let is_lognormal = plan.model.kind().is_lognormal();
-        dispatch!(level, simd => for (i, terms) in plan.forwards.iter().enumerate() {
+        dispatch!(level, simd => for (i, terms) in self.coefficients.forwards.iter().enumerate() {
             let footprint = next_visits[i].map(|visit| trail.footprint(simd, visit));
             for span in spans::<_, P>(simd) {
                 let (x, local_vol) = match footprint {
@@ -85,14 +87,6 @@ impl<P: Precision> Adjoint<P> {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn start_pass(&mut self, last_draws: Option<&ShiftedDraws<P>>) {
-        self.by_draws.rows.fill(Row::all(0.0));
-        if let Some((by_coefficient, draws)) = self.by_coefficient.as_mut().zip(last_draws) {
-            by_coefficient.start_pass(draws);
-        }
-    }
-
     /// Ends today, and adds the paths' derivatives by each forward and each `k`.
     pub fn add_greeks(&self, plan: &Plan, deltas: &mut [f64], vegas: &mut [f64]) {
         for (i, (forward, terms)) in self.forwards.iter().zip(&plan.forwards).enumerate() {
@@ -102,5 +96,18 @@ impl<P: Precision> Adjoint<P> {
             deltas[i] += (by_ln_x + terms.beta * by_ln_ceiling) / terms.x_today;
             vegas[i] += (by_ln_k + by_ln_ceiling) / plan.model.k()[i];
         }
+    }
+}
+
+/// Starts at a pass's last visit, whose drift term no other felt.
+#[inline(always)]
+pub(super) fn start_pass<P: Precision>(
+    by_draws: &mut ShiftedDraws<P>,
+    by_coefficient: Option<&mut ByCoefficient<P>>,
+    last_draws: Option<&ShiftedDraws<P>>,
+) {
+    by_draws.rows.fill(Row::all(0.0));
+    if let Some((by_coefficient, draws)) = by_coefficient.zip(last_draws) {
+        by_coefficient.start_pass(draws);
     }
 }

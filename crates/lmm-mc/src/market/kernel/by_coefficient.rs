@@ -1,10 +1,11 @@
 //! A price's derivatives by the plan's own numbers, summed over a block's paths as the backward sweep passes them.
 
+use super::coefficients::OfVisit;
 use super::drift::ShiftedDraws;
 use super::forward_adjoint::ByVisitRows;
-use crate::market::plan::{Plan, Visit};
+use crate::market::plan::Plan;
 use crate::precision::Precision;
-use crate::strip::{Subtotals, wide_spans};
+use crate::strip::{Rounded, Subtotals, wide_spans};
 use fearless_simd::Simd;
 
 /// By one visit's coefficients. `h_within` moves with `h`.
@@ -59,7 +60,7 @@ impl<P: Precision> ByCoefficient<P> {
     pub(super) fn add_loadings<S: Simd>(
         &mut self,
         simd: S,
-        (visit, loading): (&Visit, &[P]),
+        (visit, loading): (&OfVisit<P>, &[Rounded<P>]),
         by: &ByVisitRows<P>,
         by_later_draws: &ShiftedDraws<P>,
     ) {
@@ -70,7 +71,7 @@ impl<P: Precision> ByCoefficient<P> {
             let term = span.load(&by.term_itself);
             let by_dw = span.load(&by.shocks.dw);
             for (factor, (by_rate, loading)) in by_rates.iter_mut().zip(loading).enumerate() {
-                let earlier_draw = term.mul_add(-(*loading).into(), span.load(&draws[factor]));
+                let earlier_draw = term.mul_add(-loading.get(), span.load(&draws[factor]));
                 span.store(&mut draws[factor], earlier_draw);
                 by_dw.add_dot_to(earlier_draw, by_rate);
                 term.add_dot_to(span.load(&by_later_draws.rows[factor]), by_rate);

@@ -5,87 +5,51 @@
 //! visit reads its shocks off a running `u` and then adds its own term, at a cost of O(factors). The forwards in that sum
 //! have already moved, which makes the predictor-corrector's average of `L_j` over both ends of the step free.
 
+use super::coefficients::{Coefficients, OfVisit};
 use crate::lanes::Row;
-use crate::market::plan::{Plan, Step, Visit};
+use crate::market::plan::{Plan, Step};
 use crate::precision::Precision;
-use crate::strip::{Strip, wide_spans};
+use crate::strip::{Rounded, Strip, wide_spans};
 use fearless_simd::Simd;
 use std::ops::Range;
 
 /// A run of visits that starts at the numeraire's bond and goes away from it.
 #[derive(Clone)]
 pub(super) struct Pass {
-    /// Its place in the step: 0 for the falling pass, 1 for the rising one.
-    pub place: usize,
+    pub is_rising: bool,
     pub visits: Range<usize>,
-    shares: DriftShares,
-}
-
-/// What a forward's drift weight is multiplied by.
-#[derive(Clone, Copy)]
-pub(super) struct DriftShares {
-    /// In its own drift.
-    pub own: f64,
-    /// In the term that it hands on to the later visits: the weight before its move, and the weight after it.
-    pub before: f64,
-    pub after: f64,
 }
 
 impl Pass {
     #[inline(always)]
-    pub fn both(plan: &Plan, step: &Step) -> impl Iterator<Item = Self> {
-        let after = if plan.second_order { 0.5 } else { 0.0 };
-        let before = 1.0 - after;
-        let falling = DriftShares { own: 0.0, before: -before, after: -after };
-        let rising = DriftShares { own: 1.0, before, after };
-        let falling = Self { place: 0, visits: step.falling.clone(), shares: falling };
-        let rising = Self { place: 1, visits: step.rising.clone(), shares: rising };
+    pub fn both(step: &Step) -> impl Iterator<Item = Self> {
+        let falling = Self { is_rising: false, visits: step.falling.clone() };
+        let rising = Self { is_rising: true, visits: step.rising.clone() };
         [falling, rising].into_iter().filter(|pass| !pass.visits.is_empty())
     }
-
-    #[inline(always)]
-    pub fn shares_of(&self, visit: &Visit) -> DriftShares {
-        let DriftShares { own, before, after } = self.shares;
-        DriftShares { own: own * visit.vol, before: before * visit.vol, after: after * visit.vol }
-    }
 }
 
-impl DriftShares {
+/// What a forward's drift weight is multiplied by.
+#[derive(Clone, Copy)]
+pub(super) struct DriftShares<P> {
+    /// In its own drift.
+    pub own: Rounded<P>,
+    /// In the term that it hands on to the later visits: the weight before its move, and the weight after it.
+    pub before: Rounded<P>,
+    pub after: Rounded<P>,
+}
+
+impl<P: Precision> DriftShares<P> {
+    pub fn new(plan: &Plan, pass: &Pass, vol: f64) -> Self {
+        let (own, handed_on) = if pass.is_rising { (vol, vol) } else { (0.0, -vol) };
+        let after = if plan.second_order { 0.5 * handed_on } else { 0.0 };
+        Self { own: Rounded::of(own), before: Rounded::of(handed_on - after), after: Rounded::of(after) }
+    }
+
     /// The forward's `L`, signed and averaged over the step, from its drift weights at the two ends.
     #[inline(always)]
-    pub fn term<S: Simd, P: Precision, const N: usize>(
-        self,
-        before: Strip<S, P, N>,
-        after: Strip<S, P, N>,
-    ) -> Strip<S, P, N> {
+    pub fn term<S: Simd>(self, before: Strip<S, P>, after: Strip<S, P>) -> Strip<S, P> {
         after.mul_add(self.after, before * self.before)
-    }
-}
-
-/// The plan's loadings in the step's own precision, so that a vector is filled from one straight out of memory.
-pub(super) struct Loadings<P> {
-    rate_factors: usize,
-    factors: usize,
-    rates: Vec<P>,
-    vols: Vec<P>,
-}
-
-impl<P: Precision> Loadings<P> {
-    pub fn new(plan: &Plan) -> Self {
-        let rounded = |loadings: &[f64]| loadings.iter().map(|loading| P::of(*loading)).collect();
-        let Plan { rate_factors, factors, .. } = *plan;
-        Self { rate_factors, factors, rates: rounded(&plan.rate_loadings), vols: rounded(&plan.vol_loadings) }
-    }
-
-    #[inline(always)]
-    pub fn of_rate(&self, visit: &Visit) -> &[P] {
-        &self.rates[visit.row as usize * self.rate_factors..][..self.rate_factors]
-    }
-
-    /// Of the part of its volatility's driver that is apart from the rate's.
-    #[inline(always)]
-    pub fn of_vol(&self, visit: &Visit) -> &[P] {
-        &self.vols[visit.row as usize * self.factors..][..self.factors]
     }
 }
 
@@ -108,11 +72,17 @@ impl<P: Precision> ShiftedDraws<P> {
 
     /// `shock = loading · u + share · weight`.
     #[inline(always)]
-    pub fn project<S: Simd>(&self, simd: S, loading: &[P], (share, weight): (f64, &Row<P>), shock: &mut Row<P>) {
+    pub fn project<S: Simd>(
+        &self,
+        simd: S,
+        loading: &[Rounded<P>],
+        (share, weight): (Rounded<P>, &Row<P>),
+        shock: &mut Row<P>,
+    ) {
         for span in wide_spans::<S, P>(simd) {
             let mut sum = span.load(weight) * share;
             for (row, loading) in self.rows.iter().zip(loading) {
-                sum = span.load(row).mul_add((*loading).into(), sum);
+                sum = span.load(row).mul_add(*loading, sum);
             }
             span.store(shock, sum);
         }
@@ -123,23 +93,23 @@ impl<P: Precision> ShiftedDraws<P> {
     pub fn project_both<S: Simd>(
         &self,
         simd: S,
-        (loadings, visit): (&Loadings<P>, &Visit),
-        (share, weight): (f64, &Row<P>),
+        (coefficients, visit): (&Coefficients<P>, &OfVisit<P>),
+        (share, weight): (Rounded<P>, &Row<P>),
         shocks: &mut Shocks<P>,
     ) {
-        let (of_rate, of_vol) = (loadings.of_rate(visit), loadings.of_vol(visit));
+        let (of_rate, of_vol) = (coefficients.rate_loading(visit), coefficients.vol_loading(visit));
         let (shared, vol_only) = self.rows.split_at(of_rate.len());
         for span in wide_spans::<S, P>(simd) {
             let mut rate = span.load(weight) * share;
             let mut apart = span.constant(0.0);
             // These rows carry no drift, so they need not wait for the last visit.
             for (row, of_vol) in vol_only.iter().zip(&of_vol[shared.len()..]) {
-                apart = span.load(row).mul_add((*of_vol).into(), apart);
+                apart = span.load(row).mul_add(*of_vol, apart);
             }
             for ((row, of_rate), of_vol) in shared.iter().zip(of_rate).zip(of_vol) {
                 let draw = span.load(row);
-                rate = draw.mul_add((*of_rate).into(), rate);
-                apart = draw.mul_add((*of_vol).into(), apart);
+                rate = draw.mul_add(*of_rate, rate);
+                apart = draw.mul_add(*of_vol, apart);
             }
             span.store(&mut shocks.dw, rate);
             span.store(&mut shocks.dz, rate.mul_add(visit.skew, apart * visit.unskewed));
@@ -148,11 +118,11 @@ impl<P: Precision> ShiftedDraws<P> {
 
     /// `u += loading · term`.
     #[inline(always)]
-    pub fn shift<S: Simd>(&mut self, simd: S, loading: &[P], term: &Row<P>) {
+    pub fn shift<S: Simd>(&mut self, simd: S, loading: &[Rounded<P>], term: &Row<P>) {
         for span in wide_spans::<S, P>(simd) {
             let term = span.load(term);
             for (row, loading) in self.rows.iter_mut().zip(loading) {
-                span.add_product(row, term, (*loading).into());
+                span.add_product(row, term, *loading);
             }
         }
     }
@@ -160,14 +130,19 @@ impl<P: Precision> ShiftedDraws<P> {
     /// The adjoint of [`Self::project_both`], for the factors that carry drift. `by.dw` already holds the share of `by.dz`
     /// that the skew gives it.
     #[inline(always)]
-    pub fn shift_by_both<S: Simd>(&mut self, simd: S, (loadings, visit): (&Loadings<P>, &Visit), by: &Shocks<P>) {
-        let (of_rate, of_vol) = (loadings.of_rate(visit), loadings.of_vol(visit));
+    pub fn shift_by_both<S: Simd>(
+        &mut self,
+        simd: S,
+        (coefficients, visit): (&Coefficients<P>, &OfVisit<P>),
+        by: &Shocks<P>,
+    ) {
+        let (of_rate, of_vol) = (coefficients.rate_loading(visit), coefficients.vol_loading(visit));
         for span in wide_spans::<S, P>(simd) {
             let by_rate = span.load(&by.dw);
             let by_apart = span.load(&by.dz) * visit.unskewed;
             for ((row, of_rate), of_vol) in self.rows.iter_mut().zip(of_rate).zip(of_vol) {
-                let sum = by_rate.mul_add((*of_rate).into(), span.load(row));
-                span.store(row, by_apart.mul_add((*of_vol).into(), sum));
+                let sum = by_rate.mul_add(*of_rate, span.load(row));
+                span.store(row, by_apart.mul_add(*of_vol, sum));
             }
         }
     }

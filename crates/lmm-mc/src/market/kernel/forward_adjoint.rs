@@ -2,13 +2,13 @@
 //!
 //! They are by logarithms, since a step multiplies the state. A name that starts with `by_` is such a derivative.
 
+use super::coefficients::OfForward;
 use super::drift::Shocks;
 use super::state::moving_share;
 use crate::lanes::Row;
 use crate::market::ceiling::Ceiling;
-use crate::market::forward::Forward;
 use crate::precision::Precision;
-use crate::strip::{Span, Strip, spans};
+use crate::strip::{Rounded, Span, Strip, spans};
 use fearless_simd::Simd;
 
 /// What the backward stages of one visit hand to each other.
@@ -51,7 +51,7 @@ impl<P: Precision> ForwardAdjoint<P> {
     }
 
     #[inline(always)]
-    pub fn by_state<S: Simd>(&self, span: Span<S, P>, terms: &Forward) -> ByState<S, P> {
+    pub fn by_state<S: Simd>(&self, span: Span<S, P>, terms: &OfForward<P>) -> ByState<S, P> {
         let ln_ceiling = if terms.ceiling.is_some() { Some(span.load(&self.by_ln_ceiling)) } else { None };
         ByState { ln_x: span.load(&self.by_ln_x), ln_k: span.load(&self.by_ln_k), ln_ceiling }
     }
@@ -66,7 +66,7 @@ impl<P: Precision> ForwardAdjoint<P> {
     }
 
     #[inline(always)]
-    pub fn weight<S: Simd>(&self, span: Span<S, P>, terms: &Forward) -> DriftWeight<S, P> {
+    pub fn weight<S: Simd>(&self, span: Span<S, P>, terms: &OfForward<P>) -> DriftWeight<S, P> {
         let follows_k = if terms.ceiling.is_some() { Some(span.load(&self.follows_k)) } else { None };
         DriftWeight { value: span.load(&self.weight), by_ln_x: span.load(&self.weight_by_ln_x), follows_k }
     }
@@ -82,7 +82,13 @@ impl<P: Precision> ForwardAdjoint<P> {
 
     /// Takes in `share · by_product`, a derivative by its drift weight.
     #[inline(always)]
-    pub fn add_through_weight<S: Simd>(&mut self, simd: S, terms: &Forward, share: f64, by_product: &Row<P>) {
+    pub fn add_through_weight<S: Simd>(
+        &mut self,
+        simd: S,
+        terms: &OfForward<P>,
+        share: Rounded<P>,
+        by_product: &Row<P>,
+    ) {
         for span in spans::<S, P>(simd) {
             let mut by = self.by_state(span, terms);
             by.add_through(&self.weight(span, terms), span.load(by_product) * share);
@@ -113,8 +119,8 @@ pub(super) struct DriftWeight<S: Simd, P: Precision> {
 
 impl<S: Simd, P: Precision> DriftWeight<S, P> {
     #[inline(always)]
-    pub fn at(terms: &Forward, x: Strip<S, P>, local_vol: Strip<S, P>) -> Self {
-        let (beta, share) = (terms.beta, moving_share(terms, x));
+    pub fn at(terms: &OfForward<P>, x: Strip<S, P>, local_vol: Strip<S, P>) -> Self {
+        let (beta, share) = (terms.beta.get(), moving_share(terms, x));
         let value = local_vol * share;
         let Some(ceiling) = terms.ceiling else {
             return Self { value, by_ln_x: value * (share.constant(beta) - share), follows_k: None };
@@ -127,11 +133,14 @@ impl<S: Simd, P: Precision> DriftWeight<S, P> {
 /// All of it below the ceiling's corner, about half across the corner, and none at the top. `level` is what the ceiling
 /// has left of `k x^β`.
 #[inline(always)]
-fn follows_k<S: Simd, P: Precision>(Ceiling { top, intercept, .. }: Ceiling, level: Strip<S, P>) -> Strip<S, P> {
+fn follows_k<S: Simd, P: Precision>(
+    Ceiling { top, intercept, .. }: Ceiling<Rounded<P>>,
+    level: Strip<S, P>,
+) -> Strip<S, P> {
     /// The trail rounds a level that is at the top.
     const NEARLY: f64 = 1.0 - 1e-6;
     let across_the_corner = (level - intercept) / level;
-    across_the_corner.only_if(level.above(2.0 * intercept), 1.0).only_if(level.below(NEARLY * top), 0.0)
+    across_the_corner.only_if(level.above(2.0 * intercept.get()), 1.0).only_if(level.below(NEARLY * top.get()), 0.0)
 }
 
 /// The price's derivatives by the logarithms of one forward's state.
@@ -162,12 +171,12 @@ impl<S: Simd, P: Precision> ByState<S, P> {
     #[inline(always)]
     pub fn add_through_local_vol(
         &mut self,
-        terms: &Forward,
+        terms: &OfForward<P>,
         weight: &DriftWeight<S, P>,
         by_ln_v: Strip<S, P>,
         by_ln_level: Strip<S, P>,
     ) {
-        let beta = terms.beta;
+        let beta = terms.beta.get();
         match (self.ln_ceiling, weight.follows_k) {
             (Some(by_ln_ceiling), Some(follows_k)) => {
                 let through_k = (by_ln_v + by_ln_level) * follows_k;

@@ -3,17 +3,17 @@
 //! The step is exact but for the drift, which is already in `ΔW`.
 
 use super::Stepper;
-use super::adjoint::Adjoint;
-use super::drift::{DriftShares, Pass};
+use super::adjoint::{Adjoint, start_pass};
+use super::coefficients::{Coefficients, OfForward, OfVisit};
+use super::drift::Pass;
 use super::forward_adjoint::{ByVisitRows, DriftWeight, ForwardAdjoint};
 use super::moving_loadings::{MovingLoading, advance_coefficients};
 use super::state::{ForwardState, State, moving_share};
 use super::trail::{Footprint, Trail};
 use crate::lanes::{Row, exp_series};
-use crate::market::forward::Forward;
-use crate::market::plan::{Plan, Visit};
+use crate::market::plan::Plan;
 use crate::precision::Precision;
-use crate::strip::{Highest, Span, Strip, Total, spans};
+use crate::strip::{Highest, Rounded, Span, Strip, Total, spans};
 use fearless_simd::Simd;
 
 impl<P: Precision> Stepper<P> {
@@ -27,6 +27,7 @@ impl<P: Precision> Stepper<P> {
         state: &mut State<P>,
     ) {
         let step = &plan.steps[n];
+        let coefficients = &*self.coefficients;
         let loadings_move = !P::IS_SINGLE && plan.has_moving_loadings();
         if loadings_move {
             advance_coefficients(simd, plan, n, &draws[plan.factors..], &mut state.coefficients);
@@ -35,17 +36,17 @@ impl<P: Precision> Stepper<P> {
                 trail.coefficients[n] = state.coefficients;
             }
         }
-        for pass in Pass::both(plan, step) {
+        for pass in Pass::both(step) {
             self.draws.start_from(draws);
             for place in pass.visits.clone() {
-                let visit = &plan.visits[place];
+                let visit = &coefficients.visits[place];
                 let moving = if loadings_move { Some(self.moving_loadings.of(visit)) } else { None };
-                let lognormal = Lognormal::new(plan, &pass, visit, moving);
+                let lognormal = Lognormal::new(coefficients, visit, moving);
                 let forward = &mut state.forwards[visit.forward as usize];
-                let loading = self.loadings.of_rate(visit);
+                let loading = coefficients.rate_loading(visit);
 
                 // 1. Read the shock under the forward's own measure.
-                let own_drift = (lognormal.shares.own, &forward.drift_weight);
+                let own_drift = (visit.drift.own, &forward.drift_weight);
                 match moving {
                     Some(moving) => moving.project(simd, &self.draws, own_drift, &mut self.shocks.dw),
                     None => self.draws.project(simd, loading, own_drift, &mut self.shocks.dw),
@@ -76,22 +77,23 @@ impl<P: Precision> Adjoint<P> {
     #[inline(always)]
     pub(super) fn lognormal_step_back<S: Simd>(&mut self, simd: S, plan: &Plan, n: usize, trail: &Trail<P>) {
         let step = &plan.steps[n];
+        let coefficients = &*self.coefficients;
         let loadings_move = !P::IS_SINGLE && plan.has_moving_loadings();
         if loadings_move {
             self.moving_loadings.update(simd, plan, step, &trail.coefficients[n]);
         }
-        for pass in Pass::both(plan, step) {
-            self.start_pass(trail.draws_after(n, &pass));
+        for pass in Pass::both(step) {
+            start_pass(&mut self.by_draws, self.by_coefficient.as_mut(), trail.draws_after(n, &pass));
             for place in pass.visits.clone().rev() {
-                let visit = &plan.visits[place];
+                let visit = &coefficients.visits[place];
                 let moving = if loadings_move { Some(self.moving_loadings.of(visit)) } else { None };
-                let lognormal = Lognormal::new(plan, &pass, visit, moving);
+                let lognormal = Lognormal::new(coefficients, visit, moving);
                 let forward = &mut self.forwards[visit.forward as usize];
-                let loading = self.loadings.of_rate(visit);
+                let loading = coefficients.rate_loading(visit);
                 let by = &mut self.by_visit;
 
                 // 3. The later visits felt its drift term.
-                let no_own_drift = (0.0, &by.shocks.dz);
+                let no_own_drift = (Rounded::of(0.0), &by.shocks.dz);
                 match moving {
                     Some(moving) => moving.project(simd, &self.by_draws, no_own_drift, &mut by.term),
                     None => self.by_draws.project(simd, loading, no_own_drift, &mut by.term),
@@ -117,18 +119,18 @@ impl<P: Precision> Adjoint<P> {
 
 /// What one visit needs beside the forward's state.
 struct Lognormal<'a, P> {
-    forward: Forward,
-    vol: f64,
-    shares: DriftShares,
+    forward: OfForward<P>,
+    visit: &'a OfVisit<P>,
     moving: Option<MovingLoading<'a, P>>,
 }
 
 impl<'a, P: Precision> Lognormal<'a, P> {
     #[inline(always)]
-    fn new(plan: &Plan, pass: &Pass, visit: &Visit, moving: Option<MovingLoading<'a, P>>) -> Self {
+    fn new(coefficients: &Coefficients<P>, visit: &'a OfVisit<P>, moving: Option<MovingLoading<'a, P>>) -> Self {
         // As constants, these take their branches out of the loops.
-        let forward = Forward { beta: 1.0, ceiling: None, ..plan.forwards[visit.forward as usize] };
-        Self { forward, vol: visit.vol, shares: pass.shares_of(visit), moving }
+        let forward =
+            OfForward { beta: Rounded::of(1.0), ceiling: None, ..coefficients.forwards[visit.forward as usize] };
+        Self { forward, visit, moving }
     }
 
     /// That of the shock.
@@ -146,13 +148,13 @@ impl<'a, P: Precision> Lognormal<'a, P> {
     fn move_rate<S: Simd>(&self, simd: S, dw: &Row<P>, forward: &mut ForwardState<P>, term: &mut Row<P>) -> u64 {
         let mut highest = Highest::new(simd);
         for span in spans::<S, P>(simd) {
-            let convexity = self.variance(span) * (-0.5 * self.vol * self.vol);
-            let x = times_exp(span.load(&forward.x), span.load(dw).mul_add(self.vol, convexity));
+            let convexity = self.variance(span) * self.visit.convexity;
+            let x = times_exp(span.load(&forward.x), span.load(dw).mul_add(self.visit.vol, convexity));
             highest.note(x);
             span.store(&mut forward.x, x);
 
             let weight = moving_share(&self.forward, x);
-            span.store(term, self.shares.term(span.load(&forward.drift_weight), weight));
+            span.store(term, self.visit.drift.term(span.load(&forward.drift_weight), weight));
             span.store(&mut forward.drift_weight, weight);
         }
         highest.hold_at(self.forward.x_cap, &mut forward.x)
@@ -174,20 +176,23 @@ impl<'a, P: Precision> Lognormal<'a, P> {
             let new_weight = forward.weight(span, &self.forward);
             let mut by = forward.by_state(span, &self.forward);
             let by_ln_k_later = by.ln_k;
-            by.add_through(&new_weight, by_term * self.shares.after);
+            by.add_through(&new_weight, by_term * self.visit.drift.after);
 
-            let by_dw = by.ln_x * self.vol;
-            by.ln_k = by_dw.mul_add(variance.mul_add(-self.vol, footprint.dw(span)), by.ln_k);
+            let by_dw = by.ln_x * self.visit.vol;
+            by.ln_k = by_dw.mul_add(variance.mul_add(-self.visit.vol.get(), footprint.dw(span)), by.ln_k);
             span.store(&mut by_visit.shocks.dw, by_dw);
 
             let weight = DriftWeight::at(&self.forward, footprint.x(span), span.constant(1.0));
-            by.add_through(&weight, (by_dw * variance).mul_add(self.shares.own, by_term * self.shares.before));
+            by.add_through(
+                &weight,
+                (by_dw * variance).mul_add(self.visit.drift.own, by_term * self.visit.drift.before),
+            );
             forward.set_by_state(span, &by);
             forward.set_weight(span, &weight);
 
             // A visit sees only the product of `k` and `g`.
             by_ln_g.add(by.ln_k - by_ln_k_later);
-            span.store(&mut by_visit.term_itself, self.shares.term(weight.value, new_weight.value));
+            span.store(&mut by_visit.term_itself, self.visit.drift.term(weight.value, new_weight.value));
         }
         by_ln_g
     }

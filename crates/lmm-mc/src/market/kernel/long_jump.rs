@@ -3,6 +3,7 @@
 //! Given the volatility's path, the log-forwards' covariance over the jump is known, each forward's up to its own
 //! fixing. One volatility path serves a whole block, which spreads the cost of factoring that matrix.
 
+use super::coefficients::OfForward;
 use super::covariance::{Covariance, Integrand};
 use super::state::{State, moving_share};
 use crate::Draws;
@@ -24,6 +25,7 @@ struct Jump {
     dates: Range<usize>,
     /// The forwards that move.
     forwards: Range<usize>,
+    terms: Vec<OfForward<f64>>,
     integrand: Integrand,
     /// Computed once if the volatility is deterministic.
     fixed: Option<Covariance>,
@@ -66,7 +68,8 @@ impl LongJumps {
                 dispatch!(level, simd => integrand.integrate(simd, plan, &[], &mut covariance));
                 covariance
             });
-            all.jumps.push(Jump { dates, forwards, integrand, fixed });
+            let terms = forwards.clone().map(|i| OfForward::new(plan, i)).collect();
+            all.jumps.push(Jump { dates, forwards, terms, integrand, fixed });
         }
         all
     }
@@ -153,7 +156,7 @@ impl LongJumps {
         if size == 0 {
             return 0;
         }
-        let (terms, k) = (&plan.forwards[first..], &plan.model.k()[first..]);
+        let (terms, k) = (&jump.terms, &plan.model.k()[first..]);
         let bond = self.bond_date.saturating_sub(first);
         for rows in [&mut *shocks, &mut *weights, &mut *averages] {
             rows.resize(size, Row::ZERO);

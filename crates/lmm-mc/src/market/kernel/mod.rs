@@ -6,6 +6,7 @@
 
 mod adjoint;
 mod by_coefficient;
+mod coefficients;
 mod covariance;
 mod drift;
 mod forward_adjoint;
@@ -19,6 +20,7 @@ mod trail;
 
 pub(crate) use adjoint::Adjoint;
 pub(crate) use by_coefficient::ByCoefficient;
+pub(crate) use coefficients::Coefficients;
 pub(crate) use long_jump::{JumpScratch, LongJumps};
 pub(crate) use state::State;
 pub(crate) use trail::{Trail, check_size as check_trail_size};
@@ -26,13 +28,14 @@ pub(crate) use trail::{Trail, check_size as check_trail_size};
 use crate::lanes::Row;
 use crate::market::plan::Plan;
 use crate::precision::Precision;
-use drift::{Loadings, ShiftedDraws, Shocks};
+use drift::{ShiftedDraws, Shocks};
 use fearless_simd::{Level, dispatch};
 use moving_loadings::MovingLoadings;
+use std::sync::Arc;
 
 /// A thread's working rows.
 pub(crate) struct Stepper<P> {
-    loadings: Loadings<P>,
+    pub coefficients: Arc<Coefficients<P>>,
     moving_loadings: MovingLoadings<P>,
     draws: ShiftedDraws<P>,
     shocks: Shocks<P>,
@@ -43,9 +46,9 @@ pub(crate) struct Stepper<P> {
 }
 
 impl<P: Precision> Stepper<P> {
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &Plan, coefficients: Arc<Coefficients<P>>) -> Self {
         Self {
-            loadings: Loadings::new(plan),
+            coefficients,
             moving_loadings: MovingLoadings::new(plan),
             draws: ShiftedDraws::new(plan),
             shocks: Shocks::zero(),

@@ -1,10 +1,11 @@
 //! Loadings that differ from path to path: Joshi and Rebonato's stochastic abcd, and their co-terminal mixing.
 
+use super::coefficients::OfVisit;
 use super::drift::ShiftedDraws;
 use crate::lanes::{Row, VECTORS};
-use crate::market::plan::{Plan, Step, Visit};
+use crate::market::plan::{Plan, Step};
 use crate::precision::Precision;
-use crate::strip::{spans, wide_spans};
+use crate::strip::{Rounded, spans, wide_spans};
 use fearless_simd::prelude::*;
 
 /// Takes `[a, b, ln c, ln d]` to the middle of step `n`, exactly.
@@ -50,7 +51,7 @@ impl<P: Precision> MovingLoadings<P> {
     }
 
     #[inline(always)]
-    pub fn of(&self, visit: &Visit) -> MovingLoading<'_, P> {
+    pub fn of(&self, visit: &OfVisit<P>) -> MovingLoading<'_, P> {
         let i = visit.forward as usize;
         MovingLoading { by_factor: &self.rows[i * self.factors..][..self.factors], variance: &self.variances[i] }
     }
@@ -104,7 +105,7 @@ impl<P: Precision> MovingLoading<'_, P> {
         self,
         simd: S,
         draws: &ShiftedDraws<P>,
-        (share, weight): (f64, &Row<P>),
+        (share, weight): (Rounded<P>, &Row<P>),
         shock: &mut Row<P>,
     ) {
         for span in wide_spans::<S, P>(simd) {

@@ -14,14 +14,14 @@
 //! on the way there, since a path that is near will spend part of the step at it.
 
 use super::Stepper;
-use super::drift::{DriftShares, Pass, Shocks};
+use super::coefficients::{Coefficients, OfForward, OfVisit};
+use super::drift::{Pass, Shocks};
 use super::state::{ForwardState, State};
 use crate::lanes::Row;
 use crate::market::ceiling::Ceiling;
-use crate::market::forward::Forward;
-use crate::market::plan::{Plan, Step, Visit};
+use crate::market::plan::{Plan, Step};
 use crate::precision::Precision;
-use crate::strip::{Highest, Strip, spans};
+use crate::strip::{Highest, Rounded, Strip, spans};
 use fearless_simd::Simd;
 use std::f64::consts::{LN_2, LOG2_E};
 
@@ -41,23 +41,23 @@ impl<P: Precision> Stepper<P> {
         state: &mut State<P>,
     ) {
         let step = &plan.steps[n];
+        let coefficients = &*self.coefficients;
         let has_own_vols = plan.has_own_vols();
         if plan.has_common_vol() {
             self.shocks.dz = common_vol_shock(simd, plan, step, draws, state);
         }
-        for pass in Pass::both(plan, step) {
+        for pass in Pass::both(step) {
             self.draws.start_from(draws);
             for place in pass.visits.clone() {
-                let visit = &plan.visits[place];
-                let sabr = Sabr::new::<P, CEILING>(plan, step, visit);
+                let visit = &coefficients.visits[place];
+                let sabr = Sabr::new::<CEILING>(plan, step, coefficients, visit);
                 let forward = &mut state.forwards[visit.forward as usize];
-                let shares = pass.shares_of(visit);
-                let loading = self.loadings.of_rate(visit);
+                let loading = coefficients.rate_loading(visit);
 
                 // 1. Read the shocks under the forward's own measure.
-                let own_drift = (shares.own, &forward.drift_weight);
+                let own_drift = (visit.drift.own, &forward.drift_weight);
                 if has_own_vols {
-                    self.draws.project_both(simd, (&self.loadings, visit), own_drift, &mut self.shocks);
+                    self.draws.project_both(simd, (coefficients, visit), own_drift, &mut self.shocks);
                 } else {
                     self.draws.project(simd, loading, own_drift, &mut self.shocks.dw);
                 }
@@ -70,7 +70,7 @@ impl<P: Precision> Stepper<P> {
                 state.capped |= forward.at_cap;
 
                 // 3. Find the forward's drift term, from both ends of the step.
-                sabr.find_drift_term(simd, forward, shares, &mut self.term);
+                sabr.find_drift_term(simd, forward, &mut self.term);
 
                 // 4. Hand that on to the forwards that feel it.
                 self.draws.shift(simd, loading, &self.term);
@@ -104,9 +104,9 @@ fn common_vol_shock<S: Simd, P: Precision>(
 
 /// The numbers of one visit that are the same on every path.
 #[derive(Clone, Copy)]
-pub(super) struct Sabr {
-    pub forward: Forward,
-    pub visit: Visit,
+pub(super) struct Sabr<'a, P> {
+    pub forward: OfForward<P>,
+    pub visit: &'a OfVisit<P>,
     /// The second-order terms' factor: ½, or 0 for Euler's step.
     pub half: f64,
     /// Under mean reversion, `ln k` drifts by `slope · ln k + intercept`, as `[slope, intercept]`.
@@ -140,41 +140,42 @@ pub(super) struct Taylor<S: Simd, P: Precision> {
     pub level_drift: Strip<S, P>,
     /// The odd part over `y`.
     pub stretch: Strip<S, P>,
-    pub even: Strip<S, P>,
-    pub odd: Strip<S, P>,
+    /// The even part plus the odd part, and the most that it may be: twice the even part.
+    pub uncut: Strip<S, P>,
+    pub most: Strip<S, P>,
 }
 
-impl Sabr {
+impl<'a, P: Precision> Sabr<'a, P> {
     /// What is known when this is compiled goes in as a constant, which takes the other cases' branches out of the loops.
     #[inline(always)]
-    pub fn new<P: Precision, const CEILING: bool>(plan: &Plan, step: &Step, visit: &Visit) -> Self {
-        let mut forward = plan.forwards[visit.forward as usize];
+    pub fn new<const CEILING: bool>(
+        plan: &Plan,
+        step: &Step,
+        coefficients: &Coefficients<P>,
+        visit: &'a OfVisit<P>,
+    ) -> Self {
+        let mut forward = coefficients.forwards[visit.forward as usize];
         forward.ceiling = if CEILING { Some(forward.ceiling.unwrap_or_default()) } else { None };
         let mut reversion = None;
         if P::IS_SINGLE {
-            forward.beta = 0.5;
+            forward.beta = Rounded::of(0.5);
         } else if step.reverts() {
-            reversion = Some([step.reversion, step.reversion * forward.ln_k_today + step.push]);
+            let ln_k_today = plan.forwards[visit.forward as usize].ln_k_today;
+            reversion = Some([step.reversion, step.reversion * ln_k_today + step.push]);
         }
-        Self { forward, visit: *visit, half: if plan.second_order { 0.5 } else { 0.0 }, reversion }
-    }
-
-    /// `φ h`, the cross variation of `W` and `ln k`.
-    #[inline(always)]
-    pub fn cross_variation(&self) -> f64 {
-        self.visit.skew * self.visit.h_within
+        Self { forward, visit, half: if plan.second_order { 0.5 } else { 0.0 }, reversion }
     }
 
     /// Rebonato (2007), eq. 17.
     #[inline(always)]
-    pub fn k_drift<S: Simd, P: Precision>(&self, log2_k: Strip<S, P>) -> Option<Strip<S, P>> {
+    pub fn k_drift<S: Simd>(&self, log2_k: Strip<S, P>) -> Option<Strip<S, P>> {
         let [slope, intercept] = self.reversion?;
         Some(log2_k.mul_add(LN_2 * slope, intercept))
     }
 
     /// Returns the paths at the cap.
     #[inline(always)]
-    fn move_state<S: Simd, P: Precision>(&self, simd: S, shocks: &Shocks<P>, forward: &mut ForwardState<P>) -> u64 {
+    fn move_state<S: Simd>(&self, simd: S, shocks: &Shocks<P>, forward: &mut ForwardState<P>) -> u64 {
         let (mut highest_x, mut highest_k) = (Highest::new(simd), Highest::new(simd));
         for span in spans::<S, P>(simd) {
             let log2_k = span.load(&forward.log2_k);
@@ -203,9 +204,8 @@ impl Sabr {
     }
 
     #[inline(always)]
-    fn change_in_log2_k<S: Simd, P: Precision>(&self, start: &Start<S, P>) -> Strip<S, P> {
-        let h = self.visit.h;
-        let change = start.dz.mul_add(LOG2_E * h, -0.5 * LOG2_E * h * h);
+    fn change_in_log2_k<S: Simd>(&self, start: &Start<S, P>) -> Strip<S, P> {
+        let change = start.dz.mul_add(self.visit.log2_k_vol, self.visit.log2_k_convexity);
         match start.k_drift {
             Some(k_drift) => k_drift.mul_add(LOG2_E, change),
             None => change,
@@ -214,14 +214,16 @@ impl Sabr {
 
     /// The factor that fades meets `v` before it meets a shock, so that a path that has exploded cannot overflow.
     #[inline(always)]
-    pub fn taylor<S: Simd, P: Precision>(&self, start: &Start<S, P>) -> Taylor<S, P> {
-        let (beta, cross_variation) = (self.forward.beta, self.cross_variation());
+    pub fn taylor<S: Simd>(&self, start: &Start<S, P>) -> Taylor<S, P> {
+        let (beta, cross_variation) = (self.forward.beta.get(), self.visit.cross_variation);
         let v = start.local_vol * self.visit.vol;
         let y = v * start.dw;
 
         let faded_half = (v * v).mul_add(-FADE * self.half, self.half);
         let half = match self.forward.ceiling {
-            Some(Ceiling { top, ramp, .. }) => faded_half.min((start.x * start.local_vol).mul_add(-ramp, ramp * top)),
+            Some(Ceiling { top, ramp, .. }) => {
+                faded_half.min((start.x * start.local_vol).mul_add(-ramp.get(), ramp.get() * top.get()))
+            }
             None => faded_half,
         };
         let half = half.max(0.0);
@@ -231,44 +233,44 @@ impl Sabr {
         let milstein = start.dw.mul_sub(level_shock, v.mul_add(beta, cross_variation));
         let even = half_v.mul_add(milstein, 1.0);
 
-        let level_drift = v.mul_add(-0.5 * beta * (1.0 - beta), beta * cross_variation);
+        let level_drift = v.mul_add(-0.5 * beta * (1.0 - beta), self.visit.beta_cross_variation);
         let mut stretch = half_v.mul_add(level_drift, 1.0);
         if let Some(k_drift) = start.k_drift {
             stretch = half.mul_add(k_drift, stretch);
         }
-        let odd = y * stretch;
-        Taylor { v, y, faded_half, half, half_v, level_shock, milstein, level_drift, stretch, even, odd }
+        let (uncut, most) = (y.mul_add(stretch, even), even + even);
+        Taylor { v, y, faded_half, half, half_v, level_shock, milstein, level_drift, stretch, uncut, most }
     }
 
     /// Brings the local volatility and the drift weight up to date on the way. The step waits for the divider here, so one
     /// division serves both.
     #[inline(always)]
-    fn find_drift_term<S: Simd, P: Precision>(
-        &self,
-        simd: S,
-        forward: &mut ForwardState<P>,
-        shares: DriftShares,
-        term: &mut Row<P>,
-    ) {
+    fn find_drift_term<S: Simd>(&self, simd: S, forward: &mut ForwardState<P>, term: &mut Row<P>) {
         for span in spans::<S, P>(simd) {
             let x = span.load(&forward.x);
             let growth = x + self.forward.rest_of_growth;
-            let power_over_growth = (self.inverse_power(x) * growth).recip();
+            span.store(term, (self.inverse_power(x) * growth).recip());
+        }
+        // In a loop of its own, the division starts first, and the exponential runs while the divider is busy.
+        for span in spans::<S, P>(simd) {
+            let x = span.load(&forward.x);
+            let growth = x + self.forward.rest_of_growth;
+            let power_over_growth = span.load(term);
             let k = self.under_ceiling(span.load(&forward.log2_k).exp2(), x, power_over_growth * growth);
             let local_vol_over_growth = k * power_over_growth;
             span.store(&mut forward.local_vol, local_vol_over_growth * growth);
 
             let weight = local_vol_over_growth * x;
-            span.store(term, shares.term(span.load(&forward.drift_weight), weight));
+            span.store(term, self.visit.drift.term(span.load(&forward.drift_weight), weight));
             span.store(&mut forward.drift_weight, weight);
         }
     }
 
     /// `x^(1−β)`. The usual exponents need no logarithm.
     #[inline(always)]
-    fn inverse_power<S: Simd, P: Precision>(&self, x: Strip<S, P>) -> Strip<S, P> {
+    fn inverse_power<S: Simd>(&self, x: Strip<S, P>) -> Strip<S, P> {
         let x = x.max(TINY);
-        match self.forward.beta {
+        match self.forward.beta.get() {
             0.5 => x.sqrt(),
             0.0 => x,
             1.0 => x.constant(1.0),
@@ -278,9 +280,9 @@ impl Sabr {
 
     /// `k`, or as much of it as keeps `k x^β` under the ceiling. `power` is `x^(β−1)`.
     #[inline(always)]
-    fn under_ceiling<S: Simd, P: Precision>(&self, k: Strip<S, P>, x: Strip<S, P>, power: Strip<S, P>) -> Strip<S, P> {
+    fn under_ceiling<S: Simd>(&self, k: Strip<S, P>, x: Strip<S, P>, power: Strip<S, P>) -> Strip<S, P> {
         let Some(Ceiling { top, intercept, .. }) = self.forward.ceiling else { return k };
-        let inverse_level = if self.forward.beta == 0.5 { power } else { (x.max(TINY) * power).recip() };
+        let inverse_level = if self.forward.beta.get() == 0.5 { power } else { (x.max(TINY) * power).recip() };
         let across_the_corner = inverse_level.mul_add(intercept, k * 0.5);
         k.min(across_the_corner).min(inverse_level * top)
     }
@@ -290,6 +292,6 @@ impl<S: Simd, P: Precision> Taylor<S, P> {
     /// `x' / x`.
     #[inline(always)]
     pub fn ratio(&self) -> Strip<S, P> {
-        (self.even + self.odd.min(self.even)).max(0.0)
+        self.uncut.min(self.most).max(0.0)
     }
 }

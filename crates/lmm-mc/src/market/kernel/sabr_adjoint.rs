@@ -1,8 +1,8 @@
 //! The stepped kernel backwards. A name that starts with `by_` is the price's derivative by what follows.
 
-use super::adjoint::Adjoint;
+use super::adjoint::{Adjoint, start_pass};
 use super::by_coefficient::ByVisit;
-use super::drift::{DriftShares, Pass};
+use super::drift::Pass;
 use super::forward_adjoint::{ByVisitRows, DriftWeight, ForwardAdjoint};
 use super::sabr::{FADE, Sabr, Start, Taylor};
 use super::state::moving_share;
@@ -10,7 +10,7 @@ use super::trail::{Footprint, Trail};
 use crate::lanes::Row;
 use crate::market::plan::{Plan, Step};
 use crate::precision::Precision;
-use crate::strip::{Total, spans};
+use crate::strip::{Rounded, Total, spans};
 use fearless_simd::Simd;
 
 impl<P: Precision> Adjoint<P> {
@@ -24,37 +24,37 @@ impl<P: Precision> Adjoint<P> {
         trail: &Trail<P>,
     ) {
         let step = &plan.steps[n];
+        let coefficients = &*self.coefficients;
         let has_own_vols = plan.has_own_vols();
         let mut by_common_shock = Row::all(0.0);
-        for pass in Pass::both(plan, step) {
-            self.start_pass(trail.draws_after(n, &pass));
+        for pass in Pass::both(step) {
+            start_pass(&mut self.by_draws, self.by_coefficient.as_mut(), trail.draws_after(n, &pass));
             for place in pass.visits.clone().rev() {
-                let visit = &plan.visits[place];
-                let sabr = Sabr::new::<P, CEILING>(plan, step, visit);
+                let visit = &coefficients.visits[place];
+                let sabr = Sabr::new::<CEILING>(plan, step, coefficients, visit);
                 let forward = &mut self.forwards[visit.forward as usize];
-                let shares = pass.shares_of(visit);
-                let loading = self.loadings.of_rate(visit);
+                let loading = coefficients.rate_loading(visit);
                 let footprint = trail.footprint(simd, place);
                 let by = &mut self.by_visit;
 
                 // 4 and 3. The later visits felt the forward's drift term, and so its drift weight after the step.
-                self.by_draws.project(simd, loading, (0.0, &by.ln_v), &mut by.term);
-                forward.add_through_weight(simd, &sabr.forward, shares.after, &by.term);
+                self.by_draws.project(simd, loading, (Rounded::of(0.0), &by.ln_v), &mut by.term);
+                forward.add_through_weight(simd, &sabr.forward, visit.drift.after, &by.term);
 
                 // 2. Both moves read the shocks, and the rate's read the local volatility.
                 sabr.moves_back(simd, footprint, forward, has_own_vols, by);
                 if let Some(sums) = &mut self.by_coefficient {
-                    sums.visits[place] = sabr.by_coefficients(simd, footprint, forward, (shares, has_own_vols), by);
+                    sums.visits[place] = sabr.by_coefficients(simd, footprint, forward, has_own_vols, by);
                     sums.add_loadings(simd, (visit, loading), by, &self.by_draws);
                 }
 
-                // The local volatility and the drift weight before the step came from the state then.
-                sabr.start_back(simd, footprint, forward, shares, by);
+                // Before 1, the local volatility and the drift weight came from the state at the step's start.
+                sabr.start_back(simd, footprint, forward, by);
                 forward.forget(trail.at_cap_before(place));
 
                 // 1. The shocks were read off the shifted draws.
                 if has_own_vols {
-                    self.by_draws.shift_by_both(simd, (&self.loadings, visit), &by.shocks);
+                    self.by_draws.shift_by_both(simd, (coefficients, visit), &by.shocks);
                 } else {
                     self.by_draws.shift(simd, loading, &by.shocks.dw);
                     for span in spans::<S, P>(simd) {
@@ -73,9 +73,9 @@ impl<P: Precision> Adjoint<P> {
     fn common_vol_shock_back<S: Simd>(&mut self, simd: S, plan: &Plan, step: &Step, by_shock: &Row<P>) {
         for place in step.before_the_bond() {
             let visit = &plan.visits[place];
-            let terms = &plan.forwards[visit.forward as usize];
+            let terms = &self.coefficients.forwards[visit.forward as usize];
             let forward = &mut self.forwards[visit.forward as usize];
-            forward.add_through_weight(simd, terms, -visit.skew * visit.vol, by_shock);
+            forward.add_through_weight(simd, terms, Rounded::of(-visit.skew * visit.vol), by_shock);
             if let Some(sums) = &mut self.by_coefficient {
                 let mut by_drift = Total::new(simd);
                 for span in spans::<S, P>(simd) {
@@ -89,10 +89,10 @@ impl<P: Precision> Adjoint<P> {
     }
 }
 
-impl Sabr {
+impl<P: Precision> Sabr<'_, P> {
     /// The adjoint of [`Self::taylor`] and of the move of `ln k`: finds the derivatives by the shocks and by `ln v`.
     #[inline(always)]
-    fn moves_back<S: Simd, P: Precision>(
+    fn moves_back<S: Simd>(
         &self,
         simd: S,
         footprint: Footprint,
@@ -100,9 +100,9 @@ impl Sabr {
         has_own_vols: bool,
         by: &mut ByVisitRows<P>,
     ) {
-        let beta = self.forward.beta;
+        let beta = self.forward.beta.get();
         // A volatility's own shock is a share of the rate's, and the rest apart from it.
-        let dz_by_dw = if has_own_vols { self.visit.skew } else { 0.0 };
+        let dz_by_dw = if has_own_vols { self.visit.skew } else { Rounded::of(0.0) };
         for span in spans::<S, P>(simd) {
             let start = Start {
                 x: footprint.x(span),
@@ -112,13 +112,13 @@ impl Sabr {
                 k_drift: if self.reversion.is_some() { self.k_drift(footprint.log2_k(span)) } else { None },
             };
             let taylor = self.taylor(&start);
-            let Taylor { v, y, faded_half, half, half_v, level_shock, milstein, level_drift, stretch, even, odd } =
+            let Taylor { v, y, faded_half, half, half_v, level_shock, milstein, level_drift, stretch, uncut, most } =
                 taylor;
 
             // An absorbed forward has forgotten its past. Where the odd part is cut, the even part counts twice.
             let ratio = taylor.ratio();
             let by_ratio = (span.load(&forward.by_ln_x) / ratio).only_if(ratio.above(0.0), 0.0);
-            let by_odd = by_ratio.only_if(odd.below(even), 0.0);
+            let by_odd = by_ratio.only_if(uncut.below(most), 0.0);
             let by_even = by_ratio.mul_sub(2.0, by_odd);
 
             let by_milstein = by_even * half_v;
@@ -135,7 +135,7 @@ impl Sabr {
             if let Some(ceiling) = self.forward.ceiling {
                 let by_ramp = by_half.only_if(half.below(faded_half), 0.0);
                 by_half = by_half - by_ramp;
-                span.store(&mut by.ln_level, by_ramp * (start.x * start.local_vol) * -ceiling.ramp);
+                span.store(&mut by.ln_level, by_ramp * (start.x * start.local_vol) * -ceiling.ramp.get());
             }
 
             let by_z = by_milstein * start.dw;
@@ -155,12 +155,11 @@ impl Sabr {
 
     /// Takes the derivatives by the state from the end of the step to its start.
     #[inline(always)]
-    fn start_back<S: Simd, P: Precision>(
+    fn start_back<S: Simd>(
         &self,
         simd: S,
         footprint: Footprint,
         forward: &mut ForwardAdjoint<P>,
-        shares: DriftShares,
         by_visit: &ByVisitRows<P>,
     ) {
         for span in spans::<S, P>(simd) {
@@ -169,8 +168,8 @@ impl Sabr {
                 by.ln_k = (by.ln_k + span.load(&by_visit.k_drift)).mul_add(slope, by.ln_k);
             }
             let weight = DriftWeight::at(&self.forward, footprint.x(span), footprint.local_vol(span));
-            let by_own_drift = span.load(&by_visit.shocks.dw) * shares.own;
-            by.add_through(&weight, span.load(&by_visit.term).mul_add(shares.before, by_own_drift));
+            let by_own_drift = span.load(&by_visit.shocks.dw) * self.visit.drift.own;
+            by.add_through(&weight, span.load(&by_visit.term).mul_add(self.visit.drift.before, by_own_drift));
             by.add_through_local_vol(&self.forward, &weight, span.load(&by_visit.ln_v), span.load(&by_visit.ln_level));
             forward.set_by_state(span, &by);
             forward.set_weight(span, &weight);
@@ -179,12 +178,12 @@ impl Sabr {
 
     /// The derivatives by the visit's own coefficients, while `forward` is still at the end of the step.
     #[inline(always)]
-    fn by_coefficients<S: Simd, P: Precision>(
+    fn by_coefficients<S: Simd>(
         &self,
         simd: S,
         footprint: Footprint,
         forward: &ForwardAdjoint<P>,
-        (shares, has_own_vols): (DriftShares, bool),
+        has_own_vols: bool,
         by: &mut ByVisitRows<P>,
     ) -> ByVisit {
         let visit = self.visit;
@@ -192,23 +191,24 @@ impl Sabr {
         for span in spans::<S, P>(simd) {
             // `v`, the forward's own drift and the term that it hands on are all in proportion to `g`.
             let weight = footprint.local_vol(span) * moving_share(&self.forward, footprint.x(span));
-            let term = shares.term(weight, forward.weight(span, &self.forward).value);
-            let through_the_drifts = span.load(&by.term).mul_add(term, span.load(&by.shocks.dw) * weight * shares.own);
+            let term = self.visit.drift.term(weight, forward.weight(span, &self.forward).value);
+            let through_the_drifts =
+                span.load(&by.term).mul_add(term, span.load(&by.shocks.dw) * weight * self.visit.drift.own);
             by_ln_g.add(span.load(&by.ln_v) + through_the_drifts);
             span.store(&mut by.term_itself, term);
 
             let (dz, by_dz) = (footprint.dz(span), span.load(&by.shocks.dz));
-            by_ln_h.add(by_dz.mul_sub(dz, span.load(&forward.by_ln_k) * (visit.h * visit.h)));
+            by_ln_h.add(by_dz.mul_sub(dz, span.load(&forward.by_ln_k) * visit.h.get().powi(2)));
             by_cross_variation.add(span.load(&by.cross_variation));
             // More skew turns a volatility's own shock towards the rate's.
-            by_turn.add(by_dz * dz.mul_add(-visit.skew, footprint.dw(span)));
+            by_turn.add(by_dz * dz.mul_add(-visit.skew.get(), footprint.dw(span)));
         }
         let by_cross_variation = by_cross_variation.value();
         let by_turn = if has_own_vols { by_turn.value() } else { 0.0 };
         ByVisit {
             ln_g: by_ln_g.value(),
-            ln_h: by_ln_h.value() + by_cross_variation * self.cross_variation(),
-            atanh_skew: by_turn + by_cross_variation * visit.h_within * visit.unskewed.powi(2),
+            ln_h: by_ln_h.value() + by_cross_variation * visit.cross_variation.get(),
+            atanh_skew: by_turn + by_cross_variation * visit.h_within.get() * visit.unskewed.get().powi(2),
         }
     }
 }

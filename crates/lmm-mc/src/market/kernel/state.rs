@@ -1,5 +1,6 @@
 //! The model on every path of a block.
 
+use super::coefficients::OfForward;
 use crate::lanes::Row;
 use crate::market::forward::Forward;
 use crate::market::plan::Plan;
@@ -36,7 +37,7 @@ pub(crate) struct State<P> {
 /// `δ x / (1 + δ F)`, the share of its bond's growth that moves with `x`.
 #[inline(always)]
 pub(super) fn moving_share<S: Simd, P: Precision, const N: usize>(
-    terms: &Forward,
+    terms: &OfForward<P>,
     x: Strip<S, P, N>,
 ) -> Strip<S, P, N> {
     x / (x + terms.rest_of_growth)

@@ -106,12 +106,12 @@ impl<P: Precision> Trail<P> {
     #[inline(always)]
     pub(super) fn record_draws(&mut self, step: usize, pass: &Pass, draws: &ShiftedDraws<P>) {
         if let Some(passes) = self.draws.get_mut(step) {
-            passes[pass.place].rows.copy_from_slice(&draws.rows);
+            passes[usize::from(pass.is_rising)].rows.copy_from_slice(&draws.rows);
         }
     }
 
     pub(super) fn draws_after(&self, step: usize, pass: &Pass) -> Option<&ShiftedDraws<P>> {
-        self.draws.get(step).map(|passes| &passes[pass.place])
+        self.draws.get(step).map(|passes| &passes[usize::from(pass.is_rising)])
     }
 }
 

@@ -1,0 +1,117 @@
+//! The plan's numbers as the steps use them: worked out once, and rounded to the steps' precision.
+//!
+//! A visit is only a few hundred instructions, so it shows if a vector cannot be filled from one straight out of memory.
+
+use super::drift::{DriftShares, Pass};
+use crate::market::ceiling::Ceiling;
+use crate::market::plan::{Plan, Visit};
+use crate::precision::Precision;
+use crate::strip::Rounded;
+use std::f64::consts::LOG2_E;
+
+pub(crate) struct Coefficients<P> {
+    pub(super) visits: Vec<OfVisit<P>>,
+    pub(super) forwards: Vec<OfForward<P>>,
+    rate_factors: usize,
+    factors: usize,
+    rate_loadings: Vec<Rounded<P>>,
+    vol_loadings: Vec<Rounded<P>>,
+}
+
+/// Those that a [`Visit`] also has mean the same.
+#[derive(Clone, Copy)]
+pub(super) struct OfVisit<P> {
+    pub forward: u32,
+    pub row: u32,
+    pub vol: Rounded<P>,
+    pub drift: DriftShares<P>,
+    pub h: Rounded<P>,
+    pub h_within: Rounded<P>,
+    pub skew: Rounded<P>,
+    pub unskewed: Rounded<P>,
+    /// `φ h`, the cross variation of `W` and `ln k`.
+    pub cross_variation: Rounded<P>,
+    pub beta_cross_variation: Rounded<P>,
+    /// `log₂ k` moves by the first times `ΔZ`, plus the second.
+    pub log2_k_vol: Rounded<P>,
+    pub log2_k_convexity: Rounded<P>,
+    /// `−½ vol²`.
+    pub convexity: Rounded<P>,
+}
+
+/// Those of a [`Forward`](crate::market::forward::Forward).
+#[derive(Clone, Copy)]
+pub(super) struct OfForward<P> {
+    pub beta: Rounded<P>,
+    pub ceiling: Option<Ceiling<Rounded<P>>>,
+    pub rest_of_growth: Rounded<P>,
+    pub x_cap: Rounded<P>,
+    pub log2_k_cap: Rounded<P>,
+}
+
+impl<P: Precision> Coefficients<P> {
+    pub fn new(plan: &Plan) -> Self {
+        let passes = plan.steps.iter().flat_map(|step| Pass::both(step));
+        let visits =
+            passes.flat_map(|pass| pass.visits.clone().map(move |n| OfVisit::new(plan, &pass, &plan.visits[n])));
+        let rounded = |loadings: &[f64]| loadings.iter().map(|loading| Rounded::of(*loading)).collect();
+        Self {
+            visits: visits.collect(),
+            forwards: (0..plan.forwards.len()).map(|i| OfForward::new(plan, i)).collect(),
+            rate_factors: plan.rate_factors,
+            factors: plan.factors,
+            rate_loadings: rounded(&plan.rate_loadings),
+            vol_loadings: rounded(&plan.vol_loadings),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn rate_loading(&self, visit: &OfVisit<P>) -> &[Rounded<P>] {
+        &self.rate_loadings[visit.row as usize * self.rate_factors..][..self.rate_factors]
+    }
+
+    /// Of the part of its volatility's driver that is apart from the rate's.
+    #[inline(always)]
+    pub(super) fn vol_loading(&self, visit: &OfVisit<P>) -> &[Rounded<P>] {
+        &self.vol_loadings[visit.row as usize * self.factors..][..self.factors]
+    }
+}
+
+impl<P: Precision> OfVisit<P> {
+    fn new(plan: &Plan, pass: &Pass, visit: &Visit) -> Self {
+        let Visit { forward, row, vol, h, h_within, skew, unskewed, .. } = *visit;
+        Self {
+            forward,
+            row,
+            vol: Rounded::of(vol),
+            drift: DriftShares::new(plan, pass, vol),
+            h: Rounded::of(h),
+            h_within: Rounded::of(h_within),
+            skew: Rounded::of(skew),
+            unskewed: Rounded::of(unskewed),
+            cross_variation: Rounded::of(skew * h_within),
+            beta_cross_variation: Rounded::of(plan.forwards[forward as usize].beta * skew * h_within),
+            log2_k_vol: Rounded::of(LOG2_E * h),
+            log2_k_convexity: Rounded::of(-0.5 * LOG2_E * h * h),
+            convexity: Rounded::of(-0.5 * vol * vol),
+        }
+    }
+}
+
+impl<P: Precision> OfForward<P> {
+    pub fn new(plan: &Plan, i: usize) -> Self {
+        let forward = &plan.forwards[i];
+        let rounded = |it: Ceiling| Ceiling {
+            top: Rounded::of(it.top),
+            intercept: Rounded::of(it.intercept),
+            ramp: Rounded::of(it.ramp),
+        };
+        Self {
+            beta: Rounded::of(forward.beta),
+            ceiling: forward.ceiling.map(rounded),
+            rest_of_growth: Rounded::of(forward.rest_of_growth),
+            x_cap: Rounded::of(forward.x_cap),
+            log2_k_cap: Rounded::of(forward.log2_k_cap),
+        }
+    }
+}
