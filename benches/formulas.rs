@@ -10,11 +10,14 @@ fn one_expiry(criterion: &mut Criterion) -> Result<()> {
     let option = Vanilla::new(OptionType::Call, 0.04, 0.05, 10.0)?;
     let (sabr, price) = (Sabr::new(0.035, 0.5).rho(-0.3).nu(0.35), option.black(0.2, 0.02)?);
     let mut group = criterion.benchmark_group("formulas");
+    group.bench_function("bachelier", |b| b.iter(|| black_box(option).bachelier(0.01)));
     group.bench_function("black", |b| b.iter(|| black_box(option).black(0.2, 0.02)));
     group.bench_function("implied black", |b| b.iter(|| option.implied_black_vol(black_box(price), 0.02)));
     group.bench_function("implied normal", |b| b.iter(|| option.implied_normal_vol(black_box(price))));
     group.bench_function("cev", |b| b.iter(|| Cev::new(0.04, 0.5).price(black_box(option))));
     group.bench_function("hagan", |b| b.iter(|| black_box(sabr).black_vol(0.04, 0.05, 10.0)));
+    group.bench_function("hagan normal", |b| b.iter(|| black_box(sabr).normal_vol(0.04, 0.05, 10.0)));
+    group.bench_function("arbitrage free", |b| b.iter(|| black_box(sabr).arbitrage_free_prices(0.04, 10.0, &[0.05])));
     group.bench_function("sabr process", |b| b.iter(|| black_box(sabr).process_prices(0.04, 10.0, &[0.05])));
     group.finish();
     Ok(())

@@ -80,16 +80,18 @@ fn at_each_level(model: &Model, product: &dyn Product, settings: &Settings) -> V
 #[test]
 fn every_instruction_set_matches_the_scalar_path_in_double_precision() {
     let with_greeks = Settings::default().paths(512).double_precision(true).greeks(true);
-    let runs: [(&str, &dyn Product, Settings); 6] = [
-        ("rebonato", &Mixed, with_greeks.clone()),
-        ("hagan-lesniewski", &Coupons, with_greeks.clone()),
-        ("mercurio-morini", &Coupons, with_greeks.clone()),
-        ("joshi-rebonato", &Coupons, with_greeks.clone()),
-        ("hull-white-bermudan", &Coupons, with_greeks),
-        ("joshi-rebonato", &Coupons, Settings::default().paths(512).scheme(Scheme::LongJump)),
+    let [.., displaced] = usual_models();
+    let runs: [(Model, &dyn Product, Settings); 7] = [
+        (displaced, &Mixed, with_greeks.clone()),
+        (case("rebonato"), &Coupons, with_greeks.clone()),
+        (case("hagan-lesniewski"), &Coupons, with_greeks.clone()),
+        (case("mercurio-morini"), &Coupons, with_greeks.clone()),
+        (case("joshi-rebonato"), &Coupons, with_greeks.clone()),
+        (case("hull-white-bermudan"), &Coupons, with_greeks),
+        (case("joshi-rebonato"), &Coupons, Settings::default().paths(512).scheme(Scheme::LongJump)),
     ];
-    for (name, product, settings) in runs {
-        let all = at_each_level(&case(name), product, &settings);
+    for (model, product, settings) in runs {
+        let all = at_each_level(&model, product, &settings);
         for (scalar, vector) in all[1..].iter().flat_map(|other| all[0].iter().zip(other)) {
             approx::assert_relative_eq!(scalar, vector, max_relative = 1e-9, epsilon = 1e-13);
         }
@@ -98,7 +100,7 @@ fn every_instruction_set_matches_the_scalar_path_in_double_precision() {
 
 /// A model for each kernel in single precision.
 fn usual_models() -> [Model; 3] {
-    let sabr = case("rebonato");
+    let sabr = case("rebonato").to_builder().factors(8).build().unwrap();
     let displaced = Model::builder(Kind::Displaced, sabr.curve().clone()).factor_loadings(vec![vec![0.1, 0.05]; 19]);
     [sabr.to_builder().vol_ceiling(1.5).build().unwrap(), sabr, displaced.build().unwrap()]
 }

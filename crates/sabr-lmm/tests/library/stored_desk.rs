@@ -25,7 +25,7 @@ fn a_calibrated_model_loads_with_every_table() {
     assert!(model.vol_ceiling().is_some());
     let kept = serde_json::to_value(&model).unwrap();
     assert_eq!(kept["curve"]["index"], "SEK-STIBOR-6M");
-    assert_eq!(kept["curve"]["conventions"]["holidays"].as_array().unwrap().len(), 2);
+    assert_eq!(kept["curve"]["conventions"]["holidays"], "2025-06-06 2025-06-20");
     assert_eq!(kept["curve"]["pillars"]["times"].as_array().unwrap().len(), 5);
     assert_eq!(["quotes", "simulated"].map(|key| kept["calibration"][key].as_array().unwrap().len()), [30, 30]);
 }
