@@ -107,7 +107,7 @@ fn usual_models() -> [Model; 3] {
 
 /// A path has some hundreds of roundings of 6e-8 in a row, and its `k` is good to 3e-6.
 #[test]
-fn single_precision_matches_double_and_the_scalar_path_to_five_digits() {
+fn single_precision_matches_double_and_the_scalar_path() {
     for (model, draws) in usual_models().iter().flat_map(|model| [(model, Draws::Sobol), (model, Draws::Pseudo)]) {
         let settings = Settings::default().paths(2048).draws(draws).greeks(true);
         let single = at_each_level(model, &Coupons, &settings);
@@ -115,7 +115,12 @@ fn single_precision_matches_double_and_the_scalar_path_to_five_digits() {
         let largest_greek = double[1..].iter().fold(0.0, |largest, greek| greek.abs().max(largest));
         for found in single {
             assert!(found[0] != double[0] && (found[0] / double[0] - 1.0).abs() < 1e-5, "{} {}", found[0], double[0]);
-            assert!(found.iter().zip(&double).all(|(found, double)| (found - double).abs() < 1e-5 * largest_greek));
+            let errors = found.iter().zip(&double).map(|(found, double)| (found - double).abs() / largest_greek);
+            // Rounding can put one path on the other side of a ceiling's corner, where its forward's two derivatives jump.
+            let beyond_rounding: Vec<f64> = errors.filter(|error| *error > 1e-6).collect();
+            let allowed = if model.vol_ceiling().is_some() { 2 } else { 0 };
+            assert!(beyond_rounding.len() <= allowed, "{beyond_rounding:?}");
+            assert!(beyond_rounding.iter().all(|error| *error < 1.0 / 2048.0), "{beyond_rounding:?}");
         }
     }
 }

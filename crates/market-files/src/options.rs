@@ -62,11 +62,11 @@ settings! {
     index: String,
     /// The length of a floating period, such as 3M.
     floating_period: Time,
-    /// The floating leg's day count: Act/360, Act/365, 30/360 or 30E/360.
+    /// The floating leg's day count: Act/360, Act/365, 30/360, 30E/360 or Act/Act.
     floating_day_count: DayCount,
     /// The time between fixed coupons, such as 1Y.
     fixed_period: Time,
-    /// The fixed leg's day count: Act/360, Act/365, 30/360 or 30E/360.
+    /// The fixed leg's day count: Act/360, Act/365, 30/360, 30E/360 or Act/Act.
     fixed_day_count: DayCount,
     /// When a rate becomes known: in-advance or in-arrears.
     fixing: Fixing,
@@ -74,7 +74,7 @@ settings! {
     calendar: Calendar,
     /// Further days on which that calendar is closed, such as 2025-01-09,2025-12-24.
     holidays: Vec<Date>,
-    /// Where a period's end goes that is no business day: following, modified-following, preceding or unadjusted.
+    /// Where a period's end goes that is no business day: following, modified-following, preceding, modified-preceding or unadjusted.
     roll: Roll,
     /// Business days from a deal to the start of its swap.
     spot_lag: i32,

@@ -29,7 +29,7 @@ pub fn dated_trades() -> Result<Vec<Trade>> {
     Ok(trades_from_toml(BOOK)?.into_iter().map(|trade| trade.with_fixings(&fixings)).collect())
 }
 
-/// The fixings that [`book`] needs.
+/// The fixings that [`dated_trades`] needs.
 #[doc(hidden)]
 pub fn fixings() -> Result<Fixings> {
     let mut fixings = Fixings::default();
@@ -45,7 +45,7 @@ pub fn trade_tables(dated: bool) -> Result<serde_json::Value> {
     Ok(crate::book::trade_list(tables.into_values()))
 }
 
-/// Writes the market to `folder/market` and the [`book`] to `folder/trades.toml` and `folder/fixings.csv`, and returns
+/// Writes the market to `folder/market` and the [`dated_trades`] to `folder/trades.toml` and `folder/fixings.csv`, and returns
 /// the files' paths. If any of them exists, it writes none.
 pub fn write(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
     let (folder, market) = (folder.as_ref(), folder.as_ref().join("market"));

@@ -51,7 +51,7 @@ pub(super) struct OfForward<P> {
 
 impl<P: Precision> Coefficients<P> {
     pub fn new(plan: &Plan) -> Self {
-        let passes = plan.steps.iter().flat_map(|step| Pass::both(step));
+        let passes = plan.steps.iter().flat_map(Pass::both);
         let visits =
             passes.flat_map(|pass| pass.visits.clone().map(move |n| OfVisit::new(plan, &pass, &plan.visits[n])));
         let rounded = |loadings: &[f64]| loadings.iter().map(|loading| Rounded::of(*loading)).collect();
