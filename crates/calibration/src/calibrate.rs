@@ -78,7 +78,7 @@ fn of_the_search(
         warnings.push("--vol-of-vol-fit was not applied: only --paper fits h in a stage of its own".to_owned());
     }
     warnings.extend(explanation::of_stiffening(*stiffening));
-    warnings.extend(fitted.simulated.as_ref().and_then(|round| lmm_mc::capped_paths_warning(round.capped_paths)));
+    warnings.extend(fitted.simulated.as_ref().and_then(|it| lmm_mc::capped_paths_warning(it.capped_paths)));
     warnings.extend(explanation::of_stop(fitted.stop));
     warnings.extend(explanation::of_bounds(on_bounds));
     warnings

@@ -119,11 +119,15 @@ impl Record {
         10 * lent >= 9 * problem.objective.len()
     }
 
-    /// Its anchor, laid out for the quotes of another problem.
-    pub fn anchor_for(&self, problem: &Problem) -> Anchor {
+    /// Its anchor, laid out for the quotes of another problem, if it has nine in ten of them. It must have every CMS
+    /// quote, since those are too few for their noise to average out.
+    pub fn anchor_for(&self, problem: &Problem) -> Option<Anchor> {
         let by_name = self.by_name();
         let anchored = |n: usize| by_name.get(problem.objective.name(n).as_str())?.anchored;
-        Anchor((0..problem.objective.len()).map(anchored).collect())
+        let all: Vec<_> = (0..problem.objective.len()).map(anchored).collect();
+        let has_most = 10 * all.iter().flatten().count() >= 9 * all.len();
+        let has_every_cms = all[problem.objective.targets.len()..].iter().all(Option::is_some);
+        (has_most && has_every_cms).then_some(Anchor(all))
     }
 }
 

@@ -87,7 +87,7 @@ impl<'m> Setup<'m> {
         let mut problem = self.problem(start, stiffening)?;
         let has_corrections = self.yesterday.as_ref().is_some_and(|record| record.lend_corrections(&mut problem));
         let lends_anchor = |record: &&Record| has_corrections && record.paths == Some(self.paths());
-        let anchor = self.yesterday.as_ref().filter(lends_anchor).map(|record| record.anchor_for(&problem));
+        let anchor = self.yesterday.as_ref().filter(lends_anchor).and_then(|record| record.anchor_for(&problem));
         let mut closed_loop = ClosedLoop::start(&mut problem, &self.options.simulation, self.paths())?;
         let is_near = has_corrections || closed_loop.approach()?;
         if is_near || is_last_try {

@@ -17,7 +17,7 @@ pub(crate) struct Forward {
     pub ln_k_today: f64,
     /// `k x^(β−1)`.
     pub local_vol_today: f64,
-    /// `1 + δ F` is in proportion to `x` plus this, which is never quite zero.
+    /// `(1/δ − shift − basis) / x_today`, and never quite zero: `1 + δ F` is in proportion to the state's `x` plus this.
     pub rest_of_growth: f64,
     pub x_cap: f64,
     pub log2_k_cap: f64,

@@ -17,7 +17,7 @@ use vol_functions::CoefficientPaths;
 const MAX_VISITS: usize = 4_000_000;
 /// The most normal draws in a path.
 const MAX_DRAWS: usize = 500_000;
-/// Under this lognormal volatility in a step, a short series stands for the exponential.
+/// The most lognormal volatility in a step that single precision's short series for the exponential can bear.
 const SMALL_VOL: f64 = 0.15;
 
 /// One forward's move over one step.

@@ -59,7 +59,7 @@ impl<P: Precision> Adjoint<P> {
         });
     }
 
-    /// Adds a derivative by a forward's `x`, at the stop that the sweep has come back to.
+    /// Adds a derivative by a forward rate, at the stop that the sweep has come back to.
     #[inline(always)]
     pub fn credit_rate(&mut self, plan: &Plan, forward: usize, rate: &Row, by_rate: &Row) {
         let (by_ln_x, shift) = (&mut self.forwards[forward].by_ln_x, plan.model.shift());

@@ -101,7 +101,7 @@ impl<P: Precision> ForwardAdjoint<P> {
     pub fn forget(&mut self, mut paths: u64) {
         while paths != 0 {
             std::hint::cold_path();
-            for row in [&mut self.by_ln_x, &mut self.by_ln_k, &mut self.weight, &mut self.weight_by_ln_x] {
+            for row in [&mut self.by_ln_x, &mut self.by_ln_k, &mut self.weight_by_ln_x] {
                 row.0[paths.trailing_zeros() as usize] = P::of(0.0);
             }
             paths &= paths - 1;

@@ -125,7 +125,7 @@ impl LongJumps {
         scratch: &mut JumpScratch,
     ) {
         let jump = &self.jumps[n];
-        let forwards = &mut state.forwards[jump.forwards.clone()];
+        let forwards = state.forwards.get_mut(jump.forwards.clone()).unwrap_or_default();
         scratch.rates.clear();
         scratch.rates.extend(forwards.iter().map(|forward| forward.x.widened()));
         scratch.draws.clear();

@@ -14,7 +14,7 @@ use vol_functions::StochasticAbcd;
 pub(super) struct ForwardState<P> {
     /// The forward plus the shift.
     pub x: Row<P>,
-    /// Its term in the drifts, `δ C / (1 + δ F)`, over its visit's `vol`. A lognormal step uses no more than these two.
+    /// `local_vol · δ x / (1 + δ F)`, which a visit's `vol` turns into its term in the drifts. A lognormal step uses no more than these two.
     pub drift_weight: Row<P>,
     /// A logarithm makes the move of `k` a sum, in which no error of the exponential builds up.
     pub log2_k: Row<P>,
