@@ -4,15 +4,31 @@
 //! all the paths, plus their change since then on the few. The record keeps this, so that tomorrow's fit can do the same.
 
 use crate::corrections::{Gap, Round};
+use crate::record::rounded;
 use serde_json::{Value, json};
+
+/// How well a quote's value is known by simulation.
+#[derive(Clone, Copy)]
+pub(crate) struct Precision {
+    pub std_error: f64,
+    /// Whether enough paths reached it.
+    pub is_measured: bool,
+}
+
+impl Precision {
+    pub const EXACT: Self = Self { std_error: 0.0, is_measured: true };
+
+    fn in_round(round: &Round, quote: usize) -> Self {
+        let value = round.simulated.values[quote];
+        Self { std_error: value.estimate.std_error, is_measured: value.is_measured }
+    }
+}
 
 /// One quote's.
 #[derive(Clone, Copy)]
 pub(crate) struct Anchored {
     correction_bp: f64,
-    /// Of its value by simulation.
-    pub std_error: f64,
-    pub is_measured: bool,
+    precision: Precision,
     /// Of the same model.
     on_few_paths: Gap,
 }
@@ -25,9 +41,7 @@ impl Anchor {
     /// From two rounds of one model.
     pub fn new(on_all: &Round, on_few: &Round) -> Self {
         let anchored = |(n, correction_bp): (usize, f64)| {
-            let value = on_all.simulated.values[n];
-            let (std_error, is_measured) = (value.estimate.std_error, value.is_measured);
-            Some(Anchored { correction_bp, std_error, is_measured, on_few_paths: on_few.gaps[n] })
+            Some(Anchored { correction_bp, precision: Precision::in_round(on_all, n), on_few_paths: on_few.gaps[n] })
         };
         Self(on_all.corrections_bp().into_iter().enumerate().map(anchored).collect())
     }
@@ -44,20 +58,35 @@ impl Anchor {
     /// The most noise that those owe to the few paths: the whole change, since no round can tell how much of it is real.
     pub fn added_noise_bp(&self, on_few: &Round) -> Vec<f64> {
         let noise = |(anchored, gap): (&Option<Anchored>, &Gap)| match anchored {
-            Some(anchored) => gap.change_since(anchored.on_few_paths),
+            Some(anchored) => gap.change_since(anchored.on_few_paths).hypot(anchored.unseen_change_bp(gap)),
             None => gap.belief * gap.noise_bp,
         };
         self.0.iter().zip(&on_few.gaps).map(noise).collect()
     }
+
+    /// Each quote's, from the largest round that priced it.
+    pub fn precisions(&self, on_few: &Round) -> Vec<Precision> {
+        let precision = |(n, anchored): (usize, &Option<Anchored>)| match anchored {
+            Some(anchored) => anchored.precision,
+            None => Precision::in_round(on_few, n),
+        };
+        self.0.iter().enumerate().map(precision).collect()
+    }
 }
 
 impl Anchored {
+    /// A quote that the few paths have come to reach since has no change to show, so its whole distance counts.
+    fn unseen_change_bp(&self, gap: &Gap) -> f64 {
+        let new_belief = (gap.belief - self.on_few_paths.belief).max(0.0);
+        new_belief * (gap.bp - self.correction_bp)
+    }
+
     /// Its row in a record, to the digits that matter.
     pub fn to_value(self) -> Value {
-        let rounded = |value: f64| (value * 1e4).round() / 1e4 + 0.0;
         let Gap { bp, belief, .. } = self.on_few_paths;
-        let std_error: f64 = format!("{:.3e}", self.std_error).parse().unwrap_or(self.std_error);
-        json!([rounded(self.correction_bp), std_error, self.is_measured, rounded(bp), rounded(belief)])
+        let Precision { std_error, is_measured } = self.precision;
+        let std_error: f64 = format!("{std_error:.3e}").parse().unwrap_or(std_error);
+        json!([rounded(self.correction_bp), std_error, is_measured, rounded(bp), rounded(belief)])
     }
 
     pub fn from_value(row: &Value) -> Option<Self> {
@@ -65,8 +94,10 @@ impl Anchored {
         let belief = belief.as_f64().filter(|belief| (0.0..=1.0).contains(belief))?;
         Some(Self {
             correction_bp: correction_bp.as_f64()?,
-            std_error: std_error.as_f64().filter(|error| *error >= 0.0)?,
-            is_measured: is_measured.as_bool()?,
+            precision: Precision {
+                std_error: std_error.as_f64().filter(|error| *error >= 0.0)?,
+                is_measured: is_measured.as_bool()?,
+            },
             on_few_paths: Gap { bp: bp.as_f64()?, noise_bp: 0.0, belief },
         })
     }

@@ -5,13 +5,16 @@
 //! yesterday's takes yesterday's round on all the paths for its own, as long as the model is near it.
 
 use crate::Stop;
-use crate::anchor::Anchor;
-use crate::corrections::{Corrector, Round};
+use crate::anchor::{Anchor, Precision};
+use crate::corrections::Corrector;
 use crate::problem::Problem;
+use crate::search::Search;
 use core_types::Result;
 use lmm_mc::Settings;
 use numerics::Stopping;
 
+/// The default paths of the one large round.
+pub(crate) const PATHS: u64 = 1 << 16;
 /// A fit whose corrections will change again need not be exact.
 const ROUGH: Stopping = Stopping { tolerance: 1e-3, steps: 40 };
 /// The last must be, since risk differentiates through it.
@@ -25,7 +28,8 @@ const SETTLED_BP: f64 = 0.1;
 /// It goes on to this if it can, so that a market that is moved by 1 bp moves the model by that alone.
 const AT_REST_BP: f64 = 0.03;
 /// An earlier fit's anchor serves while the corrections have changed by less than this since. On the USD 2024 market
-/// they are then within about 0.12 bp of a new round's, whose own noise is 0.22.
+/// they are then within about 0.12 bp of a new round's, whose own noise is 0.22. More paths than the default shorten it
+/// as they do that noise.
 const ANCHOR_REACH_BP: f64 = 0.3;
 
 /// A finished fit.
@@ -39,58 +43,48 @@ pub(crate) struct Fitted {
 /// What a closed loop's corrections came from.
 pub(crate) struct Simulations {
     pub anchor: Anchor,
-    /// The last round, which was on few paths.
-    pub last: Round,
+    pub precisions: Vec<Precision>,
     /// The paths that hit the engine's cap, in the largest round that this fit took.
     pub capped_paths: u64,
 }
 
-impl Simulations {
-    /// The standard error of a quote's simulated value, and whether enough paths reached it.
-    pub fn precision_of(&self, quote: usize) -> (f64, bool) {
-        let on_few_paths = self.last.simulated.values[quote];
-        match self.anchor.0[quote] {
-            Some(anchored) => (anchored.std_error, anchored.is_measured),
-            None => (on_few_paths.estimate.std_error, on_few_paths.is_measured),
-        }
-    }
-}
-
 /// Fits the formulas alone.
 pub(crate) fn open_loop(problem: &Problem) -> Result<Fitted> {
-    let minimum = problem.solve(&problem.parameters.start(), EXACT)?;
-    Ok(Fitted { point: minimum.point, stop: minimum.stop.into(), rounds: 0, simulated: None })
+    let mut search = Search::from_the_start(problem);
+    let stop = search.solve(problem, EXACT)?;
+    Ok(Fitted { point: search.point, stop: stop.into(), rounds: 0, simulated: None })
 }
 
 /// The state of the loop.
 pub(crate) struct ClosedLoop<'p> {
     problem: &'p mut Problem,
     corrector: Corrector,
-    point: Vec<f64>,
+    search: Search,
     rounds: usize,
 }
 
 impl<'p> ClosedLoop<'p> {
     /// Fits with the corrections that the problem has.
     pub fn start(problem: &'p mut Problem, settings: &Settings, paths: u64) -> Result<Self> {
-        let point = problem.solve(&problem.parameters.start(), ROUGH)?.point;
-        Ok(Self { problem, corrector: Corrector::new(settings, paths), point, rounds: 0 })
+        let mut search = Search::from_the_start(problem);
+        search.solve(problem, ROUGH)?;
+        Ok(Self { problem, corrector: Corrector::new(settings, paths), search, rounds: 0 })
     }
 
     /// Takes rounds on few paths, and says whether the corrections came to rest.
     pub fn approach(&mut self) -> Result<bool> {
         let mut last_noise_bp = vec![0.0; self.problem.objective.len()];
         for _ in 0..MOST_ROUNDS {
-            let round = self.corrector.on_few_paths(self.problem, &self.point)?;
+            let round = self.corrector.on_few_paths(self.problem, &self.search.point)?;
             let (corrections_bp, noise_bp) = (round.corrections_bp(), round.noise_bp());
-            let before = self.problem.corrections_bp(&self.point);
+            let before = self.problem.corrections_bp(&self.search.point);
             let beyond_noise =
                 |n: usize| ((corrections_bp[n] - before[n]).abs() - noise_bp[n].hypot(last_noise_bp[n])).max(0.0);
             let moved_bp = self.problem.rms(&(0..before.len()).map(beyond_noise).collect::<Vec<_>>());
             self.rounds += 1;
-            let by_ceiling = self.corrector.ceiling_slopes(self.problem, &self.point)?;
-            self.problem.correct(&self.point, &corrections_bp, &by_ceiling);
-            self.point = self.problem.solve(&self.point, ROUGH)?.point;
+            let by_ceiling = self.corrector.ceiling_slopes(self.problem, &self.search.point)?;
+            self.problem.correct(&self.search.point, &corrections_bp, &by_ceiling);
+            self.search.solve(self.problem, ROUGH)?;
             if moved_bp < NEAR_BP {
                 return Ok(true);
             }
@@ -102,30 +96,30 @@ impl<'p> ClosedLoop<'p> {
     /// Goes on to a stationary point whose corrections are its own. It takes a round on all the paths, unless an earlier
     /// fit's anchor is near enough.
     pub fn finish(mut self, earlier: Option<Anchor>) -> Result<Fitted> {
-        self.corrector.keep_steps_of(&self.problem.parameters.model(&self.point)?);
-        let mut on_few = self.corrector.on_few_paths(self.problem, &self.point)?;
-        let is_near = |anchor: &Anchor| self.problem.rms(&anchor.added_noise_bp(&on_few)) < ANCHOR_REACH_BP;
+        self.corrector.keep_steps_of(&self.problem.parameters.model(&self.search.point)?);
+        let mut on_few = self.corrector.on_few_paths(self.problem, &self.search.point)?;
+        let reach_bp = ANCHOR_REACH_BP * (PATHS as f64 / self.corrector.paths() as f64).sqrt().min(1.0);
+        let is_near = |anchor: &Anchor| self.problem.rms(&anchor.added_noise_bp(&on_few)) < reach_bp;
         let (anchor, capped_paths) = match earlier.filter(is_near) {
             Some(anchor) => (anchor, on_few.simulated.capped_paths),
             None => {
-                let on_all = self.corrector.on_all_paths(self.problem, &self.point)?;
+                let on_all = self.corrector.on_all_paths(self.problem, &self.search.point)?;
                 (Anchor::new(&on_all, &on_few), on_all.simulated.capped_paths)
             }
         };
-        let by_ceiling = self.corrector.ceiling_slopes(self.problem, &self.point)?;
+        let by_ceiling = self.corrector.ceiling_slopes(self.problem, &self.search.point)?;
         let mut stop = Stop::Unsettled;
         for _ in 0..MOST_ROUNDS {
             self.rounds += 1;
-            self.problem.correct(&self.point, &anchor.corrections_bp(&on_few), &by_ceiling);
-            let minimum = self.problem.solve(&self.point, EXACT)?;
-            self.point = minimum.point;
+            self.problem.correct(&self.search.point, &anchor.corrections_bp(&on_few), &by_ceiling);
+            let searched = self.search.solve(self.problem, EXACT)?;
 
-            on_few = self.corrector.on_few_paths(self.problem, &self.point)?;
+            on_few = self.corrector.on_few_paths(self.problem, &self.search.point)?;
             let own = anchor.corrections_bp(&on_few);
-            let fitted_with = self.problem.corrections_bp(&self.point);
+            let fitted_with = self.problem.corrections_bp(&self.search.point);
             let misses: Vec<f64> = own.iter().zip(fitted_with).map(|(own, used)| own - used).collect();
             let miss_bp = self.problem.rms(&misses);
-            stop = match minimum.stop.into() {
+            stop = match searched.into() {
                 Stop::Stationary if miss_bp >= SETTLED_BP => Stop::Unsettled,
                 stop => stop,
             };
@@ -133,7 +127,7 @@ impl<'p> ClosedLoop<'p> {
                 break;
             }
         }
-        let simulated = Some(Simulations { anchor, last: on_few, capped_paths });
-        Ok(Fitted { point: self.point, stop, rounds: self.rounds, simulated })
+        let simulated = Some(Simulations { precisions: anchor.precisions(&on_few), anchor, capped_paths });
+        Ok(Fitted { point: self.search.point, stop, rounds: self.rounds, simulated })
     }
 }

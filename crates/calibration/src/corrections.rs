@@ -74,6 +74,10 @@ impl Corrector {
         Self::new(&settings.clone().machine_alone().steps_like(steps_like), FEWEST_PATHS)
     }
 
+    pub fn paths(&self) -> u64 {
+        self.paths
+    }
+
     /// From now on every model takes this one's steps, and so meets the very same draws.
     pub fn keep_steps_of(&mut self, model: &Model) {
         self.settings = self.settings.clone().steps_like(model);

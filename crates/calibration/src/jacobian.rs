@@ -10,37 +10,59 @@ use crate::parameters::Parameters;
 use core_types::Result;
 use lmm_models::{Cell, Field, Model};
 use ndarray::{Array1, Array2};
-use numerics::{difference, one_sided_difference};
+use numerics::{OneSided, difference};
 use rayon::prelude::*;
 use swaption_approx::{Averages, Averaging, Slopes, Smile};
 
 /// The move in an average across which a closed form is differenced.
 const STEP: f64 = 1e-5;
 
-/// The errors in bp at a point, and their Jacobian, with a row for each quote.
-pub(crate) fn errors_and_slopes(
-    objective: &Objective,
-    parameters: &Parameters,
-    point: &[f64],
-) -> Result<(Vec<f64>, Array2<f64>)> {
-    let model = parameters.model(point)?;
-    let (errors, mut jacobian, differenced) = if objective.is_averaged(&model) {
-        let (errors, jacobian) = through_the_averages(objective, parameters, point, &model)?;
-        (errors, jacobian, parameters.not_cell_by_cell())
-    } else {
-        (objective.errors_bp(&model)?, Array2::zeros((objective.len(), point.len())), (0..point.len()).collect())
-    };
-    let errors_at = |moved: &[f64]| objective.errors_bp(&parameters.model(moved)?);
-    let column = |&n: &usize| match (objective.is_short_rate, &parameters.unknowns[n].variable) {
-        // Its errors stay large, and would carry the bias of a one-sided difference into the gradient.
-        (true, variable) => difference(errors_at, point, (n, variable)),
-        (false, variable) => one_sided_difference(errors_at, (point, &errors), (n, variable)),
-    };
-    let columns: Vec<Array1<f64>> = differenced.par_iter().with_max_len(1).map(column).collect::<Result<_>>()?;
-    for (n, column) in differenced.into_iter().zip(columns) {
-        jacobian.column_mut(n).assign(&column);
+/// The quotes' errors by formula at a point, and their Jacobian, with a row for each quote.
+#[derive(Clone)]
+pub(crate) struct Formulas {
+    pub errors_bp: Vec<f64>,
+    pub jacobian: Array2<f64>,
+}
+
+impl Formulas {
+    pub fn at(objective: &Objective, parameters: &Parameters, point: &[f64]) -> Result<Self> {
+        let model = parameters.model(point)?;
+        let is_averaged = objective.is_averaged(&model);
+        let exact_part = || match is_averaged {
+            true => through_the_averages(objective, parameters, point, &model),
+            false => Ok(Self {
+                errors_bp: objective.errors_bp(&model)?,
+                jacobian: Array2::zeros((objective.len(), point.len())),
+            }),
+        };
+
+        let differenced = if is_averaged { parameters.not_cell_by_cell() } else { (0..point.len()).collect() };
+        let errors_at = |moved: &[f64]| objective.errors_bp(&parameters.model(moved)?);
+        let column = |&n: &usize| match (objective.is_short_rate, &parameters.unknowns[n].variable) {
+            // Its errors stay large, and would carry the bias of a one-sided difference into the gradient.
+            (true, variable) => difference(errors_at, point, (n, variable)).map(Column::Central),
+            (false, variable) => OneSided::new(errors_at, point, (n, variable)).map(Column::OneSided),
+        };
+        let columns = || differenced.par_iter().with_max_len(1).map(column).collect::<Result<Vec<_>>>();
+
+        // Side by side, each fills the time in which the other has work for one thread alone.
+        let (formulas, columns) = rayon::join(exact_part, columns);
+        let mut formulas = formulas?;
+        for (n, column) in differenced.into_iter().zip(columns?) {
+            let slopes = match column {
+                Column::Central(slopes) => slopes,
+                Column::OneSided(side) => side.slopes_from(&formulas.errors_bp),
+            };
+            formulas.jacobian.column_mut(n).assign(&slopes);
+        }
+        Ok(formulas)
     }
-    Ok((errors, jacobian))
+}
+
+/// A column that is differenced.
+enum Column {
+    Central(Array1<f64>),
+    OneSided(OneSided),
 }
 
 /// A rate's smile, and how it moves.
@@ -57,7 +79,7 @@ fn through_the_averages(
     parameters: &Parameters,
     point: &[f64],
     model: &Model,
-) -> Result<(Vec<f64>, Array2<f64>)> {
+) -> Result<Formulas> {
     let averaging = Averaging::new(model, &objective.rates)?;
     let times: Vec<f64> = averaging.times().collect();
     let cells: Vec<CellSlopes> =
@@ -93,7 +115,7 @@ fn through_the_averages(
         }
     });
     let errors = values.into_iter().enumerate().map(|(n, value)| objective.error_bp(n, value));
-    Ok((errors.collect(), jacobian))
+    Ok(Formulas { errors_bp: errors.collect(), jacobian })
 }
 
 /// The derivatives of a term's value by the averages of each rate that it reads.
@@ -138,13 +160,14 @@ impl CellSlopes {
     /// Adds what a rate's derivatives by the cells make of its derivatives by the unknowns.
     fn pass_on(&self, slopes: &[Slopes; 3], by_unknown: &mut [Averages]) {
         let tables = slopes.each_ref().map(|slopes| &slopes.by_field[self.field as usize]);
-        let (slices, forwards) = tables[0].dim();
-        for slice in 0..slices {
-            for column in 0..forwards {
-                let by_cell = tables.map(|table| table[[slice, column]]);
-                let cell = slice * self.forwards + slopes[0].first_forward + column;
-                for &(unknown, slope) in &self.entries[self.starts[cell]..self.starts[cell + 1]] {
-                    (0..3).for_each(|which| by_unknown[unknown][which] += slope * by_cell[which]);
+        let [first, second, third] = tables.map(|table| table.outer_iter());
+        for (slice, ((first, second), third)) in first.zip(second).zip(third).enumerate() {
+            let starts = &self.starts[slice * self.forwards + slopes[0].first_forward..];
+            for (column, cell) in starts.windows(2).take(first.len()).enumerate() {
+                let by_cell = [first[column], second[column], third[column]];
+                for &(unknown, slope) in &self.entries[cell[0]..cell[1]] {
+                    let by = &mut by_unknown[unknown];
+                    *by = std::array::from_fn(|which| by[which] + slope * by_cell[which]);
                 }
             }
         }
@@ -197,7 +220,7 @@ mod tests {
             let point: Vec<f64> =
                 parameters.start().iter().zip(0..).map(|(x, n)| x + 0.08 * f64::from(n * n).sin()).collect();
 
-            let jacobian = errors_and_slopes(&objective, &parameters, &point).unwrap().1;
+            let jacobian = Formulas::at(&objective, &parameters, &point).unwrap().jacobian;
             let errors = |moved: &[f64]| objective.errors_bp(&parameters.model(moved)?);
             for (n, unknown) in parameters.unknowns.iter().enumerate() {
                 let misses = difference(errors, &point, (n, &unknown.variable)).unwrap() - jacobian.column(n);

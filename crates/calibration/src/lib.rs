@@ -43,6 +43,7 @@ mod prior;
 mod problem;
 mod record;
 mod refit;
+mod search;
 mod selection;
 mod sets;
 mod setup;

@@ -1,13 +1,15 @@
 //! A calibration as a sum of squares: the quotes' corrected errors, and the prior.
 
 use crate::calm::Calm;
+use crate::jacobian::Formulas;
 use crate::objective::Objective;
 use crate::parameters::Parameters;
 use crate::prior::Prior;
-use crate::{CalibrationOptions, Parameter, jacobian, weights};
+use crate::record::rounded;
+use crate::{CalibrationOptions, Parameter, weights};
 use core_types::{Monitor, Result};
 use ndarray::{Array1, Array2, Axis};
-use numerics::{LeastSquares, Minimum, Quadratic, Stopping, Variable, minimise};
+use numerics::Quadratic;
 use rayon::prelude::*;
 
 /// What the simulation adds to a quote's error by formula.
@@ -27,7 +29,7 @@ pub(crate) struct Problem {
     /// The square root of each quote's share in the mean square error.
     pub weights: Vec<f64>,
     pub corrections: Vec<Correction>,
-    monitor: Monitor,
+    pub monitor: Monitor,
 }
 
 impl Problem {
@@ -44,11 +46,6 @@ impl Problem {
         }
     }
 
-    /// The nearest stationary point, with the corrections as they stand.
-    pub fn solve(&self, from: &[f64], stopping: Stopping) -> Result<Minimum> {
-        minimise(self, &self.parameters.variables(from), stopping)
-    }
-
     /// How far the ceiling's unknown is from the default's, if it is free.
     fn ceiling_move(&self, point: &[f64]) -> f64 {
         self.parameters.place_of(Parameter::VolCeiling).map_or(0.0, |n| point[n] - 1.0)
@@ -56,8 +53,7 @@ impl Problem {
 
     /// Takes these as the corrections at a point, and as their derivatives by the ceiling's unknown.
     pub fn correct(&mut self, point: &[f64], corrections_bp: &[f64], by_ceiling: &[f64]) {
-        // To the digits that a model file keeps, so that the file holds the very problem that was solved.
-        let rounded = |bp: f64| (bp * 1e4).round() / 1e4 + 0.0;
+        // Rounded here, the file holds the very problem that was solved.
         let moved = self.ceiling_move(point);
         let correction =
             |(bp, slope): (&f64, &f64)| Correction { bp: rounded(bp - slope * moved), by_ceiling: rounded(*slope) };
@@ -72,17 +68,21 @@ impl Problem {
 
     /// The quotes' residuals, and their Jacobian.
     pub fn linearise(&self, point: &[f64]) -> Result<(Array1<f64>, Array2<f64>)> {
-        let (errors, mut jacobian) = jacobian::errors_and_slopes(&self.objective, &self.parameters, point)?;
+        Ok(self.weigh(point, Formulas::at(&self.objective, &self.parameters, point)?))
+    }
+
+    /// The same from the formulas at that point.
+    pub fn weigh(&self, point: &[f64], Formulas { errors_bp, mut jacobian }: Formulas) -> (Array1<f64>, Array2<f64>) {
         if let Some(n) = self.parameters.place_of(Parameter::VolCeiling) {
             jacobian.column_mut(n).assign(&self.corrections.iter().map(|it| it.by_ceiling).collect::<Array1<_>>());
         }
         let mut residuals = Array1::from(self.corrections_bp(point));
         for (n, mut row) in jacobian.outer_iter_mut().enumerate() {
-            let (residual, slope) = weights::robust(errors[n] + residuals[n]);
+            let (residual, slope) = weights::robust(errors_bp[n] + residuals[n]);
             residuals[n] = self.weights[n] * residual;
             row *= self.weights[n] * slope;
         }
-        Ok((residuals, jacobian))
+        (residuals, jacobian)
     }
 
     /// The quadratic of those residuals and of the prior together.
@@ -112,21 +112,14 @@ impl Problem {
         let squares: f64 = self.weights.iter().zip(changes_bp).map(|(weight, change)| (weight * change).powi(2)).sum();
         (squares / total).sqrt()
     }
-}
 
-impl LeastSquares for Problem {
-    fn residuals(&self, point: &[f64]) -> Result<Vec<f64>> {
+    /// The quotes', and then the prior's.
+    pub fn residuals(&self, point: &[f64]) -> Result<Vec<f64>> {
         let model = self.parameters.model(point)?;
         let errors = self.objective.errors_bp(&model)?;
         let corrected =
             errors.into_iter().zip(self.corrections_bp(point)).map(|(error, correction)| error + correction);
         let quotes = corrected.zip(&self.weights).map(|(error, weight)| weight * weights::robust(error).0);
         Ok(quotes.chain(self.prior.residuals(point)).chain(self.calm.residuals(&model)).collect())
-    }
-
-    fn quadratic(&self, point: &[f64], _: &[f64], _: &[Variable]) -> Result<Quadratic> {
-        self.monitor.report("fitting", 0.0)?;
-        let (residuals, jacobian) = self.linearise(point)?;
-        self.quadratic_of(point, &residuals, &jacobian)
     }
 }

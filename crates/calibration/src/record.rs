@@ -7,6 +7,7 @@ use crate::typical::{Beliefs, TYPICAL_RATE_CORRELATION, TYPICAL_VOL_CORRELATION}
 use crate::{CalibrationOptions, Parameter, Stop, Unquoted};
 use core_types::Result;
 use core_types::document::{Read, Table};
+use lmm_mc::Settings;
 use lmm_models::Model;
 use serde_json::{Value, json};
 use std::collections::HashMap;
@@ -25,6 +26,7 @@ const KEYS: &[&str] = &[
     "prior_vols",
     "rests_on_prior",
     "quotes",
+    "draws",
     "simulated",
 ];
 
@@ -35,6 +37,8 @@ pub(crate) struct Record {
     pub options: CalibrationOptions,
     pub stiffening: f64,
     pub paths: Option<u64>,
+    /// The fingerprint of the settings that its anchor was simulated with.
+    draws: Option<String>,
     pub has_converged: bool,
     pub quotes: Vec<Recorded>,
 }
@@ -89,6 +93,7 @@ impl Record {
             options,
             stiffening: table.required("stiffening")?,
             paths: table.optional::<&Value>("paths")?.and_then(Value::as_u64),
+            draws: table.optional::<&str>("draws")?.map(str::to_owned),
             has_converged: table.required::<&Value>("stop")? == &json!(Stop::Stationary),
             quotes,
         })
@@ -97,6 +102,17 @@ impl Record {
     /// Whether the user set the ceiling, or the lack of one.
     pub fn held_ceiling(&self) -> bool {
         !self.options.moves(Parameter::VolCeiling)
+    }
+
+    /// Whether a fit with these settings meets the very paths that this one did.
+    pub fn has_draws_of(&self, settings: &Settings, paths: u64) -> bool {
+        self.paths == Some(paths) && self.draws == Some(settings.fingerprint_of_paths())
+    }
+
+    /// Its row for each quote of another problem.
+    fn rows_for(&self, problem: &Problem) -> Vec<Option<&Recorded>> {
+        let by_name = self.by_name();
+        (0..problem.objective.len()).map(|n| by_name.get(problem.objective.name(n).as_str()).copied()).collect()
     }
 
     pub fn by_name(&self) -> HashMap<&str, &Recorded> {
@@ -109,26 +125,30 @@ impl Record {
         if self.options.paper || self.stiffening != 1.0 {
             return false;
         }
-        let (by_name, mut lent) = (self.by_name(), 0);
-        for (n, correction) in problem.corrections.iter_mut().enumerate() {
-            if let Some(recorded) = by_name.get(problem.objective.name(n).as_str()) {
-                *correction = recorded.correction;
-                lent += 1;
-            }
+        let rows = self.rows_for(problem);
+        for (correction, row) in problem.corrections.iter_mut().zip(&rows) {
+            *correction = row.map_or(*correction, |row| row.correction);
         }
-        10 * lent >= 9 * problem.objective.len()
+        are_most(&rows)
     }
 
-    /// Its anchor, laid out for the quotes of another problem, if it has nine in ten of them. It must have every CMS
+    /// Its anchor, laid out for the quotes of another problem, if it has most of them. It must have every CMS
     /// quote, since those are too few for their noise to average out.
     pub fn anchor_for(&self, problem: &Problem) -> Option<Anchor> {
-        let by_name = self.by_name();
-        let anchored = |n: usize| by_name.get(problem.objective.name(n).as_str())?.anchored;
-        let all: Vec<_> = (0..problem.objective.len()).map(anchored).collect();
-        let has_most = 10 * all.iter().flatten().count() >= 9 * all.len();
-        let has_every_cms = all[problem.objective.targets.len()..].iter().all(Option::is_some);
-        (has_most && has_every_cms).then_some(Anchor(all))
+        let anchored: Vec<_> = self.rows_for(problem).into_iter().map(|row| row?.anchored).collect();
+        let has_every_cms = anchored[problem.objective.targets.len()..].iter().all(Option::is_some);
+        (are_most(&anchored) && has_every_cms).then_some(Anchor(anchored))
     }
+}
+
+/// Whether nine in ten are there.
+fn are_most<T>(found: &[Option<T>]) -> bool {
+    10 * found.iter().flatten().count() >= 9 * found.len()
+}
+
+/// To the four decimals that a record keeps.
+pub(crate) fn rounded(value: f64) -> f64 {
+    (value * 1e4).round() / 1e4 + 0.0
 }
 
 fn quote_of(row: &Value) -> Option<Recorded> {
@@ -162,6 +182,7 @@ pub(crate) fn record(setup: &Setup, solved: &Solved, rests_on_prior: &[Unquoted]
         "quotes": (0..solved.problem.objective.len()).map(|n| row(&solved.problem, n)).collect::<Vec<_>>(),
     });
     if let Some(simulated) = &solved.fitted.simulated {
+        record["draws"] = options.simulation.fingerprint_of_paths().into();
         record["simulated"] = simulated.anchor.0.iter().map(|it| it.map_or(json!([]), Anchored::to_value)).collect();
     }
     if let Some(table) = record.as_object_mut().filter(|_| solved.model.kind().is_short_rate()) {

@@ -1,6 +1,6 @@
 //! States a calibration's problem from a market and the options, and solves it.
 
-use crate::closed_loop::{ClosedLoop, Fitted, open_loop};
+use crate::closed_loop::{ClosedLoop, Fitted, PATHS, open_loop};
 use crate::objective::Objective;
 use crate::paper::{self, Published};
 use crate::parameters::{Parameters, Reach};
@@ -13,8 +13,6 @@ use core_types::{Market, Result};
 use lmm_mc::Settings;
 use lmm_models::Model;
 
-/// The paths of the closed loop's one large round.
-const PATHS: u64 = 1 << 16;
 /// What makes a co-terminal swaption exact. An exact fit shows the noise of its simulation, so it takes more paths.
 const COTERMINAL_WEIGHT: f64 = 1000.0;
 const COTERMINAL_PATHS: u64 = 8;
@@ -86,7 +84,8 @@ impl<'m> Setup<'m> {
         let is_last_try = stiffer.is_empty() || self.options.smoothness == 0.0 || !start.kind().is_sabr();
         let mut problem = self.problem(start, stiffening)?;
         let has_corrections = self.yesterday.as_ref().is_some_and(|record| record.lend_corrections(&mut problem));
-        let lends_anchor = |record: &&Record| has_corrections && record.paths == Some(self.paths());
+        let lends_anchor =
+            |record: &&Record| has_corrections && record.has_draws_of(&self.options.simulation, self.paths());
         let anchor = self.yesterday.as_ref().filter(lends_anchor).and_then(|record| record.anchor_for(&problem));
         let mut closed_loop = ClosedLoop::start(&mut problem, &self.options.simulation, self.paths())?;
         let is_near = has_corrections || closed_loop.approach()?;

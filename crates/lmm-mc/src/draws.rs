@@ -88,8 +88,15 @@ impl Sampler {
         let (draws, spare) = rows.split_at_mut(self.steps * self.drivers);
         let Some(sobol) = &self.sobol else {
             let mut generator = block.generator();
-            return dispatch!(level, simd => for row in draws {
-                P::normals(simd, &random_cells(&mut generator), row);
+            // A vector cannot load numbers that have only just been stored one by one, so several rows' are drawn first.
+            let mut cells = [[0; LANES]; 8];
+            return dispatch!(level, simd => for rows in draws.chunks_mut(cells.len()) {
+                for cells in &mut cells[..rows.len()] {
+                    *cells = random_cells(&mut generator);
+                }
+                for (row, cells) in rows.iter_mut().zip(&cells) {
+                    P::normals(simd, cells, row);
+                }
             });
         };
         let (path, leading) = spare.split_at_mut(self.steps + 1);
@@ -124,12 +131,9 @@ fn place_in_the_grid(periods: &[Vec<f64>], mut steps_before: usize) -> usize {
 /// Each 64 random bits give two draws, as fine as Sobol's.
 #[inline(always)]
 fn random_cells(generator: &mut Xoshiro256PlusPlus) -> Cells {
-    let mut bits = [0; LANES / 2];
-    for bits in &mut bits {
-        *bits = generator.next_u64();
-    }
     let mut cells = [0; LANES];
-    for (lane, bits) in bits.into_iter().enumerate() {
+    for lane in 0..LANES / 2 {
+        let bits = generator.next_u64();
         cells[lane] = bits as u32;
         cells[lane + LANES / 2] = (bits >> 32) as u32;
     }
@@ -159,8 +163,8 @@ impl Bridged {
         leading: &[Row<P>],
         path: &mut [Row<P>],
     ) {
-        let mut normal = Row::all(0.0);
-        path[0] = Row::all(0.0);
+        let mut normal = Row::splat(0.0);
+        path[0] = Row::splat(0.0);
         for (point, &dimension) in self.bridge.points.iter().zip(&self.dimensions[driver]) {
             match self.rotation.get(dimension) {
                 Some(weights) => normal = Row::combination(simd, weights, leading),

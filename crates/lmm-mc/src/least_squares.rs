@@ -21,7 +21,7 @@ pub(crate) struct Packed(Vec<Row<f32>>);
 impl Packed {
     pub fn new<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Self {
         let rows: Vec<&Row> = rows.into_iter().collect();
-        let mut packed = vec![Row::all(0.0); rows.len()];
+        let mut packed = vec![Row::splat(0.0); rows.len()];
         packed.iter_mut().zip(rows).for_each(|(packed, row)| packed.assign(row));
         Self(packed)
     }

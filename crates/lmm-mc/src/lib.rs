@@ -59,7 +59,7 @@ mod tally;
 mod timeline;
 mod valuation;
 
-use path_vectors::{lanes, normals, precision, strip};
+use path_vectors::{functions, lanes, normals, precision, strip};
 
 #[doc(hidden)]
 pub use caveats::capped_paths_warning;

@@ -226,6 +226,12 @@ impl Settings {
         self.paths
     }
 
+    /// Sixteen hexadecimal digits that change with the seed, the draws, the steps, the scheme and the measure.
+    #[doc(hidden)]
+    pub fn fingerprint_of_paths(&self) -> String {
+        format!("{:016x}", crate::fingerprint::of_paths(self).finish())
+    }
+
     /// The monitor.
     #[doc(hidden)]
     pub fn chosen_monitor(&self) -> &Monitor {

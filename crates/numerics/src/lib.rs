@@ -19,9 +19,7 @@ mod regression;
 mod sketch;
 
 #[doc(hidden)]
-pub use least_squares::{
-    LeastSquares, Minimum, Quadratic, Stop, Stopping, Variable, difference, minimise, one_sided_difference,
-};
+pub use least_squares::{LeastSquares, Minimum, OneSided, Quadratic, Stop, Stopping, Variable, difference, minimise};
 #[doc(hidden)]
 pub use linear::{inverse_of_positive_definite, solve_positive_definite};
 #[doc(hidden)]

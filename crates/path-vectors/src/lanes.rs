@@ -1,4 +1,4 @@
-//! Rows of paths, and the vector functions on them.
+//! Rows of paths, and sums over them.
 //!
 //! Code that is generic over [`Simd`] must be inlined into the `dispatch!` that picks the instruction set:
 //! hence `#[inline(always)]` throughout the kernels.
@@ -20,11 +20,7 @@ pub type Vector<S> = f64x8<S>;
 pub struct Row<P = f64>(pub [P; LANES]);
 
 impl Row {
-    pub const ZERO: Self = Self::splat(0.0);
-
-    pub const fn splat(value: f64) -> Self {
-        Self([value; LANES])
-    }
+    pub const ZERO: Self = Self([0.0; LANES]);
 
     /// Inlined into a `dispatch!`, plain arithmetic here is vectorised.
     #[inline(always)]
@@ -112,60 +108,4 @@ impl DerefMut for Row {
 pub fn total<S: Simd>(vector: Vector<S>) -> f64 {
     let half = |first: usize| (vector[first] + vector[first + 4]) + (vector[first + 2] + vector[first + 6]);
     half(0) + half(1)
-}
-
-/// A polynomial from its highest coefficient down.
-#[inline(always)]
-pub fn horner<S: Simd>(x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
-    let mut sum = Vector::splat(x.simd, coefficients[0]);
-    for coefficient in &coefficients[1..] {
-        sum = sum.mul_add(x, *coefficient);
-    }
-    sum
-}
-
-/// The exponential's Taylor coefficients for `exp(x / scale)`, from degree `N − 1` down.
-pub const fn exp_series<const N: usize>(scale: f64) -> [f64; N] {
-    let (mut series, mut n) = ([1.0; N], 1);
-    while n < N {
-        series[N - 1 - n] = series[N - n] / (n as f64 * scale);
-        n += 1;
-    }
-    series
-}
-
-/// Adding this leaves a number's nearest integer in its lowest bits.
-pub const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
-
-/// `exp(x)` to 13 digits, for `x` held within ±700.
-#[inline(always)]
-pub fn exp<S: Simd>(x: Vector<S>) -> Vector<S> {
-    let x = x.max(-700.0).min(700.0);
-    let rounded = x.mul_add(std::f64::consts::LOG2_E, ROUNDER);
-    let rest = (rounded - ROUNDER).mul_add(-std::f64::consts::LN_2, x);
-    Vector::from_bits(horner(rest, &const { exp_series::<12>(1.0) }).to_bits() + (rounded.to_bits() << 52))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::scalar_and_vector_levels;
-    use fearless_simd::dispatch;
-
-    macro_rules! assert_agrees {
-        ($vector:expr, $scalar:expr, $points:expr, $tolerance:expr) => {
-            for level in scalar_and_vector_levels() {
-                for x in $points {
-                    let (found, expected): (f64, f64) = (dispatch!(level, s => $vector(Vector::splat(s, x))[3]), $scalar(x));
-                    assert!((found - expected).abs() <= $tolerance * expected.abs(), "{level:?} at {x}: {found}, {expected}");
-                }
-            }
-        };
-    }
-
-    #[test]
-    fn vector_functions_match_scalar_ones() {
-        let between = |low: f64, high: f64| (0..=1000).map(move |n| low + (high - low) * f64::from(n) / 1000.0);
-        assert_agrees!(exp, f64::exp, between(-690.0, 690.0).chain(between(-1.0, 1.0)), 2e-13);
-    }
 }

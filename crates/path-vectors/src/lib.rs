@@ -6,14 +6,16 @@
 //! use fearless_simd::{Level, dispatch};
 //! use path_vectors::{lanes::Row, strip::spans};
 //!
-//! let mut row = Row::<f32>::all(3.0);
+//! let mut row = Row::<f32>::splat(3.0);
 //! dispatch!(Level::new(), simd => for span in spans::<_, f32>(simd) {
 //!     let power = span.load(&row).exp2();
 //!     span.store(&mut row, power + 1.0);
 //! });
-//! assert_eq!(row, Row::all(9.0));
+//! assert_eq!(row, Row::splat(9.0));
 //! ```
 
+#[doc(hidden)]
+pub mod functions;
 #[doc(hidden)]
 pub mod lanes;
 #[doc(hidden)]

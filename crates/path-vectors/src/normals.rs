@@ -1,9 +1,11 @@
 //! Turns uniform draws into standard normals, in either precision.
 
-use crate::lanes::{LANES, ROUNDER, Row, VECTORS, Vector, horner};
+use crate::functions::{log2, polynomial};
+use crate::lanes::{LANES, Row, VECTORS, Vector};
 use crate::strip::spans;
 use fearless_simd::prelude::*;
 use quasi_random::uniform;
+use std::f64::consts::LN_2;
 
 /// For each path, which of 2³² equal cells of `[0, 1]` it drew.
 pub type Cells = [u32; LANES];
@@ -38,7 +40,7 @@ pub fn in_single<S: Simd>(simd: S, cells: &Cells, normals: &mut Row<f32>) {
     ];
     const CELL: f64 = 1.0 / (1u64 << 31) as f64;
     // `p` and `1 − p` each come from the integer, so that both tails keep their digits. Signed ones convert quickest.
-    let [mut below, mut above] = [Row::<f32>::all(0.0); 2];
+    let [mut below, mut above] = [Row::<f32>::splat(0.0); 2];
     for lane in 0..LANES {
         below.0[lane] = (cells[lane] >> 1) as i32 as f32;
         above.0[lane] = (!cells[lane] >> 1) as i32 as f32;
@@ -83,7 +85,7 @@ pub fn in_double<S: Simd>(simd: S, cells: &Cells, normals: &mut Row) {
     for v in 0..VECTORS {
         let offset = uniforms.get(simd, v) - 0.5;
         in_tail |= offset.abs().simd_gt(0.47575).to_bitmask() << (8 * v);
-        normals.set(v, offset * horner(offset * offset, &CENTRE_TOP) / horner(offset * offset, &CENTRE_BOTTOM));
+        normals.set(v, offset * polynomial(offset * offset, &CENTRE_TOP) / polynomial(offset * offset, &CENTRE_BOTTOM));
     }
     // One path in twenty is in a tail. Gathered, a row's few share one vector's logarithm.
     while in_tail != 0 {
@@ -93,26 +95,12 @@ pub fn in_double<S: Simd>(simd: S, cells: &Cells, normals: &mut Row) {
             in_tail &= in_tail.wrapping_sub(1);
         }
         let p = Vector::load_array(simd, lanes.map(|lane| uniforms[lane % LANES]));
-        let depth = (ln(p.min(-p + 1.0)) * -2.0).sqrt();
-        let tails = (horner(depth, &TAIL_TOP) / horner(depth, &TAIL_BOTTOM)).copysign(p - 0.5);
+        let depth = (log2(p.min(-p + 1.0)) * (-2.0 * LN_2)).sqrt();
+        let tails = (polynomial(depth, &TAIL_TOP) / polynomial(depth, &TAIL_BOTTOM)).copysign(p - 0.5);
         for n in 0..8 {
             normals[lanes[n] % LANES] = tails[n];
         }
     }
-}
-
-/// `ln(x)` to 13 digits, for a positive normal `x`.
-#[inline(always)]
-fn ln<S: Simd>(x: Vector<S>) -> Vector<S> {
-    // Split x into 2ⁿ m with m in [√½, √2), and sum the series of 2 atanh((m − 1) / (m + 1)).
-    const MANTISSA: u64 = (1 << 52) - 1;
-    let root_half = std::f64::consts::FRAC_1_SQRT_2.to_bits();
-    let bits = x.to_bits() + (1f64.to_bits() - root_half);
-    let n = Vector::from_bits((bits >> 52) | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
-    let m = Vector::from_bits((bits & MANTISSA) + root_half);
-    let s = (m - 1.0) / (m + 1.0);
-    let series = [2.0 / 15.0, 2.0 / 13.0, 2.0 / 11.0, 2.0 / 9.0, 2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0];
-    n.mul_add(std::f64::consts::LN_2, s * horner(s * s, &series))
 }
 
 #[cfg(test)]
@@ -127,7 +115,7 @@ mod tests {
             let cell =
                 |lane: usize| ((((lane * 37) % LANES) as f64 / 64.0 + 0.0123).powi(power) * 2f64.powi(32)) as u32;
             for cells in [std::array::from_fn(cell), std::array::from_fn(|lane| !cell(lane))] {
-                let (mut double, mut single) = (Row::ZERO, Row::all(0.0));
+                let (mut double, mut single) = (Row::ZERO, Row::splat(0.0));
                 dispatch!(level, simd => in_double(simd, &cells, &mut double));
                 dispatch!(level, simd => in_single(simd, &cells, &mut single));
                 for (lane, cell) in cells.into_iter().enumerate() {

@@ -1,14 +1,14 @@
 //! The two kinds of number that a step can work in.
 
-use crate::lanes::{LANES, Row, exp_series};
+use crate::functions::exp_series;
+use crate::lanes::{LANES, Row};
 use crate::normals::{self, Cells};
 use fearless_simd::{SimdFloatElement, prelude::*};
 use std::f64::consts::LOG2_E;
 
 /// `f32` or `f64`. A vector holds twice as many of the first, so a step takes half the time.
 pub trait Precision: SimdFloatElement + Into<f64> + Send + Sync + 'static {
-    /// Single precision serves the usual models alone, so its code leaves out the
-    /// others' branches.
+    /// Single precision serves the usual models alone, so its code leaves out the others' branches.
     const IS_SINGLE: bool;
     const MANTISSA_BITS: u32;
     /// No power of two is taken below this, so that its square is still a normal number, which is quick to work with.
@@ -19,6 +19,19 @@ pub trait Precision: SimdFloatElement + Into<f64> + Send + Sync + 'static {
     fn of(value: f64) -> Self;
 
     fn from_single<S: Simd>(simd: S, values: &[f32]) -> Self::Native<S>;
+
+    /// The greater of two numbers, unless both are negative. Their bits are then in the same order as they are, and
+    /// comparing bits leaves the multipliers free, which are what a step waits for.
+    #[inline(always)]
+    fn greater_by_bits<S: Simd>(a: Self::Native<S>, b: Self::Native<S>) -> Self::Native<S> {
+        a.max(b)
+    }
+
+    /// The lesser, likewise.
+    #[inline(always)]
+    fn lesser_by_bits<S: Simd>(a: Self::Native<S>, b: Self::Native<S>) -> Self::Native<S> {
+        a.min(b)
+    }
 
     /// The standard normals that uniform draws stand for.
     fn normals<S: Simd>(simd: S, cells: &Cells, normals: &mut Row<Self>);
@@ -39,6 +52,16 @@ impl Precision for f32 {
     #[inline(always)]
     fn from_single<S: Simd>(simd: S, values: &[f32]) -> Self::Native<S> {
         S::f32s::from_slice(simd, values)
+    }
+
+    #[inline(always)]
+    fn greater_by_bits<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
+        a.bitcast::<S::i32s>().max(b.bitcast::<S::i32s>()).bitcast()
+    }
+
+    #[inline(always)]
+    fn lesser_by_bits<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
+        a.bitcast::<S::i32s>().min(b.bitcast::<S::i32s>()).bitcast()
     }
 
     #[inline(always)]
@@ -75,7 +98,7 @@ impl Precision for f64 {
 
 impl<P: Precision> Row<P> {
     #[inline(always)]
-    pub fn all(value: f64) -> Self {
+    pub fn splat(value: f64) -> Self {
         Self([P::of(value); LANES])
     }
 
@@ -84,7 +107,7 @@ impl<P: Precision> Row<P> {
     pub fn combination<S: Simd>(simd: S, weights: &[f64], rows: &[Self]) -> Self {
         let width = P::Native::<S>::LEN;
         let vectors = (LANES / width).min(8);
-        let mut result = Self::all(0.0);
+        let mut result = Self::splat(0.0);
         for first in (0..LANES).step_by(vectors * width) {
             let mut sums = [P::Native::<S>::splat(simd, P::of(0.0)); 8];
             for (weight, row) in weights.iter().zip(rows) {

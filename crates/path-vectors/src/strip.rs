@@ -3,10 +3,10 @@
 //! A step is one long chain of operations, each of which waits for the last. So a strip is several vectors, and does
 //! each operation on all of them before the next: while one waits, the others keep the processor busy.
 
+use crate::functions;
 use crate::lanes::{LANES, Row};
 use crate::precision::Precision;
 use fearless_simd::{SimdFloatElement, prelude::*};
-use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 use std::marker::PhantomData;
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -112,19 +112,19 @@ impl<S: Simd, P: Precision, const N: usize> Span<S, P, N> {
     }
 }
 
-/// The highest value that a stage has written to a row.
+/// The highest value that a stage has written to a row, or zero.
 pub struct Highest<S: Simd, P: Precision>(Vector<S, P>);
 
 impl<S: Simd, P: Precision> Highest<S, P> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
-        Self(Vector::<S, P>::splat(simd, P::of(f64::NEG_INFINITY)))
+        Self(Vector::<S, P>::splat(simd, P::of(0.0)))
     }
 
     #[inline(always)]
     pub fn note<const N: usize>(&mut self, strip: Strip<S, P, N>) {
         for n in 0..Span::<S, P, N>::VECTORS {
-            self.0 = self.0.max(strip.0[n]);
+            self.0 = P::greater_by_bits::<S>(self.0, strip.0[n]);
         }
     }
 
@@ -247,6 +247,18 @@ impl<S: Simd, P: Precision, const N: usize> Strip<S, P, N> {
         Self(each!(|n| self.0[n].max(other.vector(self.simd(), n))))
     }
 
+    /// A quicker [`Self::max`], for a floor that is not negative.
+    #[inline(always)]
+    pub fn at_least(self, floor: f64) -> Self {
+        Self(each!(|n| P::greater_by_bits::<S>(self.0[n], self.constant(floor).0[n])))
+    }
+
+    /// A quicker [`Self::min`]. Of two negative numbers it gives either.
+    #[inline(always)]
+    pub fn at_most(self, other: impl Operand<S, P, N>) -> Self {
+        Self(each!(|n| P::lesser_by_bits::<S>(self.0[n], other.vector(self.simd(), n))))
+    }
+
     #[inline(always)]
     pub fn below(self, other: impl Operand<S, P, N>) -> Mask<S, P, N> {
         Mask(each!(|n| self.0[n].simd_lt(other.vector(self.simd(), n))))
@@ -277,48 +289,24 @@ impl<S: Simd, P: Precision, const N: usize> Strip<S, P, N> {
     /// A polynomial from its highest coefficient down.
     #[inline(always)]
     pub fn polynomial(self, coefficients: &[f64]) -> Self {
-        let mut sum = self.mul_add(coefficients[0], coefficients[1]);
-        for coefficient in &coefficients[2..] {
-            sum = sum.mul_add(self, *coefficient);
-        }
-        sum
+        Self(each!(|n| functions::polynomial(self.0[n], coefficients)))
     }
 
-    /// Adding this leaves a number's nearest integer in its lowest bits.
-    const ROUNDER: f64 = 1.5 * (1u64 << P::MANTISSA_BITS) as f64;
-
-    /// `2^self`, which must not overflow: a polynomial in its fraction, with its whole part added to the exponent's bits.
+    /// `2^self`, which must not overflow.
     #[inline(always)]
     pub fn exp2(self) -> Self {
         let power = self.max(P::LEAST_EXPONENT);
-        let rounded = power + Self::ROUNDER;
-        let of_fraction = (power - (rounded - Self::ROUNDER)).polynomial(P::EXP2);
-        Self(each!(|n| Vector::<S, P>::from_bits(
-            of_fraction.0[n].to_bits() + (rounded.0[n].to_bits() << P::MANTISSA_BITS)
-        )))
+        Self(each!(|n| functions::exp2(power.0[n])))
     }
 
-    /// `e^self`, held where it would overflow.
     #[inline(always)]
     pub fn exp(self) -> Self {
-        (self * LOG2_E).min(-P::LEAST_EXPONENT).exp2()
+        Self(each!(|n| functions::exp(self.0[n])))
     }
 
-    /// `log₂ self` to 7 or 13 digits, for a positive normal number.
     #[inline(always)]
     pub fn log2(self) -> Self {
-        const ATANH: [f64; 8] = [1.0 / 15.0, 1.0 / 13.0, 1.0 / 11.0, 1.0 / 9.0, 1.0 / 7.0, 1.0 / 5.0, 1.0 / 3.0, 1.0];
-        // Split it into 2ⁿ m with m in [√½, √2), by the exponent's bits of √2 times it.
-        let bits = |value: f64| Vector::<S, P>::splat(self.simd(), P::of(value)).to_bits();
-        let (one, root_half, rounder) = (bits(1.0), bits(FRAC_1_SQRT_2), bits(Self::ROUNDER));
-        let exponents = each!(|n| (self.0[n].to_bits() + (one - root_half)) >> P::MANTISSA_BITS);
-        let whole = Self(each!(|n| Vector::<S, P>::from_bits(rounder + exponents[n] - (one >> P::MANTISSA_BITS))));
-        let m =
-            Self(each!(|n| Vector::<S, P>::from_bits(self.0[n].to_bits() + one - (exponents[n] << P::MANTISSA_BITS))));
-        // ln m = 2 atanh((m − 1) / (m + 1)).
-        let s = (m - 1.0) / (m + 1.0);
-        let series = if P::IS_SINGLE { &ATANH[4..] } else { &ATANH };
-        (s * (s * s).polynomial(series)).mul_add(2.0 * LOG2_E, whole - Self::ROUNDER)
+        Self(each!(|n| functions::log2(self.0[n])))
     }
 
     /// Adds the sum of `self · other` over its paths.
@@ -364,7 +352,7 @@ mod tests {
 
     /// The largest errors of `exp2`, relative, and of `log2`.
     fn errors<P: Precision>(level: fearless_simd::Level, powers: &Row) -> [f64; 2] {
-        let [mut given, mut raised, mut back] = [Row::<P>::all(0.0); 3];
+        let [mut given, mut raised, mut back] = [Row::<P>::splat(0.0); 3];
         given.assign(powers);
         dispatch!(level, simd => for span in spans::<_, P>(simd) {
             span.store(&mut raised, span.load(&given).exp2());

@@ -19,7 +19,7 @@ use crate::{CalibrationOptions, Fit, QuoteFit, setup};
 use core_types::{CapConvention, Error, ForwardCurve, Market, Result};
 use lmm_models::Model;
 use ndarray::{ArrayView1, Axis};
-use numerics::{LeastSquares, Quadratic, solve_positive_definite};
+use numerics::{Quadratic, solve_positive_definite};
 use std::collections::HashMap;
 use std::sync::Arc;
 

@@ -135,4 +135,8 @@ fn yesterdays_large_round_serves_until_the_market_is_far_from_it() {
 
     assert_ne!(with_anchor(&scaled(2.0), from_yesterday(16_384)).1, anchor);
     assert_ne!(with_anchor(&market(), from_yesterday(8192)).1, anchor);
+    // Two more steps a year change the few paths little, and the round is still not theirs.
+    let stepped = |steps| quick().simulation(lmm_mc::Settings::default().paths(16_384).steps_per_year(steps));
+    let (yesterday, anchor) = with_anchor(&market(), stepped(8));
+    assert_ne!(with_anchor(&market(), stepped(10).start_from(yesterday.model)).1, anchor);
 }

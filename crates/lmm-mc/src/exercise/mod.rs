@@ -53,7 +53,7 @@ impl Strategy {
         mut watch: impl FnMut(usize, &Row, &Row),
     ) -> Row {
         if self.rules.is_empty() {
-            watch(0, &const { Row::splat(1.0) }, &Row::ZERO);
+            watch(0, &Row::splat(1.0), &Row::ZERO);
             return Term::total(level, &trade.stages[0].terms, rows);
         }
         let (mut value, mut alive) = (Row::ZERO, Row::splat(1.0));

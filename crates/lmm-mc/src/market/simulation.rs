@@ -140,7 +140,7 @@ impl<P: Precision> MarketPaths<P> {
         Box::new(Self {
             today: State::today(&simulation.plan),
             state: State::today(&simulation.plan),
-            draws: vec![Row::all(0.0); simulation.sampler.rows()],
+            draws: vec![Row::splat(0.0); simulation.sampler.rows()],
             first_stop: 0,
             stepper: Stepper::new(&simulation.plan, coefficients),
             jump_scratch: JumpScratch::default(),
@@ -169,7 +169,7 @@ impl<P: Precision> Paths for MarketPaths<P> {
     fn branch(&mut self, saved: &[Row], lane: usize, stop: usize, (sampler, id): (&Sampler, BlockId)) {
         self.state.branch_from(saved, lane);
         self.first_stop = stop;
-        self.draws.resize(self.draws.len().max(sampler.rows()), Row::all(0.0));
+        self.draws.resize(self.draws.len().max(sampler.rows()), Row::splat(0.0));
         sampler.fill(self.simulation.level, id, &mut self.draws);
     }
 

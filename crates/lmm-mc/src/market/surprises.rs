@@ -1,7 +1,8 @@
 //! The draws that a market model's [`Surprise`]s are made of.
 
 use super::plan::Plan;
-use crate::lanes::{Row, VECTORS, exp};
+use crate::functions::exp;
+use crate::lanes::{Row, VECTORS};
 use crate::precision::Precision;
 use crate::script::{Reading, Surprise, Variable};
 use fearless_simd::{Level, dispatch, prelude::*};

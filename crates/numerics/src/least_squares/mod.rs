@@ -79,20 +79,33 @@ pub fn difference(
     Ok(above.iter().zip(below).map(|(above, below)| (above - below) / width).collect())
 }
 
-/// The same to six digits at half the cost, where the values `here` are known: forwards, or else backwards.
-pub fn one_sided_difference(
-    values: impl Fn(&[f64]) -> Result<Vec<f64>>,
-    (point, here): (&[f64], &[f64]),
-    (n, variable): (usize, &Variable),
-) -> Result<Array1<f64>> {
-    const STEP: f64 = 1e-6;
-    let towards = |step: f64| {
-        let mut moved = point.to_vec();
-        moved[n] += step;
-        Ok(values(&moved)?.iter().zip(here).map(|(there, here)| (there - here) / step).collect())
-    };
-    let step = if point[n] + STEP <= variable.high { STEP } else { -STEP };
-    towards(step).or_else(|_: Error| towards(-step))
+/// The same to six digits at half the cost, where the values at the point are found anyway.
+pub struct OneSided {
+    there: Vec<f64>,
+    step: f64,
+}
+
+impl OneSided {
+    /// Finds the values a step forwards, or else backwards.
+    pub fn new(
+        values: impl Fn(&[f64]) -> Result<Vec<f64>>,
+        point: &[f64],
+        (n, variable): (usize, &Variable),
+    ) -> Result<Self> {
+        const STEP: f64 = 1e-6;
+        let towards = |step: f64| {
+            let mut moved = point.to_vec();
+            moved[n] += step;
+            Ok(Self { there: values(&moved)?, step })
+        };
+        let step = if point[n] + STEP <= variable.high { STEP } else { -STEP };
+        towards(step).or_else(|_: Error| towards(-step))
+    }
+
+    /// The derivatives, given the values at the point.
+    pub fn slopes_from(&self, here: &[f64]) -> Array1<f64> {
+        self.there.iter().zip(here).map(|(there, here)| (there - here) / self.step).collect()
+    }
 }
 
 /// When a search ends.

@@ -106,7 +106,7 @@ pub(super) fn start_pass<P: Precision>(
     by_coefficient: Option<&mut ByCoefficient<P>>,
     last_draws: Option<&ShiftedDraws<P>>,
 ) {
-    by_draws.rows.fill(Row::all(0.0));
+    by_draws.rows.fill(Row::splat(0.0));
     if let Some((by_coefficient, draws)) = by_coefficient.zip(last_draws) {
         by_coefficient.start_pass(draws);
     }

@@ -12,10 +12,19 @@ use std::f64::consts::LOG2_E;
 pub(crate) struct Coefficients<P> {
     pub(super) visits: Vec<OfVisit<P>>,
     pub(super) forwards: Vec<OfForward<P>>,
+    pub(super) second_order: SecondOrder<P>,
     rate_factors: usize,
     factors: usize,
     rate_loadings: Vec<Rounded<P>>,
     vol_loadings: Vec<Rounded<P>>,
+}
+
+/// The weight of the SABR step's second-order terms is `half + fade · v²`: where `v` is large the series is no guide.
+#[derive(Clone, Copy)]
+pub(super) struct SecondOrder<P> {
+    /// ½, or 0 for Euler's step.
+    pub half: Rounded<P>,
+    pub fade: Rounded<P>,
 }
 
 /// Those that a [`Visit`] also has mean the same.
@@ -34,9 +43,9 @@ pub(super) struct OfVisit<P> {
     pub beta_cross_variation: Rounded<P>,
     /// `log₂ k` moves by the first times `ΔZ`, plus the second.
     pub log2_k_vol: Rounded<P>,
-    pub log2_k_convexity: Rounded<P>,
+    pub log2_k_ito_term: Rounded<P>,
     /// `−½ vol²`.
-    pub convexity: Rounded<P>,
+    pub ito_term: Rounded<P>,
 }
 
 /// Those of a [`Forward`](crate::market::forward::Forward).
@@ -55,7 +64,9 @@ impl<P: Precision> Coefficients<P> {
         let visits =
             passes.flat_map(|pass| pass.visits.clone().map(move |n| OfVisit::new(plan, &pass, &plan.visits[n])));
         let rounded = |loadings: &[f64]| loadings.iter().map(|loading| Rounded::of(*loading)).collect();
+        let half = if plan.second_order { 0.5 } else { 0.0 };
         Self {
+            second_order: SecondOrder { half: Rounded::of(half), fade: Rounded::of(-0.25 * half) },
             visits: visits.collect(),
             forwards: (0..plan.forwards.len()).map(|i| OfForward::new(plan, i)).collect(),
             rate_factors: plan.rate_factors,
@@ -92,8 +103,8 @@ impl<P: Precision> OfVisit<P> {
             cross_variation: Rounded::of(skew * h_within),
             beta_cross_variation: Rounded::of(plan.forwards[forward as usize].beta * skew * h_within),
             log2_k_vol: Rounded::of(LOG2_E * h),
-            log2_k_convexity: Rounded::of(-0.5 * LOG2_E * h * h),
-            convexity: Rounded::of(-0.5 * vol * vol),
+            log2_k_ito_term: Rounded::of(-0.5 * LOG2_E * h * h),
+            ito_term: Rounded::of(-0.5 * vol * vol),
         }
     }
 }

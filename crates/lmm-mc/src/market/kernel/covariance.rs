@@ -1,6 +1,7 @@
 //! The log-forwards' covariance over a long jump, given the volatility's path (Joshi and Rebonato, 2003, eq. 17).
 
-use crate::lanes::{Vector, exp};
+use crate::functions::exp;
+use crate::lanes::Vector;
 use crate::market::plan::Plan;
 use fearless_simd::prelude::*;
 use lmm_models::Mixing;

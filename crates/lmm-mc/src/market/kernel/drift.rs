@@ -53,6 +53,9 @@ impl<P: Precision> DriftShares<P> {
     }
 }
 
+/// A forward's share in its own drift, and the drift weight that this multiplies.
+pub(super) type OwnDrift<'a, P> = (Rounded<P>, &'a Row<P>);
+
 /// The running `u`, with a row for each factor; or, on the way back, a price's derivatives by it.
 #[derive(Clone)]
 pub(super) struct ShiftedDraws<P> {
@@ -61,7 +64,7 @@ pub(super) struct ShiftedDraws<P> {
 
 impl<P: Precision> ShiftedDraws<P> {
     pub fn new(plan: &Plan) -> Self {
-        Self { rows: vec![Row::all(0.0); plan.factors] }
+        Self { rows: vec![Row::splat(0.0); plan.factors] }
     }
 
     #[inline(always)]
@@ -70,17 +73,20 @@ impl<P: Precision> ShiftedDraws<P> {
         self.rows.copy_from_slice(&draws[..factors]);
     }
 
-    /// `shock = loading · u + share · weight`.
+    /// `shock = loading · u`, plus any drift of its own.
     #[inline(always)]
     pub fn project<S: Simd>(
         &self,
         simd: S,
         loading: &[Rounded<P>],
-        (share, weight): (Rounded<P>, &Row<P>),
+        own_drift: Option<OwnDrift<P>>,
         shock: &mut Row<P>,
     ) {
         for span in wide_spans::<S, P>(simd) {
-            let mut sum = span.load(weight) * share;
+            let mut sum = match own_drift {
+                Some((share, weight)) => span.load(weight) * share,
+                None => span.constant(0.0),
+            };
             for (row, loading) in self.rows.iter().zip(loading) {
                 sum = span.load(row).mul_add(*loading, sum);
             }
@@ -94,7 +100,7 @@ impl<P: Precision> ShiftedDraws<P> {
         &self,
         simd: S,
         (coefficients, visit): (&Coefficients<P>, &OfVisit<P>),
-        (share, weight): (Rounded<P>, &Row<P>),
+        (share, weight): OwnDrift<P>,
         shocks: &mut Shocks<P>,
     ) {
         let (of_rate, of_vol) = (coefficients.rate_loading(visit), coefficients.vol_loading(visit));
@@ -156,6 +162,6 @@ pub(super) struct Shocks<P> {
 
 impl<P: Precision> Shocks<P> {
     pub fn zero() -> Self {
-        Self { dw: Row::all(0.0), dz: Row::all(0.0) }
+        Self { dw: Row::splat(0.0), dz: Row::splat(0.0) }
     }
 }

@@ -27,7 +27,7 @@ pub(super) struct ByVisitRows<P> {
 
 impl<P: Precision> ByVisitRows<P> {
     pub fn zero() -> Self {
-        let [term, ln_v, cross_variation, k_drift, ln_level, term_itself] = [Row::all(0.0); 6];
+        let [term, ln_v, cross_variation, k_drift, ln_level, term_itself] = [Row::splat(0.0); 6];
         Self { term, shocks: Shocks::zero(), ln_v, cross_variation, k_drift, ln_level, term_itself }
     }
 }
@@ -46,7 +46,7 @@ pub(super) struct ForwardAdjoint<P> {
 
 impl<P: Precision> ForwardAdjoint<P> {
     pub fn zero() -> Self {
-        let [by_ln_x, by_ln_k, weight, weight_by_ln_x, follows_k, by_ln_ceiling] = [Row::all(0.0); 6];
+        let [by_ln_x, by_ln_k, weight, weight_by_ln_x, follows_k, by_ln_ceiling] = [Row::splat(0.0); 6];
         Self { by_ln_x, by_ln_k, weight, weight_by_ln_x, follows_k, by_ln_ceiling }
     }
 

@@ -7,10 +7,11 @@ use super::adjoint::{Adjoint, start_pass};
 use super::coefficients::{Coefficients, OfForward, OfVisit};
 use super::drift::Pass;
 use super::forward_adjoint::{ByVisitRows, DriftWeight, ForwardAdjoint};
-use super::moving_loadings::{MovingLoading, advance_coefficients};
+use super::moving_loadings::{MovingLoading, advance_abcd};
 use super::state::{ForwardState, State, moving_share};
 use super::trail::{Footprint, Trail};
-use crate::lanes::{Row, exp_series};
+use crate::functions::exp_series;
+use crate::lanes::Row;
 use crate::market::plan::Plan;
 use crate::precision::Precision;
 use crate::strip::{Highest, Rounded, Span, Strip, Total, spans};
@@ -30,10 +31,10 @@ impl<P: Precision> Stepper<P> {
         let coefficients = &*self.coefficients;
         let loadings_move = !P::IS_SINGLE && plan.has_moving_loadings();
         if loadings_move {
-            advance_coefficients(simd, plan, n, &draws[plan.factors..], &mut state.coefficients);
-            self.moving_loadings.update(simd, plan, step, &state.coefficients);
+            advance_abcd(simd, plan, n, &draws[plan.factors..], &mut state.abcd);
+            self.moving_loadings.update(simd, plan, step, &state.abcd);
             if let Some(trail) = &mut self.trail {
-                trail.coefficients[n] = state.coefficients;
+                trail.abcd[n] = state.abcd;
             }
         }
         for pass in Pass::both(step) {
@@ -46,7 +47,7 @@ impl<P: Precision> Stepper<P> {
                 let loading = coefficients.rate_loading(visit);
 
                 // 1. Read the shock under the forward's own measure.
-                let own_drift = (visit.drift.own, &forward.drift_weight);
+                let own_drift = Some((visit.drift.own, &forward.drift_weight));
                 match moving {
                     Some(moving) => moving.project(simd, &self.draws, own_drift, &mut self.shocks.dw),
                     None => self.draws.project(simd, loading, own_drift, &mut self.shocks.dw),
@@ -80,7 +81,7 @@ impl<P: Precision> Adjoint<P> {
         let coefficients = &*self.coefficients;
         let loadings_move = !P::IS_SINGLE && plan.has_moving_loadings();
         if loadings_move {
-            self.moving_loadings.update(simd, plan, step, &trail.coefficients[n]);
+            self.moving_loadings.update(simd, plan, step, &trail.abcd[n]);
         }
         for pass in Pass::both(step) {
             start_pass(&mut self.by_draws, self.by_coefficient.as_mut(), trail.draws_after(n, &pass));
@@ -93,10 +94,9 @@ impl<P: Precision> Adjoint<P> {
                 let by = &mut self.by_visit;
 
                 // 3. The later visits felt its drift term.
-                let no_own_drift = (Rounded::of(0.0), &by.shocks.dz);
                 match moving {
-                    Some(moving) => moving.project(simd, &self.by_draws, no_own_drift, &mut by.term),
-                    None => self.by_draws.project(simd, loading, no_own_drift, &mut by.term),
+                    Some(moving) => moving.project(simd, &self.by_draws, None, &mut by.term),
+                    None => self.by_draws.project(simd, loading, None, &mut by.term),
                 }
 
                 // 2. That came from both ends of the rate's move, which came from the shock.
@@ -148,8 +148,8 @@ impl<'a, P: Precision> Lognormal<'a, P> {
     fn move_rate<S: Simd>(&self, simd: S, dw: &Row<P>, forward: &mut ForwardState<P>, term: &mut Row<P>) -> u64 {
         let mut highest = Highest::new(simd);
         for span in spans::<S, P>(simd) {
-            let convexity = self.variance(span) * self.visit.convexity;
-            let x = times_exp(span.load(&forward.x), span.load(dw).mul_add(self.visit.vol, convexity));
+            let ito_term = self.variance(span) * self.visit.ito_term;
+            let x = times_exp(span.load(&forward.x), span.load(dw).mul_add(self.visit.vol, ito_term));
             highest.note(x);
             span.store(&mut forward.x, x);
 

@@ -133,7 +133,7 @@ impl LongJumps {
         state.capped |= self.move_rates(level, plan, jump, scratch);
         forwards.iter_mut().zip(&scratch.rates).for_each(|(forward, x)| forward.x.assign(x));
         if jump.fixed.is_none() {
-            state.coefficients = scratch.coefficients[plan.timeline.grid_stops[jump.dates.end] - 1].map(Row::splat);
+            state.abcd = scratch.coefficients[plan.timeline.grid_stops[jump.dates.end] - 1].map(Row::splat);
         }
     }
 
@@ -173,10 +173,10 @@ impl LongJumps {
                 let (sign, felt) = if i < bond { (-1.0, i + 1..bond) } else { (1.0, bond..i + 1) };
                 let source = if correcting { &averages[felt.clone()] } else { &weights[felt.clone()] };
                 let drift = Row::combination(simd, &matrix[i * size..][felt], source);
-                let convexity = -0.5 * k[i] * k[i] * matrix[i * size + i];
+                let ito_term = -0.5 * k[i] * k[i] * matrix[i * size + i];
                 let mut highest = Highest::new(simd);
                 for span in spans::<S, f64>(simd) {
-                    let change = span.load(&drift).mul_add(sign, span.load(&shocks[i])).mul_add(k[i], convexity);
+                    let change = span.load(&drift).mul_add(sign, span.load(&shocks[i])).mul_add(k[i], ito_term);
                     let end = span.load(&rates[i]) * change.exp();
                     if correcting {
                         highest.note(end);

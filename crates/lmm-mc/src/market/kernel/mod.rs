@@ -52,7 +52,7 @@ impl<P: Precision> Stepper<P> {
             moving_loadings: MovingLoadings::new(plan),
             draws: ShiftedDraws::new(plan),
             shocks: Shocks::zero(),
-            term: Row::all(0.0),
+            term: Row::splat(0.0),
             trail: None,
         }
     }

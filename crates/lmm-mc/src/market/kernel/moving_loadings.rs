@@ -1,24 +1,24 @@
 //! Loadings that differ from path to path: Joshi and Rebonato's stochastic abcd, and their co-terminal mixing.
 
 use super::coefficients::OfVisit;
-use super::drift::ShiftedDraws;
+use super::drift::{OwnDrift, ShiftedDraws};
 use crate::lanes::{Row, VECTORS};
 use crate::market::plan::{Plan, Step};
 use crate::precision::Precision;
-use crate::strip::{Rounded, spans, wide_spans};
+use crate::strip::{spans, wide_spans};
 use fearless_simd::prelude::*;
 
 /// Takes `[a, b, ln c, ln d]` to the middle of step `n`, exactly.
 #[inline(always)]
-pub(super) fn advance_coefficients<S: Simd, P: Precision>(
+pub(super) fn advance_abcd<S: Simd, P: Precision>(
     simd: S,
     plan: &Plan,
     n: usize,
     draws: &[Row<P>],
-    coefficients: &mut [Row; 4],
+    abcd: &mut [Row; 4],
 ) {
     let Some(paths) = &plan.coefficient_paths else { return };
-    for ((row, draw), step) in coefficients.iter_mut().zip(draws).zip(paths.transitions(n)) {
+    for ((row, draw), step) in abcd.iter_mut().zip(draws).zip(paths.transitions(n)) {
         let draw = draw.widened();
         for v in 0..VECTORS {
             row.set(v, draw.get(simd, v).mul_add(step.deviation, row.get(simd, v).mul_add(step.decay, step.pull)));
@@ -46,7 +46,7 @@ pub(super) struct MovingLoading<'a, P> {
 impl<P: Precision> MovingLoadings<P> {
     pub fn new(plan: &Plan) -> Self {
         let count = if plan.has_moving_loadings() { plan.forwards.len() } else { 0 };
-        let (factors, zero) = (plan.rate_factors, Row::all(0.0));
+        let (factors, zero) = (plan.rate_factors, Row::splat(0.0));
         Self { factors, rows: vec![zero; count * factors], variances: vec![zero; count], later: vec![zero; factors] }
     }
 
@@ -57,9 +57,9 @@ impl<P: Precision> MovingLoadings<P> {
     }
 
     #[inline(always)]
-    pub fn update<S: Simd>(&mut self, simd: S, plan: &Plan, step: &Step, coefficients: &[Row; 4]) {
-        let [mut a, mut b, mut c, mut d] = [Row::<P>::all(0.0); 4];
-        for (own, coefficient) in [&mut a, &mut b, &mut c, &mut d].into_iter().zip(coefficients) {
+    pub fn update<S: Simd>(&mut self, simd: S, plan: &Plan, step: &Step, abcd: &[Row; 4]) {
+        let [mut a, mut b, mut c, mut d] = [Row::<P>::splat(0.0); 4];
+        for (own, coefficient) in [&mut a, &mut b, &mut c, &mut d].into_iter().zip(abcd) {
             own.assign(coefficient);
         }
         for span in spans::<S, P>(simd) {
@@ -67,7 +67,7 @@ impl<P: Precision> MovingLoadings<P> {
             span.store(&mut c, ln_c.exp());
             span.store(&mut d, ln_d.exp());
         }
-        self.later.fill(Row::all(0.0));
+        self.later.fill(Row::splat(0.0));
         for visit in plan.latest_first(step) {
             let i = visit.forward as usize;
             let tau = plan.time_to_expiry(i, step);
@@ -105,11 +105,14 @@ impl<P: Precision> MovingLoading<'_, P> {
         self,
         simd: S,
         draws: &ShiftedDraws<P>,
-        (share, weight): (Rounded<P>, &Row<P>),
+        own_drift: Option<OwnDrift<P>>,
         shock: &mut Row<P>,
     ) {
         for span in wide_spans::<S, P>(simd) {
-            let mut sum = span.load(weight) * span.load(self.variance) * share;
+            let mut sum = match own_drift {
+                Some((share, weight)) => span.load(weight) * span.load(self.variance) * share,
+                None => span.constant(0.0),
+            };
             for (draw, loading) in draws.rows.iter().zip(self.by_factor) {
                 sum = span.load(draw).mul_add(span.load(loading), sum);
             }

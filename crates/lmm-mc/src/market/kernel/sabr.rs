@@ -14,7 +14,7 @@
 //! on the way there, since a path that is near will spend part of the step at it.
 
 use super::Stepper;
-use super::coefficients::{Coefficients, OfForward, OfVisit};
+use super::coefficients::{Coefficients, OfForward, OfVisit, SecondOrder};
 use super::drift::{Pass, Shocks};
 use super::state::{ForwardState, State};
 use crate::lanes::Row;
@@ -27,8 +27,6 @@ use std::f64::consts::{LN_2, LOG2_E};
 
 /// The least `x` that divides, so that an absorbed one can.
 const TINY: f64 = 1e-12;
-/// The second-order terms fade as `1 − FADE v²`: where `v` is large the series is no guide.
-pub(super) const FADE: f64 = 0.25;
 
 impl<P: Precision> Stepper<P> {
     #[inline(always)]
@@ -59,20 +57,25 @@ impl<P: Precision> Stepper<P> {
                 if has_own_vols {
                     self.draws.project_both(simd, (coefficients, visit), own_drift, &mut self.shocks);
                 } else {
-                    self.draws.project(simd, loading, own_drift, &mut self.shocks.dw);
+                    self.draws.project(simd, loading, Some(own_drift), &mut self.shocks.dw);
                 }
                 if let Some(trail) = &mut self.trail {
                     trail.record(simd, place, forward, &self.shocks);
                 }
 
-                // 2. Move the rate and its volatility.
-                forward.at_cap = sabr.move_state(simd, &self.shocks, forward);
+                // 2. Move the rate, and start on the root and the division that its drift weight needs.
+                let rates_at_cap = sabr.move_rate(simd, &self.shocks, forward);
+                sabr.start_division(simd, forward, &mut self.term);
+
+                // 3. Move its volatility, while the divider is busy.
+                let vols_at_cap = sabr.move_vol(simd, &self.shocks.dz, forward);
+                forward.at_cap = rates_at_cap | vols_at_cap;
                 state.capped |= forward.at_cap;
 
-                // 3. Find the forward's drift term, from both ends of the step.
+                // 4. Find the forward's drift term, from both ends of the step.
                 sabr.find_drift_term(simd, forward, &mut self.term);
 
-                // 4. Hand that on to the forwards that feel it.
+                // 5. Hand that on to the forwards that feel it.
                 self.draws.shift(simd, loading, &self.term);
             }
             if let Some(trail) = &mut self.trail {
@@ -107,8 +110,7 @@ fn common_vol_shock<S: Simd, P: Precision>(
 pub(super) struct Sabr<'a, P> {
     pub forward: OfForward<P>,
     pub visit: &'a OfVisit<P>,
-    /// The second-order terms' factor: ½, or 0 for Euler's step.
-    pub half: f64,
+    pub second_order: SecondOrder<P>,
     /// Under mean reversion, `ln k` drifts by `slope · ln k + intercept`, as `[slope, intercept]`.
     pub reversion: Option<[f64; 2]>,
 }
@@ -163,7 +165,7 @@ impl<'a, P: Precision> Sabr<'a, P> {
             let ln_k_today = plan.forwards[visit.forward as usize].ln_k_today;
             reversion = Some([step.reversion, step.reversion * ln_k_today + step.push]);
         }
-        Self { forward, visit, half: if plan.second_order { 0.5 } else { 0.0 }, reversion }
+        Self { forward, visit, second_order: coefficients.second_order, reversion }
     }
 
     /// Rebonato (2007), eq. 17.
@@ -175,41 +177,42 @@ impl<'a, P: Precision> Sabr<'a, P> {
 
     /// Returns the paths at the cap.
     #[inline(always)]
-    fn move_state<S: Simd>(&self, simd: S, shocks: &Shocks<P>, forward: &mut ForwardState<P>) -> u64 {
-        let (mut highest_x, mut highest_k) = (Highest::new(simd), Highest::new(simd));
+    fn move_rate<S: Simd>(&self, simd: S, shocks: &Shocks<P>, forward: &mut ForwardState<P>) -> u64 {
+        let mut highest = Highest::new(simd);
         for span in spans::<S, P>(simd) {
-            let log2_k = span.load(&forward.log2_k);
             let start = Start {
                 x: span.load(&forward.x),
                 local_vol: span.load(&forward.local_vol),
                 dw: span.load(&shocks.dw),
                 dz: span.load(&shocks.dz),
-                k_drift: self.k_drift(log2_k),
+                k_drift: self.k_drift(span.load(&forward.log2_k)),
             };
-            let log2_k = log2_k + self.change_in_log2_k(&start);
-            // Under a ceiling no rate feels whether `k` is at the cap, so such a path is not counted.
-            let log2_k = if self.forward.ceiling.is_some() { log2_k.min(self.forward.log2_k_cap) } else { log2_k };
-            highest_k.note(log2_k);
-            span.store(&mut forward.log2_k, log2_k);
-
             let x = start.x * self.taylor(&start).ratio();
-            highest_x.note(x);
+            highest.note(x);
             span.store(&mut forward.x, x);
         }
-        let rates_at_cap = highest_x.hold_at(self.forward.x_cap, &mut forward.x);
-        match self.forward.ceiling {
-            Some(_) => rates_at_cap,
-            None => rates_at_cap | highest_k.hold_at(self.forward.log2_k_cap, &mut forward.log2_k),
-        }
+        highest.hold_at(self.forward.x_cap, &mut forward.x)
     }
 
+    /// Returns the paths at the cap. Under a ceiling no rate feels whether `k` is there, so none is counted.
     #[inline(always)]
-    fn change_in_log2_k<S: Simd>(&self, start: &Start<S, P>) -> Strip<S, P> {
-        let change = start.dz.mul_add(self.visit.log2_k_vol, self.visit.log2_k_convexity);
-        match start.k_drift {
-            Some(k_drift) => k_drift.mul_add(LOG2_E, change),
-            None => change,
+    fn move_vol<S: Simd>(&self, simd: S, dz: &Row<P>, forward: &mut ForwardState<P>) -> u64 {
+        let has_ceiling = self.forward.ceiling.is_some();
+        let mut highest = Highest::new(simd);
+        for span in spans::<S, P>(simd) {
+            let mut log2_k = span.load(&forward.log2_k);
+            let mut change = span.load(dz).mul_add(self.visit.log2_k_vol, self.visit.log2_k_ito_term);
+            if let Some(k_drift) = self.k_drift(log2_k) {
+                change = k_drift.mul_add(LOG2_E, change);
+            }
+            log2_k = log2_k + change;
+            if has_ceiling {
+                log2_k = log2_k.min(self.forward.log2_k_cap);
+            }
+            highest.note(log2_k);
+            span.store(&mut forward.log2_k, log2_k);
         }
+        if has_ceiling { 0 } else { highest.hold_at(self.forward.log2_k_cap, &mut forward.log2_k) }
     }
 
     /// The factor that fades meets `v` before it meets a shock, so that a path that has exploded cannot overflow.
@@ -219,14 +222,14 @@ impl<'a, P: Precision> Sabr<'a, P> {
         let v = start.local_vol * self.visit.vol;
         let y = v * start.dw;
 
-        let faded_half = (v * v).mul_add(-FADE * self.half, self.half);
+        let faded_half = (v * v).mul_add(self.second_order.fade, self.second_order.half);
         let half = match self.forward.ceiling {
             Some(Ceiling { top, ramp, .. }) => {
-                faded_half.min((start.x * start.local_vol).mul_add(-ramp.get(), ramp.get() * top.get()))
+                faded_half.at_most((start.x * start.local_vol).mul_add(-ramp.get(), ramp.get() * top.get()))
             }
             None => faded_half,
         };
-        let half = half.max(0.0);
+        let half = half.at_least(0.0);
         let half_v = half * v;
 
         let level_shock = y.mul_add(beta, start.dz * self.visit.h_within);
@@ -242,16 +245,19 @@ impl<'a, P: Precision> Sabr<'a, P> {
         Taylor { v, y, faded_half, half, half_v, level_shock, milstein, level_drift, stretch, uncut, most }
     }
 
-    /// Brings the local volatility and the drift weight up to date on the way. The step waits for the divider here, so one
-    /// division serves both.
+    /// Finds `x^(β−1)` over the bond's growth, so that one division serves the local volatility and the drift weight.
     #[inline(always)]
-    fn find_drift_term<S: Simd>(&self, simd: S, forward: &mut ForwardState<P>, term: &mut Row<P>) {
+    fn start_division<S: Simd>(&self, simd: S, forward: &ForwardState<P>, quotient: &mut Row<P>) {
         for span in spans::<S, P>(simd) {
             let x = span.load(&forward.x);
             let growth = x + self.forward.rest_of_growth;
-            span.store(term, (self.inverse_power(x) * growth).recip());
+            span.store(quotient, (self.inverse_power(x) * growth).recip());
         }
-        // In a loop of its own, the division starts first, and the exponential runs while the divider is busy.
+    }
+
+    /// `term` comes in as that quotient. The local volatility and the drift weight are brought up to date on the way.
+    #[inline(always)]
+    fn find_drift_term<S: Simd>(&self, simd: S, forward: &mut ForwardState<P>, term: &mut Row<P>) {
         for span in spans::<S, P>(simd) {
             let x = span.load(&forward.x);
             let growth = x + self.forward.rest_of_growth;
@@ -269,7 +275,7 @@ impl<'a, P: Precision> Sabr<'a, P> {
     /// `x^(1−β)`. The usual exponents need no logarithm.
     #[inline(always)]
     fn inverse_power<S: Simd>(&self, x: Strip<S, P>) -> Strip<S, P> {
-        let x = x.max(TINY);
+        let x = x.at_least(TINY);
         match self.forward.beta.get() {
             0.5 => x.sqrt(),
             0.0 => x,
@@ -282,9 +288,9 @@ impl<'a, P: Precision> Sabr<'a, P> {
     #[inline(always)]
     fn under_ceiling<S: Simd>(&self, k: Strip<S, P>, x: Strip<S, P>, power: Strip<S, P>) -> Strip<S, P> {
         let Some(Ceiling { top, intercept, .. }) = self.forward.ceiling else { return k };
-        let inverse_level = if self.forward.beta.get() == 0.5 { power } else { (x.max(TINY) * power).recip() };
+        let inverse_level = if self.forward.beta.get() == 0.5 { power } else { (x.at_least(TINY) * power).recip() };
         let across_the_corner = inverse_level.mul_add(intercept, k * 0.5);
-        k.min(across_the_corner).min(inverse_level * top)
+        k.at_most(across_the_corner).at_most(inverse_level * top)
     }
 }
 
@@ -292,6 +298,6 @@ impl<S: Simd, P: Precision> Taylor<S, P> {
     /// `x' / x`.
     #[inline(always)]
     pub fn ratio(&self) -> Strip<S, P> {
-        self.uncut.min(self.most).max(0.0)
+        self.uncut.at_most(self.most).at_least(0.0)
     }
 }

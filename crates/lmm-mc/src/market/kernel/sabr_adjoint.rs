@@ -4,7 +4,7 @@ use super::adjoint::{Adjoint, start_pass};
 use super::by_coefficient::ByVisit;
 use super::drift::Pass;
 use super::forward_adjoint::{ByVisitRows, DriftWeight, ForwardAdjoint};
-use super::sabr::{FADE, Sabr, Start, Taylor};
+use super::sabr::{Sabr, Start, Taylor};
 use super::state::moving_share;
 use super::trail::{Footprint, Trail};
 use crate::lanes::Row;
@@ -26,7 +26,7 @@ impl<P: Precision> Adjoint<P> {
         let step = &plan.steps[n];
         let coefficients = &*self.coefficients;
         let has_own_vols = plan.has_own_vols();
-        let mut by_common_shock = Row::all(0.0);
+        let mut by_common_shock = Row::splat(0.0);
         for pass in Pass::both(step) {
             start_pass(&mut self.by_draws, self.by_coefficient.as_mut(), trail.draws_after(n, &pass));
             for place in pass.visits.clone().rev() {
@@ -37,11 +37,11 @@ impl<P: Precision> Adjoint<P> {
                 let footprint = trail.footprint(simd, place);
                 let by = &mut self.by_visit;
 
-                // 4 and 3. The later visits felt the forward's drift term, and so its drift weight after the step.
-                self.by_draws.project(simd, loading, (Rounded::of(0.0), &by.ln_v), &mut by.term);
+                // 5 and 4. The later visits felt the forward's drift term, and so its drift weight after the step.
+                self.by_draws.project(simd, loading, None, &mut by.term);
                 forward.add_through_weight(simd, &sabr.forward, visit.drift.after, &by.term);
 
-                // 2. Both moves read the shocks, and the rate's read the local volatility.
+                // 3 and 2. Both moves read the shocks, and the rate's read the local volatility.
                 sabr.moves_back(simd, footprint, forward, has_own_vols, by);
                 if let Some(sums) = &mut self.by_coefficient {
                     sums.visits[place] = sabr.by_coefficients(simd, footprint, forward, has_own_vols, by);
@@ -143,7 +143,7 @@ impl<P: Precision> Sabr<'_, P> {
             let by_v = by_y.mul_sub(start.dw, by_milstein * beta);
             let by_v = by_level_drift.mul_add(-0.5 * beta * (1.0 - beta), by_v);
             let by_v = by_half_v.mul_add(half, by_v);
-            let by_v = by_half.mul_add(v * (-2.0 * FADE * self.half), by_v);
+            let by_v = by_half.mul_add(v * (2.0 * self.second_order.fade.get()), by_v);
             span.store(&mut by.ln_v, by_v * v);
 
             let by_dz = by_z.mul_add(self.visit.h_within, span.load(&forward.by_ln_k) * self.visit.h);

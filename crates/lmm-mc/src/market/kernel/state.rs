@@ -29,7 +29,7 @@ pub(super) struct ForwardState<P> {
 pub(crate) struct State<P> {
     pub(super) forwards: Vec<ForwardState<P>>,
     /// Joshi and Rebonato's `[a, b, ln c, ln d]`.
-    pub(super) coefficients: [Row; 4],
+    pub(super) abcd: [Row; 4],
     /// A bit for each path that has ever been held at the cap.
     pub(super) capped: u64,
 }
@@ -45,7 +45,7 @@ pub(super) fn moving_share<S: Simd, P: Precision, const N: usize>(
 
 impl<P: Precision> ForwardState<P> {
     fn spread([x, drift_weight, log2_k, local_vol]: [f64; 4]) -> Self {
-        let [x, drift_weight, log2_k, local_vol] = [x, drift_weight, log2_k, local_vol].map(Row::all);
+        let [x, drift_weight, log2_k, local_vol] = [x, drift_weight, log2_k, local_vol].map(Row::splat);
         Self { x, drift_weight, log2_k, local_vol, at_cap: 0 }
     }
 }
@@ -53,31 +53,27 @@ impl<P: Precision> ForwardState<P> {
 impl<P: Precision> State<P> {
     pub fn today(plan: &Plan) -> Self {
         let today = |terms: &Forward| ForwardState::spread([1.0, 1.0 / (1.0 + terms.rest_of_growth), 0.0, 1.0]);
-        let coefficients = plan.model.stochastic_abcd().map_or([0.0; 4], StochasticAbcd::initial_state);
-        Self {
-            forwards: plan.forwards.iter().map(today).collect(),
-            coefficients: coefficients.map(Row::splat),
-            capped: 0,
-        }
+        let abcd = plan.model.stochastic_abcd().map_or([0.0; 4], StochasticAbcd::initial_state);
+        Self { forwards: plan.forwards.iter().map(today).collect(), abcd: abcd.map(Row::splat), capped: 0 }
     }
 
     /// Copies `other` without allocating.
     pub fn reset(&mut self, other: &Self) {
         self.forwards.clone_from(&other.forwards);
-        self.coefficients = other.coefficients;
+        self.abcd = other.abcd;
         self.capped = other.capped;
     }
 
     pub fn save(&self) -> Vec<Row> {
         let rows = |it: &ForwardState<P>| [&it.x, &it.drift_weight, &it.log2_k, &it.local_vol].map(Row::widened);
-        self.coefficients.into_iter().chain(self.forwards.iter().flat_map(rows)).collect()
+        self.abcd.into_iter().chain(self.forwards.iter().flat_map(rows)).collect()
     }
 
     /// Puts every path where one path of a saved state is.
     pub fn branch_from(&mut self, saved: &[Row], lane: usize) {
         let on_that_path = |rows: &[Row; 4]| rows.each_ref().map(|row| row[lane]);
         let fours = saved.as_chunks::<4>().0;
-        self.coefficients = on_that_path(&fours[0]).map(Row::splat);
+        self.abcd = on_that_path(&fours[0]).map(Row::splat);
         for (forward, rows) in self.forwards.iter_mut().zip(&fours[1..]) {
             *forward = ForwardState::spread(on_that_path(rows));
         }
@@ -98,7 +94,7 @@ impl<P: Precision> State<P> {
         if plan.model.stochastic_abcd().is_some() {
             let times = plan.model.curve().times();
             for (lane, level) in level.iter_mut().enumerate() {
-                let shape = StochasticAbcd::shape(self.coefficients.each_ref().map(|row| row[lane]));
+                let shape = StochasticAbcd::shape(self.abcd.each_ref().map(|row| row[lane]));
                 *level *= shape((times[forward] - time).max(0.0));
             }
         }

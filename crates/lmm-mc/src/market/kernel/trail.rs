@@ -17,7 +17,7 @@ pub(crate) struct Trail<P> {
     /// For each visit, a bit for each path on which the forward started at the cap.
     at_cap: Vec<u64>,
     /// Joshi and Rebonato's coefficients at each step.
-    pub(super) coefficients: Vec<[Row; 4]>,
+    pub(super) abcd: Vec<[Row; 4]>,
     /// The running `u` at the end of each step's two passes, if derivatives by the loadings are wanted.
     draws: Vec<[ShiftedDraws<P>; 2]>,
 }
@@ -57,10 +57,10 @@ impl<P: Precision> Trail<P> {
         };
         let for_each_step = |is_kept: bool| if is_kept { plan.steps.len() } else { 0 };
         Self {
-            rows: vec![Row::all(0.0); plan.visits.len() * (last_row + 1)],
+            rows: vec![Row::splat(0.0); plan.visits.len() * (last_row + 1)],
             rows_of_a_visit: last_row + 1,
             at_cap: vec![0; plan.visits.len()],
-            coefficients: vec![[Row::ZERO; 4]; for_each_step(plan.has_moving_loadings())],
+            abcd: vec![[Row::ZERO; 4]; for_each_step(plan.has_moving_loadings())],
             draws: vec![[ShiftedDraws::new(plan), ShiftedDraws::new(plan)]; for_each_step(keeps_draws)],
         }
     }
