@@ -2,6 +2,7 @@
 
 use crate::Cross;
 use crate::arrays::{beside, first_columns, gram, side_by_side, to_blocks, unit_rows, widened};
+use crate::backend::SMALL;
 use crate::cross::Joint;
 use crate::frame::Frame;
 use crate::refine::refined;
@@ -37,7 +38,9 @@ fn regressed(joint: &Joint, skews: &[f64], is_indefinite: bool, limit: usize, sh
     let matrix = joint.matrix(skews);
     let of_the_rates = || Spectrum::leading(joint.rates.view(), n);
     let (components, slopes, theta) = if is_indefinite {
-        let (components, positive) = side_by_side(of_the_rates, || positive_part(&matrix));
+        let repair = || positive_part(&matrix);
+        let (components, positive) =
+            if n > SMALL { side_by_side(of_the_rates, repair) } else { (of_the_rates(), repair()) };
         let vols = refined(&matrix, &components, skews, roughly_repaired(positive, &components));
         let slopes = first_columns(&vols, components.len());
         (components, slopes, gram(&vols))

@@ -56,6 +56,15 @@ pub fn wide_spans<S: Simd, P: Precision>(simd: S) -> impl Iterator<Item = Span<S
     Span::all(simd)
 }
 
+/// Starts a kernel's stack frame on a cache line. The vectors that do not fit the registers go there, and are slow to
+/// read back from across two lines.
+#[inline(always)]
+pub fn align_spills() {
+    #[repr(align(64))]
+    struct CacheLine(#[expect(dead_code)] u8);
+    std::hint::black_box(&mut CacheLine(0));
+}
+
 /// A sum over paths, kept lane by lane until it is needed, since adding across a vector is slow.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]

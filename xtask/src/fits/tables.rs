@@ -2,7 +2,7 @@
 
 use super::{Real, largest, rms};
 use crate::scorecard::{Scorecard, Target};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use calibration::{CalibrationOptions, QuoteFit, calibrate, check};
 use lmm_mc::Settings;
 use lmm_models::Kind;
@@ -72,10 +72,14 @@ pub fn precision(card: &mut Scorecard, real: &Real) -> Result<()> {
         let single = check(&model, &real.market, &Settings::default())?.quotes;
         let double = check(&model, &real.market, &Settings::default().double_precision(true))?.quotes;
         ensure!(single.len() == double.len(), "the two checks price different quotes");
-        let measured = single.iter().zip(&double).filter(|(single, double)| single.measured && double.measured);
-        let errors: Vec<f64> = measured.map(|(single, double)| single.model_bp - double.model_bp).collect();
+        let measured: Vec<_> =
+            single.iter().zip(&double).filter(|(single, double)| single.measured && double.measured).collect();
+        let errors: Vec<f64> = measured.iter().map(|(single, double)| single.model_bp - double.model_bp).collect();
         let name = format!("{}, `{kind}`: the largest error of single precision, in bp", real.name);
-        card.add(name, largest(errors.iter().copied()), Target::AtMost(0.02), format!("{} quotes", errors.len()));
+        let worst = measured.iter().zip(&errors).max_by(|(_, a), (_, b)| a.abs().total_cmp(&b.abs()));
+        let ((QuoteFit { kind, expiry, tenor, offset_bp, .. }, _), _) = worst.context("no quote was measured")?;
+        let detail = format!("of {} quotes: {kind:?} {expiry:.2} × {tenor} at {offset_bp:.0} bp", errors.len());
+        card.add(name, largest(errors.iter().copied()), Target::AtMost(0.02), detail);
     }
     Ok(())
 }

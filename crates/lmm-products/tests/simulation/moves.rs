@@ -4,7 +4,7 @@ use crate::models::{self, FIXINGS};
 use crate::{assert_near, paths, value};
 use core_types::{Estimate, Fixing, ForwardCurve, Strike, Time};
 use correlation::Form;
-use lmm_mc::{Measure, Move, Pricer, Product, RiskRequest, Settings, Valuation};
+use lmm_mc::{Draws, Measure, Move, Pricer, Product, RiskRequest, Settings, Valuation};
 use lmm_models::{Cell, Field, Kind, Model};
 use lmm_products::{Leg, Side, Trade};
 use std::sync::Arc;
@@ -111,6 +111,24 @@ fn the_adjoint_by_the_loadings_matches_differences_in_every_model() {
             assert!(found.std_error < 0.2 * largest, "{name}: {found:?}");
         }
     }
+}
+
+/// Under the spot measure no forward feels a later one, though the adjoint takes the draws back through them all.
+#[test]
+fn forwards_that_explode_leave_an_earlier_caps_correlation_risk_alone() {
+    let k: Vec<f64> = (0..10).map(|i| if i < 5 { 1.0 } else { 20.0 }).collect();
+    let with_long_run = |long_run: f64| {
+        let builder = models::of_kind(Kind::Displaced, Fixing::InAdvance).to_builder().k(k.clone());
+        builder.rate_correlation(Form::Exponential { long_run, decay: 0.2 }).build().unwrap()
+    };
+    let moves = vec![Move::Correlations { moved: with_long_run(0.4 + STEP), size: STEP }];
+    let request = RiskRequest { moves, books: None };
+    let settings = paths(1000).draws(Draws::Pseudo).steps_per_year(12);
+    let caps = [Trade::cap(0.5, 2.5, 0.035), Trade::cap(0.5, 5.0, 0.035)];
+    let [alone, beside] = [&caps[..1], &caps].map(|book| run(&with_long_run(0.4), book, &settings, &request));
+    assert!(alone.capped_paths == 0 && beside.capped_paths > 0);
+    let [alone, beside] = [alone, beside].map(|valuation| valuation.trades[0].by_move[0].estimate());
+    assert_agree(&[beside], &[alone], 1e-4, "the short cap");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::by_coefficient::ByCoefficient;
 use super::coefficients::Coefficients;
 use super::drift::ShiftedDraws;
-use super::forward_adjoint::{ByVisitRows, DriftWeight, ForwardAdjoint};
+use super::forward_adjoint::{DriftWeight, ForwardAdjoint};
 use super::moving_loadings::MovingLoadings;
 use super::state::State;
 use super::trail::Trail;
@@ -18,7 +18,6 @@ use std::sync::Arc;
 pub(crate) struct Adjoint<P> {
     pub(super) forwards: Vec<ForwardAdjoint<P>>,
     pub(super) by_draws: ShiftedDraws<P>,
-    pub(super) by_visit: ByVisitRows<P>,
     pub(super) coefficients: Arc<Coefficients<P>>,
     pub(super) moving_loadings: MovingLoadings<P>,
     pub by_coefficient: Option<ByCoefficient<P>>,
@@ -29,7 +28,6 @@ impl<P: Precision> Adjoint<P> {
         Self {
             forwards: vec![ForwardAdjoint::zero(); plan.forwards.len()],
             by_draws: ShiftedDraws::new(plan),
-            by_visit: ByVisitRows::zero(),
             coefficients,
             moving_loadings: MovingLoadings::new(plan),
             by_coefficient,

@@ -94,17 +94,19 @@ impl<P: Precision> ShiftedDraws<P> {
         }
     }
 
-    /// The same for a forward's rate and for a volatility of its own, in one trip through memory.
+    /// [`Self::shift`] by the last visit's term, and then the same for a forward's rate and for a volatility of its own, all
+    /// in one trip through memory.
     #[inline(always)]
-    pub fn project_both<S: Simd>(
-        &self,
+    pub fn shift_and_project_both<S: Simd>(
+        &mut self,
         simd: S,
+        (last_loading, last_term): (&[Rounded<P>], &Row<P>),
         (coefficients, visit): (&Coefficients<P>, &OfVisit<P>),
         (share, weight): OwnDrift<P>,
         shocks: &mut Shocks<P>,
     ) {
         let (of_rate, of_vol) = (coefficients.rate_loading(visit), coefficients.vol_loading(visit));
-        let (shared, vol_only) = self.rows.split_at(of_rate.len());
+        let (shared, vol_only) = self.rows.split_at_mut(of_rate.len());
         for span in wide_spans::<S, P>(simd) {
             let mut rate = span.load(weight) * share;
             let mut apart = span.constant(0.0);
@@ -112,8 +114,10 @@ impl<P: Precision> ShiftedDraws<P> {
             for (row, of_vol) in vol_only.iter().zip(&of_vol[shared.len()..]) {
                 apart = span.load(row).mul_add(*of_vol, apart);
             }
-            for ((row, of_rate), of_vol) in shared.iter().zip(of_rate).zip(of_vol) {
-                let draw = span.load(row);
+            let last_term = span.load(last_term);
+            for (((row, of_last), of_rate), of_vol) in shared.iter_mut().zip(last_loading).zip(of_rate).zip(of_vol) {
+                let draw = last_term.mul_add(*of_last, span.load(row));
+                span.store(row, draw);
                 rate = draw.mul_add(*of_rate, rate);
                 apart = draw.mul_add(*of_vol, apart);
             }
@@ -133,7 +137,7 @@ impl<P: Precision> ShiftedDraws<P> {
         }
     }
 
-    /// The adjoint of [`Self::project_both`], for the factors that carry drift. `by.dw` already holds the share of `by.dz`
+    /// The adjoint of both projections, for the factors that carry drift. `by.dw` already holds the share of `by.dz`
     /// that the skew gives it.
     #[inline(always)]
     pub fn shift_by_both<S: Simd>(

@@ -5,7 +5,7 @@
 use super::Stepper;
 use super::adjoint::{Adjoint, start_pass};
 use super::coefficients::{Coefficients, OfForward, OfVisit};
-use super::drift::Pass;
+use super::drift::{Pass, Shocks};
 use super::forward_adjoint::{ByVisitRows, DriftWeight, ForwardAdjoint};
 use super::moving_loadings::{MovingLoading, advance_abcd};
 use super::state::{ForwardState, State, moving_share};
@@ -37,6 +37,8 @@ impl<P: Precision> Stepper<P> {
                 trail.abcd[n] = state.abcd;
             }
         }
+        let mut shocks = Shocks::zero();
+        let mut term = Row::splat(0.0);
         for pass in Pass::both(step) {
             self.draws.start_from(draws);
             for place in pass.visits.clone() {
@@ -49,21 +51,21 @@ impl<P: Precision> Stepper<P> {
                 // 1. Read the shock under the forward's own measure.
                 let own_drift = Some((visit.drift.own, &forward.drift_weight));
                 match moving {
-                    Some(moving) => moving.project(simd, &self.draws, own_drift, &mut self.shocks.dw),
-                    None => self.draws.project(simd, loading, own_drift, &mut self.shocks.dw),
+                    Some(moving) => moving.project(simd, &self.draws, own_drift, &mut shocks.dw),
+                    None => self.draws.project(simd, loading, own_drift, &mut shocks.dw),
                 }
                 if let Some(trail) = &mut self.trail {
-                    trail.record(simd, place, forward, &self.shocks);
+                    trail.record(simd, place, forward, &shocks);
                 }
 
                 // 2. Move the rate, and find its drift term from both ends of the step.
-                forward.at_cap = lognormal.move_rate(simd, &self.shocks.dw, forward, &mut self.term);
+                forward.at_cap = lognormal.move_rate(simd, &shocks.dw, forward, &mut term);
                 state.capped |= forward.at_cap;
 
                 // 3. Hand that on to the forwards that feel it.
                 match moving {
-                    Some(moving) => moving.shift(simd, &mut self.draws, &self.term),
-                    None => self.draws.shift(simd, loading, &self.term),
+                    Some(moving) => moving.shift(simd, &mut self.draws, &term),
+                    None => self.draws.shift(simd, loading, &term),
                 }
             }
             if let Some(trail) = &mut self.trail {
@@ -83,6 +85,7 @@ impl<P: Precision> Adjoint<P> {
         if loadings_move {
             self.moving_loadings.update(simd, plan, step, &trail.abcd[n]);
         }
+        let by = &mut ByVisitRows::zero();
         for pass in Pass::both(step) {
             start_pass(&mut self.by_draws, self.by_coefficient.as_mut(), trail.draws_after(n, &pass));
             for place in pass.visits.clone().rev() {
@@ -91,7 +94,6 @@ impl<P: Precision> Adjoint<P> {
                 let lognormal = Lognormal::new(coefficients, visit, moving);
                 let forward = &mut self.forwards[visit.forward as usize];
                 let loading = coefficients.rate_loading(visit);
-                let by = &mut self.by_visit;
 
                 // 3. The later visits felt its drift term.
                 match moving {

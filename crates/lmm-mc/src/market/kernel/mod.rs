@@ -28,7 +28,7 @@ pub(crate) use trail::{Trail, check_size as check_trail_size};
 use crate::lanes::Row;
 use crate::market::plan::Plan;
 use crate::precision::Precision;
-use drift::{ShiftedDraws, Shocks};
+use drift::ShiftedDraws;
 use fearless_simd::{Level, dispatch};
 use moving_loadings::MovingLoadings;
 use std::sync::Arc;
@@ -38,23 +38,13 @@ pub(crate) struct Stepper<P> {
     pub coefficients: Arc<Coefficients<P>>,
     moving_loadings: MovingLoadings<P>,
     draws: ShiftedDraws<P>,
-    shocks: Shocks<P>,
-    /// The drift term of the forward in hand.
-    term: Row<P>,
     /// Where the adjoint is wanted, what it needs of each step.
     pub trail: Option<Trail<P>>,
 }
 
 impl<P: Precision> Stepper<P> {
     pub fn new(plan: &Plan, coefficients: Arc<Coefficients<P>>) -> Self {
-        Self {
-            coefficients,
-            moving_loadings: MovingLoadings::new(plan),
-            draws: ShiftedDraws::new(plan),
-            shocks: Shocks::zero(),
-            term: Row::splat(0.0),
-            trail: None,
-        }
+        Self { coefficients, moving_loadings: MovingLoadings::new(plan), draws: ShiftedDraws::new(plan), trail: None }
     }
 
     /// Moves `state` over the plan's `n`-th step.

@@ -21,7 +21,7 @@ use crate::lanes::Row;
 use crate::market::ceiling::Ceiling;
 use crate::market::plan::{Plan, Step};
 use crate::precision::Precision;
-use crate::strip::{Highest, Rounded, Strip, spans};
+use crate::strip::{Highest, Rounded, Strip, align_spills, spans};
 use fearless_simd::Simd;
 use std::f64::consts::{LN_2, LOG2_E};
 
@@ -38,46 +38,52 @@ impl<P: Precision> Stepper<P> {
         draws: &[Row<P>],
         state: &mut State<P>,
     ) {
+        align_spills();
         let step = &plan.steps[n];
         let coefficients = &*self.coefficients;
         let has_own_vols = plan.has_own_vols();
+        // As locals, the shocks and the drift term can pass from stage to stage in registers.
+        let mut shocks = Shocks::zero();
         if plan.has_common_vol() {
-            self.shocks.dz = common_vol_shock(simd, plan, step, draws, state);
+            shocks.dz = common_vol_shock(simd, plan, step, draws, state);
         }
         for pass in Pass::both(step) {
             self.draws.start_from(draws);
+            let mut term = Row::splat(0.0);
+            let mut last_loading = coefficients.rate_loading(&coefficients.visits[pass.visits.start]);
             for place in pass.visits.clone() {
                 let visit = &coefficients.visits[place];
                 let sabr = Sabr::new::<CEILING>(plan, step, coefficients, visit);
                 let forward = &mut state.forwards[visit.forward as usize];
                 let loading = coefficients.rate_loading(visit);
 
-                // 1. Read the shocks under the forward's own measure.
+                // 1. Take in the last forward's drift term, and read the shocks under this one's own measure.
                 let own_drift = (visit.drift.own, &forward.drift_weight);
                 if has_own_vols {
-                    self.draws.project_both(simd, (coefficients, visit), own_drift, &mut self.shocks);
+                    let last = (last_loading, &term);
+                    self.draws.shift_and_project_both(simd, last, (coefficients, visit), own_drift, &mut shocks);
                 } else {
-                    self.draws.project(simd, loading, Some(own_drift), &mut self.shocks.dw);
+                    self.draws.shift(simd, last_loading, &term);
+                    self.draws.project(simd, loading, Some(own_drift), &mut shocks.dw);
                 }
                 if let Some(trail) = &mut self.trail {
-                    trail.record(simd, place, forward, &self.shocks);
+                    trail.record(simd, place, forward, &shocks);
                 }
 
                 // 2. Move the rate, and start on the root and the division that its drift weight needs.
-                let rates_at_cap = sabr.move_rate(simd, &self.shocks, forward);
-                sabr.start_division(simd, forward, &mut self.term);
+                let rates_at_cap = sabr.move_rate(simd, &shocks, forward);
+                sabr.start_division(simd, forward, &mut term);
 
                 // 3. Move its volatility, while the divider is busy.
-                let vols_at_cap = sabr.move_vol(simd, &self.shocks.dz, forward);
+                let vols_at_cap = sabr.move_vol(simd, &shocks.dz, forward);
                 forward.at_cap = rates_at_cap | vols_at_cap;
                 state.capped |= forward.at_cap;
 
-                // 4. Find the forward's drift term, from both ends of the step.
-                sabr.find_drift_term(simd, forward, &mut self.term);
-
-                // 5. Hand that on to the forwards that feel it.
-                self.draws.shift(simd, loading, &self.term);
+                // 4. Find its drift term from both ends of the step, for the forwards that feel it.
+                sabr.find_drift_term(simd, forward, &mut term);
+                last_loading = loading;
             }
+            self.draws.shift(simd, last_loading, &term);
             if let Some(trail) = &mut self.trail {
                 trail.record_draws(n, &pass, &self.draws);
             }

@@ -10,7 +10,7 @@ use super::trail::{Footprint, Trail};
 use crate::lanes::Row;
 use crate::market::plan::{Plan, Step};
 use crate::precision::Precision;
-use crate::strip::{Rounded, Total, spans};
+use crate::strip::{Rounded, Total, align_spills, spans};
 use fearless_simd::Simd;
 
 impl<P: Precision> Adjoint<P> {
@@ -23,9 +23,11 @@ impl<P: Precision> Adjoint<P> {
         n: usize,
         trail: &Trail<P>,
     ) {
+        align_spills();
         let step = &plan.steps[n];
         let coefficients = &*self.coefficients;
         let has_own_vols = plan.has_own_vols();
+        let by = &mut ByVisitRows::zero();
         let mut by_common_shock = Row::splat(0.0);
         for pass in Pass::both(step) {
             start_pass(&mut self.by_draws, self.by_coefficient.as_mut(), trail.draws_after(n, &pass));
@@ -35,9 +37,8 @@ impl<P: Precision> Adjoint<P> {
                 let forward = &mut self.forwards[visit.forward as usize];
                 let loading = coefficients.rate_loading(visit);
                 let footprint = trail.footprint(simd, place);
-                let by = &mut self.by_visit;
 
-                // 5 and 4. The later visits felt the forward's drift term, and so its drift weight after the step.
+                // 4. The later visits felt the forward's drift term, and so its drift weight after the step.
                 self.by_draws.project(simd, loading, None, &mut by.term);
                 forward.add_through_weight(simd, &sabr.forward, visit.drift.after, &by.term);
 

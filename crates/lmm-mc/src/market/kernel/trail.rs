@@ -33,8 +33,9 @@ const LOCAL_VOL: usize = 2;
 const DZ: usize = 3;
 const LOG2_K: usize = 4;
 
-/// How many visits ahead the trail is fetched. The processor does not foresee it, least of all backwards.
-const AHEAD: usize = 2;
+/// How many visits ahead the trail is fetched. The processor does not foresee it, least of all backwards. It is fetched
+/// to the second cache, which can wait for more lines at once than the first.
+const AHEAD: usize = 3;
 
 /// A quarter of a gigabyte for each thread.
 const MAX_VISITS: usize = 250_000;
@@ -119,10 +120,10 @@ impl<P: Precision> Trail<P> {
 fearless_simd::kernel!(
     #[inline(always)]
     fn prefetch(sse2: Sse2, rows: &[Row<f32>]) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         for row in rows {
             for cache_line in row.0.as_chunks::<16>().0 {
-                _mm_prefetch::<_MM_HINT_T0>(cache_line.as_ptr().cast());
+                _mm_prefetch::<_MM_HINT_T1>(cache_line.as_ptr().cast());
             }
         }
     }
