@@ -1,10 +1,11 @@
 //! From a market to a model, with the evidence on it.
 
 use crate::anchor::Precision;
+use crate::congruence::CapsAlone;
 use crate::record::record;
 use crate::setup::{Setup, Solved};
 use crate::{Calibration, CalibrationOptions, CmsFit, Diagnostics, ErrorSummary, Parameter, QuoteFit};
-use crate::{Stop, Unquoted, Unused, VolOfVolFit, congruence, explanation};
+use crate::{Stop, Unquoted, Unused, VolOfVolFit, explanation};
 use core_types::{ErrorKind, Estimate, Market, Result};
 use lmm_models::Model;
 
@@ -16,8 +17,10 @@ pub fn calibrate(market: &Market, options: &CalibrationOptions) -> Result<Calibr
 
 fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
     let setup = Setup::new(market, options)?;
-    let solved = setup.solve()?;
     let Setup { selection, options, .. } = &setup;
+    let fit_caps_alone = || CapsAlone::fit(&selection.curve, &selection.usable, options);
+    let (solved, caps_alone) = rayon::join(|| setup.solve(), fit_caps_alone);
+    let solved = solved?;
     let Solved { problem, fitted, model, .. } = &solved;
 
     let (quotes, cms_quotes) = beside_the_model(&solved)?;
@@ -29,7 +32,7 @@ fn run(market: &Market, options: &CalibrationOptions) -> Result<Calibration> {
     // A horizon that the user chose is no surprise.
     let unasked = Unused { horizon: if options.horizon.is_some() { 0 } else { unused.horizon }, ..unused };
     warnings.extend(unasked.warnings(selection.usable.len().saturating_sub(unused.not_measured)));
-    let congruence = match congruence::table(model, &selection.usable, options) {
+    let congruence = match caps_alone.and_then(|fit| fit.map_or(Ok(Vec::new()), |fit| fit.table(model))) {
         Err(error) if error.kind() != ErrorKind::Cancelled => {
             warnings.push(format!("there is no congruence table, since the caps alone cannot be fitted: {error}"));
             Vec::new()

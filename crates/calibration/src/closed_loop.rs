@@ -6,7 +6,7 @@
 
 use crate::Stop;
 use crate::anchor::{Anchor, Precision};
-use crate::corrections::Corrector;
+use crate::corrections::{Corrector, Round};
 use crate::problem::Problem;
 use crate::search::Search;
 use core_types::Result;
@@ -108,18 +108,16 @@ impl<'p> ClosedLoop<'p> {
             }
         };
         let by_ceiling = self.corrector.ceiling_slopes(self.problem, &self.search.point)?;
+        if self.miss_bp(&anchor, &on_few) >= SETTLED_BP {
+            // The corrections will follow so large a move, so this fit cannot be the last.
+            (_, on_few) = self.take_round(&anchor.corrections_bp(&on_few), &by_ceiling, ROUGH)?;
+        }
         let mut stop = Stop::Unsettled;
         for _ in 0..MOST_ROUNDS {
-            self.rounds += 1;
-            self.problem.correct(&self.search.point, &anchor.corrections_bp(&on_few), &by_ceiling);
-            let searched = self.search.solve(self.problem, EXACT)?;
-
-            on_few = self.corrector.on_few_paths(self.problem, &self.search.point)?;
-            let own = anchor.corrections_bp(&on_few);
-            let fitted_with = self.problem.corrections_bp(&self.search.point);
-            let misses: Vec<f64> = own.iter().zip(fitted_with).map(|(own, used)| own - used).collect();
-            let miss_bp = self.problem.rms(&misses);
-            stop = match searched.into() {
+            let searched;
+            (searched, on_few) = self.take_round(&anchor.corrections_bp(&on_few), &by_ceiling, EXACT)?;
+            let miss_bp = self.miss_bp(&anchor, &on_few);
+            stop = match searched {
                 Stop::Stationary if miss_bp >= SETTLED_BP => Stop::Unsettled,
                 stop => stop,
             };
@@ -129,5 +127,21 @@ impl<'p> ClosedLoop<'p> {
         }
         let simulated = Some(Simulations { precisions: anchor.precisions(&on_few), anchor, capped_paths });
         Ok(Fitted { point: self.search.point, stop, rounds: self.rounds, simulated })
+    }
+
+    /// Fits with these corrections, and simulates the model that gives on few paths.
+    fn take_round(&mut self, corrections_bp: &[f64], by_ceiling: &[f64], stopping: Stopping) -> Result<(Stop, Round)> {
+        self.rounds += 1;
+        self.problem.correct(&self.search.point, corrections_bp, by_ceiling);
+        let stop = self.search.solve(self.problem, stopping)?;
+        Ok((stop.into(), self.corrector.on_few_paths(self.problem, &self.search.point)?))
+    }
+
+    /// How far the model's own corrections are from those that it was fitted with.
+    fn miss_bp(&self, anchor: &Anchor, on_few: &Round) -> f64 {
+        let own = anchor.corrections_bp(on_few);
+        let fitted_with = self.problem.corrections_bp(&self.search.point);
+        let misses: Vec<f64> = own.iter().zip(fitted_with).map(|(own, used)| own - used).collect();
+        self.problem.rms(&misses)
     }
 }

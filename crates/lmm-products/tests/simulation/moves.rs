@@ -115,7 +115,7 @@ fn the_adjoint_by_the_loadings_matches_differences_in_every_model() {
 
 /// Under the spot measure no forward feels a later one, though the adjoint takes the draws back through them all.
 #[test]
-fn forwards_that_explode_leave_an_earlier_caps_correlation_risk_alone() {
+fn forwards_that_explode_leave_an_earlier_swaptions_correlation_risk_alone() {
     let k: Vec<f64> = (0..10).map(|i| if i < 5 { 1.0 } else { 20.0 }).collect();
     let with_long_run = |long_run: f64| {
         let builder = models::of_kind(Kind::Displaced, Fixing::InAdvance).to_builder().k(k.clone());
@@ -124,11 +124,11 @@ fn forwards_that_explode_leave_an_earlier_caps_correlation_risk_alone() {
     let moves = vec![Move::Correlations { moved: with_long_run(0.4 + STEP), size: STEP }];
     let request = RiskRequest { moves, books: None };
     let settings = paths(1000).draws(Draws::Pseudo).steps_per_year(12);
-    let caps = [Trade::cap(0.5, 2.5, 0.035), Trade::cap(0.5, 5.0, 0.035)];
-    let [alone, beside] = [&caps[..1], &caps].map(|book| run(&with_long_run(0.4), book, &settings, &request));
+    let trades = [Trade::swaption(Side::Payer, 1.0, 2.5, 0.035), Trade::cap(0.5, 5.0, 0.035)];
+    let [alone, beside] = [&trades[..1], &trades].map(|book| run(&with_long_run(0.4), book, &settings, &request));
     assert!(alone.capped_paths == 0 && beside.capped_paths > 0);
     let [alone, beside] = [alone, beside].map(|valuation| valuation.trades[0].by_move[0].estimate());
-    assert_agree(&[beside], &[alone], 1e-4, "the short cap");
+    assert_agree(&[beside], &[alone], 1e-4, "the swaption");
 }
 
 #[test]
