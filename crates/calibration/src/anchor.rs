@@ -4,7 +4,7 @@
 //! all the paths, plus their change since then on the few. The record keeps this, so that tomorrow's fit can do the same.
 
 use crate::corrections::{Gap, Round};
-use crate::record::rounded;
+use crate::problem::rounded;
 use serde_json::{Value, json};
 
 /// How well a quote's value is known by simulation.

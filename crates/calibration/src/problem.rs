@@ -5,7 +5,6 @@ use crate::jacobian::Formulas;
 use crate::objective::Objective;
 use crate::parameters::Parameters;
 use crate::prior::Prior;
-use crate::record::rounded;
 use crate::{CalibrationOptions, Parameter, weights};
 use core_types::{Monitor, Result};
 use ndarray::{Array1, Array2, Axis};
@@ -19,6 +18,11 @@ pub(crate) struct Correction {
     pub bp: f64,
     /// Its derivative by the ceiling's unknown, which no formula sees.
     pub by_ceiling: f64,
+}
+
+/// To the four decimals that a model file keeps.
+pub(crate) fn rounded(value: f64) -> f64 {
+    (value * 1e4).round() / 1e4 + 0.0
 }
 
 pub(crate) struct Problem {

@@ -146,11 +146,6 @@ fn are_most<T>(found: &[Option<T>]) -> bool {
     10 * found.iter().flatten().count() >= 9 * found.len()
 }
 
-/// To the four decimals that a record keeps.
-pub(crate) fn rounded(value: f64) -> f64 {
-    (value * 1e4).round() / 1e4 + 0.0
-}
-
 fn quote_of(row: &Value) -> Option<Recorded> {
     let (name, numbers) = row.as_array()?.split_first()?;
     let numbers = numbers.iter().map(Value::as_f64).collect::<Option<Vec<f64>>>()?;

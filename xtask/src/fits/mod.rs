@@ -6,6 +6,7 @@ mod exotics;
 mod recovery;
 mod risk;
 mod short_rates;
+mod steps;
 mod tables;
 mod targets;
 
@@ -93,7 +94,7 @@ pub fn run(args: &Args) -> Result<()> {
             scored(|card| Kind::SHORT_RATE.iter().try_for_each(|kind| risk::measure(card, &markets[0], *kind)))
         }
         Study::Kinds => tables::kinds(&markets),
-        Study::Steps => tables::steps(&markets),
+        Study::Steps => scored(|card| markets.iter().try_for_each(|real| steps::measure(card, real))),
         Study::Precision => scored(|card| markets.iter().try_for_each(|real| tables::precision(card, real))),
         Study::Risk => scored(|card| markets.iter().try_for_each(|real| risk::measure(card, real, Kind::default()))),
     }
