@@ -1,5 +1,6 @@
-//! Exponentials and logarithms of a vector of any width, in either precision.
+//! Exponentials and logarithms of vectors.
 
+use crate::lanes::Vector;
 use crate::precision::Precision;
 use fearless_simd::prelude::*;
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
@@ -38,10 +39,10 @@ pub fn exp2<S: Simd, P: Precision, V: SimdFloat<S, Element = P>>(power: V) -> V 
     V::from_bits(polynomial(fraction, P::EXP2).to_bits() + (rounded.to_bits() << P::MANTISSA_BITS))
 }
 
-/// `e^x`, held where its square would leave the normal numbers.
+/// `e^x` to 13 digits, for `x` held within ±700.
 #[inline(always)]
-pub fn exp<S: Simd, P: Precision, V: SimdFloat<S, Element = P>>(x: V) -> V {
-    exp2((x * P::of(LOG2_E)).max(P::of(P::LEAST_EXPONENT)).min(P::of(-P::LEAST_EXPONENT)))
+pub fn exp<S: Simd>(x: Vector<S>) -> Vector<S> {
+    exp2(x.max(-700.0).min(700.0) * LOG2_E)
 }
 
 /// `log₂ x` to 7 or 13 digits, for a positive normal number.
@@ -66,7 +67,6 @@ pub fn log2<S: Simd, P: Precision, V: SimdFloat<S, Element = P>>(x: V) -> V {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::Vector;
     use crate::scalar_and_vector_levels;
     use fearless_simd::dispatch;
 
@@ -74,7 +74,7 @@ mod tests {
     fn the_exponential_matches_the_scalar_one() {
         let between = |low: f64, high: f64| (0..=1000).map(move |n| low + (high - low) * f64::from(n) / 1000.0);
         for level in scalar_and_vector_levels() {
-            for x in between(-270.0, 270.0).chain(between(-1.0, 1.0)) {
+            for x in between(-690.0, 690.0).chain(between(-1.0, 1.0)) {
                 let found = dispatch!(level, simd => exp(Vector::splat(simd, x))[3]);
                 approx::assert_relative_eq!(found, x.exp(), epsilon = 0.0, max_relative = 2e-13);
             }

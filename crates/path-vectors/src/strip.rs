@@ -7,6 +7,7 @@ use crate::functions;
 use crate::lanes::{LANES, Row};
 use crate::precision::Precision;
 use fearless_simd::{SimdFloatElement, prelude::*};
+use std::f64::consts::LOG2_E;
 use std::marker::PhantomData;
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -308,9 +309,10 @@ impl<S: Simd, P: Precision, const N: usize> Strip<S, P, N> {
         Self(each!(|n| functions::exp2(power.0[n])))
     }
 
+    /// `e^self`, held where it would overflow.
     #[inline(always)]
     pub fn exp(self) -> Self {
-        Self(each!(|n| functions::exp(self.0[n])))
+        (self * LOG2_E).min(-P::LEAST_EXPONENT).exp2()
     }
 
     #[inline(always)]
