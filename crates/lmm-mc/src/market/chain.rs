@@ -1,11 +1,13 @@
 //! The chain rule from a plan's coefficients to the moves that were asked for.
 
-use super::kernel::ByCoefficient;
-use super::plan::{Plan, Visit};
+use super::kernel::{ByCeiling, ByCoefficient};
+use super::plan::Plan;
+use super::visit::{ByVisit, Visit};
 use crate::moves::{Move, RiskRequest};
 use crate::precision::Precision;
 use lmm_models::{Cell, Field, Model};
 use nalgebra::DMatrix;
+use std::collections::BTreeMap;
 
 /// How each coefficient changes along each move.
 pub(super) struct Chain {
@@ -13,6 +15,8 @@ pub(super) struct Chain {
     starts: Vec<u32>,
     /// A move's place, and the slope along it.
     entries: Vec<(u32, f64)>,
+    /// For each forward with a ceiling, by a move's place: the slopes of the logarithms of its cut and of its top.
+    ceilings: Vec<Vec<(u32, [f64; 2])>>,
     turns: Vec<Turn>,
 }
 
@@ -30,7 +34,7 @@ impl Chain {
         if moves.is_empty() {
             return None;
         }
-        let mut chain = Self { starts: vec![0], entries: Vec::new(), turns: Vec::new() };
+        let mut chain = Self { starts: vec![0], entries: Vec::new(), ceilings: Vec::new(), turns: Vec::new() };
         let mut slopes = Vec::new();
         for (n, step) in plan.steps.iter().enumerate() {
             for visit in &plan.visits[step.falling.start..step.rising.end] {
@@ -43,6 +47,9 @@ impl Chain {
                     chain.starts.push(chain.entries.len() as u32);
                 }
             }
+        }
+        if plan.has_ceiling() {
+            chain.ceilings = chain.ceiling_slopes(plan);
         }
         for (place, direction) in moves {
             if let Move::Correlations { moved, size } = direction {
@@ -64,21 +71,44 @@ impl Chain {
         !self.turns.is_empty()
     }
 
-    pub fn add<P: Precision>(&self, plan: &Plan, by: &ByCoefficient<P>, by_move: &mut [f64]) {
+    /// The entries of the plan's `n`-th visit, field by field.
+    fn entries_of(&self, n: usize) -> [&[(u32, f64)]; 3] {
+        let ends = &self.starts[3 * n..];
+        std::array::from_fn(|field| &self.entries[ends[field] as usize..ends[field + 1] as usize])
+    }
+
+    /// A ceiling's shape comes from all of its forward's steps, even those after the last that a trade reads.
+    fn ceiling_slopes(&self, plan: &Plan) -> Vec<Vec<(u32, [f64; 2])>> {
+        let mut ceilings = vec![BTreeMap::<u32, [f64; 2]>::new(); plan.forwards.len()];
+        for step in &plan.steps {
+            for n in step.falling.start..step.rising.end {
+                let visit = &plan.visits[n];
+                let forward = visit.forward as usize;
+                let Some(corner) = &plan.forwards[forward].corner else { continue };
+                let [of_cut, of_top] = corner.slopes(step.to, visit).map(|slopes| by_fields(visit, slopes));
+                for (field, entries) in self.entries_of(n).into_iter().enumerate() {
+                    for &(place, slope) in entries {
+                        let [ln_cut, ln_top] = ceilings[forward].entry(place).or_default();
+                        *ln_cut += of_cut[field] * slope;
+                        *ln_top += of_top[field] * slope;
+                    }
+                }
+            }
+        }
+        ceilings.into_iter().map(Vec::from_iter).collect()
+    }
+
+    pub fn add<P: Precision>(&self, plan: &Plan, by: &ByCoefficient<P>, ceilings: &[ByCeiling], by_move: &mut [f64]) {
         for (n, (visit, by_visit)) in plan.visits.iter().zip(&by.visits).enumerate() {
-            let share = f64::from(visit.area_share);
-            // The area's variance holds `−¼ (h_within · skew)²`, where it is not zero.
-            let area_by_skew = if share > 0.0 { -0.5 * visit.h_within.powi(2) * visit.skew } else { 0.0 };
-            let ln_g_by_atanh_skew = 0.5 * (1.0 - share) * area_by_skew * visit.unskewed.powi(2);
-            let by_field = [
-                by_visit.ln_g,
-                by_visit.ln_h + by_visit.ln_g * share,
-                by_visit.atanh_skew + by_visit.ln_g * ln_g_by_atanh_skew,
-            ];
-            for (by_cell, ends) in by_field.into_iter().zip(self.starts[3 * n..].windows(2)) {
-                for &(place, slope) in &self.entries[ends[0] as usize..ends[1] as usize] {
+            for (by_cell, entries) in by_fields(visit, *by_visit).into_iter().zip(self.entries_of(n)) {
+                for &(place, slope) in entries {
                     by_move[place as usize] += by_cell * slope;
                 }
+            }
+        }
+        for (by_ceiling, slopes) in ceilings.iter().zip(&self.ceilings) {
+            for &(place, [ln_cut, ln_top]) in slopes {
+                by_move[place as usize] += by_ceiling.ln_cut * ln_cut + by_ceiling.ln_top * ln_top;
             }
         }
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
@@ -87,6 +117,12 @@ impl Chain {
             by_move[turn.place] += dot(&turn.rates, &by_rates) + dot(&turn.vols, &by_vols);
         }
     }
+}
+
+/// Turns derivatives by a visit's coefficients into those by each [`Field`]. The lift in `g` follows `h` and the skew.
+fn by_fields(visit: &Visit, by: ByVisit) -> [f64; 3] {
+    let of_lift = visit.lift_slopes();
+    [by.ln_g, by.ln_h + by.ln_g * of_lift.ln_h, by.atanh_skew + by.ln_g * of_lift.atanh_skew]
 }
 
 /// Appends the slopes of a visit's coefficient, in the plan's `n`-th step, along a move.

@@ -1,6 +1,6 @@
 //! What stays the same for a forward at every step. Its state is in units of today's values, and so are these.
 
-use super::ceiling::Ceiling;
+use super::ceiling::Corner;
 use lmm_models::Model;
 
 /// Where an exploding rate or volatility is held, so that it stays finite. Such paths are counted.
@@ -11,7 +11,8 @@ const HIGHEST_MULTIPLE: f64 = 1e18;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Forward {
     pub beta: f64,
-    pub ceiling: Option<Ceiling>,
+    /// Of its ceiling, once the plan has added its steps.
+    pub corner: Option<Corner>,
     /// The forward plus the shift.
     pub x_today: f64,
     pub ln_k_today: f64,
@@ -30,7 +31,7 @@ impl Forward {
         let growth_at_barrier = 1.0 - accrual * (model.shift() + curve.basis()[i]);
         Self {
             beta,
-            ceiling: None,
+            corner: model.vol_ceiling().map(|multiple| Corner::new(multiple, beta)),
             x_today: x,
             ln_k_today: k.max(1e-20).ln(),
             local_vol_today: k * x.powf(beta - 1.0),

@@ -9,6 +9,7 @@ mod plan;
 mod simulation;
 pub(crate) mod steps;
 mod surprises;
+mod visit;
 
 use crate::dynamics::{Dynamics, Simulation};
 use crate::moves::{Move, RiskRequest};

@@ -1,15 +1,13 @@
 //! All that does not depend on the path: the steps, and each forward's coefficients in each.
-//!
-//! Volatilities here are per step (times `√dt`), so the kernels never see a step's length.
 
-use super::ceiling::Ceiling;
 use super::forward::Forward;
+use super::visit::{Stretch, Visit};
 use crate::rotation::Load;
 use crate::script::Reading;
 use crate::timeline::Timeline;
 use crate::{Scheme, Settings};
 use core_types::{Error, Result};
-use lmm_models::{Kind, Model, TimeFactors};
+use lmm_models::{Kind, Model};
 use std::ops::Range;
 use vol_functions::CoefficientPaths;
 
@@ -19,28 +17,6 @@ const MAX_VISITS: usize = 4_000_000;
 const MAX_DRAWS: usize = 500_000;
 /// The most lognormal volatility in a step that single precision's short series for the exponential can bear.
 const SMALL_VOL: f64 = 0.15;
-
-/// One forward's move over one step.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Visit {
-    pub forward: u32,
-    /// Its row in the loadings.
-    pub row: u32,
-    /// The deterministic part of its volatility.
-    pub g: f64,
-    /// That times today's `k x^(β−1)`: its lognormal volatility, were the state still today's.
-    pub vol: f64,
-    /// Its volatility of volatility.
-    pub h: f64,
-    /// The constant `h` that would skew the forward's own move in this step as much.
-    pub h_within: f64,
-    /// Its correlation `φ` with its own volatility.
-    pub skew: f64,
-    /// `√(1 − φ²)`.
-    pub unskewed: f64,
-    /// The share of `g²` that stands in for the Lévy area, and so grows as `h²`.
-    pub area_share: f32,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
@@ -132,12 +108,6 @@ impl Plan {
                 plan.check_size()?;
             }
         }
-        let visits = plan.steps.iter().flat_map(|step| plan.latest_first(step).map(|visit| (step.to, visit)));
-        for (forward, ceiling) in
-            Ceiling::of_forwards(model, visits).into_iter().flatten().enumerate().take(plan.forwards.len())
-        {
-            plan.forwards[forward].ceiling = Some(ceiling);
-        }
         plan.coefficient_paths =
             model.stochastic_abcd().map(|process| CoefficientPaths::new(process, &plan.periods(0).concat()));
         plan.is_single = settings.allows_single_precision() && settings.scheme != Scheme::LongJump && plan.is_usual();
@@ -167,26 +137,23 @@ impl Plan {
         let (dt, Range { start: first, end }) = (to - from, moving);
         let (speed, drift) = model.mean_reversion().map_or((0.0, 0.0), |it| (it.speed, it.drift));
         let faded = |rate: f64| if rate * dt < 1e-12 { dt } else { -(-rate * dt).exp_m1() / rate };
-        let TimeFactors { vol: g_factor, vol_of_vol: h_factor } = model.time_factors(from, to);
+        let stretch = Stretch {
+            model,
+            period,
+            from,
+            to,
+            factors: model.time_factors(from, to),
+            reverting_length: faded(2.0 * speed),
+            second_order: self.second_order,
+        };
         // Cash is rolled to the period's end, so a stub's forward is always before the numeraire's bond.
         let (split, start) = (bond_date.max(model.first_live(period)), self.visits.len());
         for i in (first..split).rev().chain(split..end) {
-            let h = model.h_between(i, from, to) * h_factor * faded(2.0 * speed).sqrt();
-            let (skew_share, variance_share) =
-                if h > 0.0 && self.second_order { shares_within(model, i, period, from, to) } else { (0.0, 0.0) };
-            let h_within = h * skew_share;
-            let skew = model.skew_at(i, 0.5 * (from + to));
-            // The scheme leaves out the Lévy area of W and Z, which is uncorrelated with the rest. This restores its variance.
-            let area = 0.5 * h * h * variance_share - 0.25 * h_within * h_within * (1.0 + skew * skew);
-            let g = model.g_between(i, period, from, to) * g_factor * (dt * (1.0 + area.max(0.0))).sqrt();
-
-            // A forward with no volatility of its own can still borrow some from the mixing, which divides by `g`.
-            let g = if model.mixing().is_some() { g.max(1e-60) } else { g };
-            let row = model.loading_row(i, period) as u32;
-            let unskewed = ((1.0 - skew) * (1.0 + skew)).sqrt();
-            let area_share = (area.max(0.0) / (1.0 + area.max(0.0))) as f32;
-            let vol = g * self.forwards[i].local_vol_today;
-            self.visits.push(Visit { forward: i as u32, row, g, vol, h, h_within, skew, unskewed, area_share });
+            let visit = stretch.visit(i, &self.forwards[i]);
+            if let Some(corner) = &mut self.forwards[i].corner {
+                corner.add(to, &visit);
+            }
+            self.visits.push(visit);
         }
         let turn = start + split - first;
         let (reversion, push) = ((-speed * dt).exp_m1(), drift * faded(speed));
@@ -299,19 +266,4 @@ impl Plan {
     pub fn time_to_expiry(&self, forward: usize, step: &Step) -> f64 {
         (self.model.curve().times()[forward] - 0.5 * (step.from + step.to)).max(0.0)
     }
-}
-
-/// What the step's own volatility of volatility adds to a forward's third moment and to its variance, as shares of what
-/// constant `g` and `h` would. Both are less than one where `g` fades or `h` climbs, as they do near a fixing.
-fn shares_within(model: &Model, i: usize, period: usize, from: f64, to: f64) -> (f64, f64) {
-    const PIECES: usize = 4;
-    let (mut gg, mut gh, mut hh, mut skew, mut variance) = (0.0, 0.0, 0.0, 0.0, 0.0);
-    for n in 0..PIECES {
-        let time = from + (to - from) * (n as f64 + 0.5) / PIECES as f64;
-        let (g, h) = (model.g_between(i, period, time, time), model.h_between(i, time, time));
-        skew += g * g * (2.0 * gh + g * h);
-        variance += g * g * (2.0 * hh + h * h);
-        (gg, gh, hh) = (gg + g * g, gh + g * h, hh + h * h);
-    }
-    if gg * hh > 1e-100 { (skew / (gg * (gg * hh).sqrt()), variance / (gg * hh)) } else { (1.0, 1.0) }
 }

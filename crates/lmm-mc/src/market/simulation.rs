@@ -235,9 +235,9 @@ impl<P: Precision> Paths for MarketPaths<P> {
 
     fn add_greeks(&mut self, deltas: &mut [f64], vegas: &mut [f64], by_move: &mut [f64]) {
         let (MarketSimulation { plan, chain, .. }, Some(adjoint)) = (&*self.simulation, &self.adjoint) else { return };
-        adjoint.add_greeks(plan, deltas, vegas);
+        let by_ceilings = adjoint.add_greeks(plan, deltas, vegas);
         if let Some((chain, by_coefficient)) = chain.as_ref().zip(adjoint.by_coefficient.as_ref()) {
-            chain.add(plan, by_coefficient, by_move);
+            chain.add(plan, by_coefficient, &by_ceilings, by_move);
         }
     }
 }

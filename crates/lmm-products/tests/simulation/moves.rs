@@ -66,10 +66,8 @@ fn the_adjoint_by_each_coefficient_matches_differences_in_every_model() {
     for (measure, fixing) in measures.into_iter().zip(FIXINGS) {
         for (name, model) in models::all(fixing) {
             let kind = model.kind();
-            // The adjoint holds the cut at a ceiling's corner, which follows `h`; these ceilings are low enough to show it.
-            let has_plain_h = kind.is_sabr() && model.vol_ceiling().is_none();
             let fields =
-                [(Field::Vol, true), (Field::VolOfVol, has_plain_h), (Field::Skew, kind.has_vol_per_forward())];
+                [(Field::Vol, true), (Field::VolOfVol, kind.is_sabr()), (Field::Skew, kind.has_vol_per_forward())];
             for (field, _) in fields.into_iter().filter(|(_, has_it)| *has_it) {
                 let slopes = move |asked: Field, cell: Cell, found: &mut Vec<(usize, f64)>| {
                     found.extend((asked == field && (field == Field::Skew || cell.time > 2.0)).then_some((0, 1.0)));

@@ -119,3 +119,18 @@ fn a_low_ceiling_leaves_the_default_step_as_good_as_a_fine_one() {
     // A tenth of a bp of normal volatility.
     assert_near(Estimate::new(coarse.value, coarse.std_error.hypot(fine.std_error)), fine.value, 6e-6, "at the money");
 }
+
+/// The rate then carries `k x^β` across the corner as much as `k` does.
+#[test]
+fn a_ceiling_under_a_strong_positive_skew_needs_no_finer_step() {
+    let model = one_caplet().beta(0.5).k(0.07).h(0.5).skew(0.8).vol_ceiling(3.0).build().unwrap();
+    let book = [Trade::cap(EXPIRY, 4.0, FORWARD + 0.01)];
+    let [coarse, fine] = [1, 8].map(|pieces| price(&model, &book, &paths(1 << 18).refine(pieces))[0]);
+    // A tenth of a bp of normal volatility.
+    assert_near(
+        Estimate::new(coarse.value, coarse.std_error.hypot(fine.std_error)),
+        fine.value,
+        6e-6,
+        "out of the money",
+    );
+}

@@ -85,16 +85,33 @@ impl<P: Precision> Adjoint<P> {
         }
     }
 
-    /// Ends today, and adds the paths' derivatives by each forward and each `k`.
-    pub fn add_greeks(&self, plan: &Plan, deltas: &mut [f64], vegas: &mut [f64]) {
+    /// Ends today, and adds the paths' derivatives by each forward and each `k`. Returns those by each one's ceiling.
+    pub fn add_greeks(&self, plan: &Plan, deltas: &mut [f64], vegas: &mut [f64]) -> Vec<ByCeiling> {
+        let total = |row: &Row<P>| row.widened().sum(LANES);
+        let mut by_ceilings = Vec::new();
         for (i, (forward, terms)) in self.forwards.iter().zip(&plan.forwards).enumerate() {
-            let [by_ln_x, by_ln_k, by_ln_ceiling] =
-                [&forward.by_ln_x, &forward.by_ln_k, &forward.by_ln_ceiling].map(|row| row.widened().sum(LANES));
-            // A ceiling is a multiple of today's `k x^β`, and moves with both.
-            deltas[i] += (by_ln_x + terms.beta * by_ln_ceiling) / terms.x_today;
-            vegas[i] += (by_ln_k + by_ln_ceiling) / plan.model.k()[i];
+            let mut by_ln_x = total(&forward.by_ln_x);
+            let mut by_ln_k = total(&forward.by_ln_k);
+            if let Some(corner) = &terms.corner {
+                let by = ByCeiling { ln_cut: total(&forward.by_ln_cut), ln_top: total(&forward.by_ln_top) };
+                // The top is a multiple of today's `k x^β`, and the cut follows today's `k x^(β−1)`.
+                let by_ln_vol = by.ln_cut * corner.ln_cut_by_ln_vol();
+                by_ln_x += terms.beta * by.ln_top + (terms.beta - 1.0) * by_ln_vol;
+                by_ln_k += by.ln_top + by_ln_vol;
+                by_ceilings.push(by);
+            }
+            deltas[i] += by_ln_x / terms.x_today;
+            vegas[i] += by_ln_k / plan.model.k()[i];
         }
+        by_ceilings
     }
+}
+
+/// A price's derivatives by the shape of one forward's ceiling. The whole corner moves with the top.
+#[derive(Clone, Copy)]
+pub(crate) struct ByCeiling {
+    pub ln_cut: f64,
+    pub ln_top: f64,
 }
 
 /// Starts at a pass's last visit, whose drift term no other felt.

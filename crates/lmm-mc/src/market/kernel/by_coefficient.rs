@@ -4,17 +4,10 @@ use super::coefficients::OfVisit;
 use super::drift::ShiftedDraws;
 use super::forward_adjoint::ByVisitRows;
 use crate::market::plan::Plan;
+use crate::market::visit::ByVisit;
 use crate::precision::Precision;
 use crate::strip::{Rounded, Subtotals, wide_spans};
 use fearless_simd::Simd;
-
-/// By one visit's coefficients. `h_within` moves with `h`.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct ByVisit {
-    pub ln_g: f64,
-    pub ln_h: f64,
-    pub atanh_skew: f64,
-}
 
 pub(crate) struct ByCoefficient<P> {
     /// Those that the sweep passes.

@@ -4,7 +4,8 @@
 
 use super::drift::{DriftShares, Pass};
 use crate::market::ceiling::Ceiling;
-use crate::market::plan::{Plan, Visit};
+use crate::market::plan::Plan;
+use crate::market::visit::Visit;
 use crate::precision::Precision;
 use crate::strip::Rounded;
 use std::f64::consts::LOG2_E;
@@ -116,10 +117,11 @@ impl<P: Precision> OfForward<P> {
             top: Rounded::of(it.top),
             intercept: Rounded::of(it.intercept),
             ramp: Rounded::of(it.ramp),
+            ln_intercept_by_ln_cut: Rounded::of(it.ln_intercept_by_ln_cut),
         };
         Self {
             beta: Rounded::of(forward.beta),
-            ceiling: forward.ceiling.map(rounded),
+            ceiling: forward.corner.map(|corner| rounded(corner.ceiling())),
             rest_of_growth: Rounded::of(forward.rest_of_growth),
             x_cap: Rounded::of(forward.x_cap),
             log2_k_cap: Rounded::of(forward.log2_k_cap),

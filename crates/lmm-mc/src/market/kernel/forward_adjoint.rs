@@ -19,16 +19,17 @@ pub(super) struct ByVisitRows<P> {
     pub ln_v: Row<P>,
     pub cross_variation: Row<P>,
     pub k_drift: Row<P>,
-    /// By the logarithm of `k x^β`, through the ramp below a ceiling.
+    /// By the logarithms of `k x^β` and of the ramp's slope, through the ramp below a ceiling.
     pub ln_level: Row<P>,
+    pub ln_ramp: Row<P>,
     /// Not a derivative: the drift term, which those by the loadings need.
     pub term_itself: Row<P>,
 }
 
 impl<P: Precision> ByVisitRows<P> {
     pub fn zero() -> Self {
-        let [term, ln_v, cross_variation, k_drift, ln_level, term_itself] = [Row::splat(0.0); 6];
-        Self { term, shocks: Shocks::zero(), ln_v, cross_variation, k_drift, ln_level, term_itself }
+        let [term, ln_v, cross_variation, k_drift, ln_level, ln_ramp, term_itself] = [Row::splat(0.0); 7];
+        Self { term, shocks: Shocks::zero(), ln_v, cross_variation, k_drift, ln_level, ln_ramp, term_itself }
     }
 }
 
@@ -39,29 +40,35 @@ pub(super) struct ForwardAdjoint<P> {
     pub by_ln_k: Row<P>,
     weight: Row<P>,
     weight_by_ln_x: Row<P>,
-    /// Only a ceiling needs these two.
+    /// Only a ceiling needs these three.
     follows_k: Row<P>,
-    pub by_ln_ceiling: Row<P>,
+    pub by_ln_top: Row<P>,
+    pub by_ln_cut: Row<P>,
 }
 
 impl<P: Precision> ForwardAdjoint<P> {
     pub fn zero() -> Self {
-        let [by_ln_x, by_ln_k, weight, weight_by_ln_x, follows_k, by_ln_ceiling] = [Row::splat(0.0); 6];
-        Self { by_ln_x, by_ln_k, weight, weight_by_ln_x, follows_k, by_ln_ceiling }
+        let [by_ln_x, by_ln_k, weight, weight_by_ln_x, follows_k, by_ln_top, by_ln_cut] = [Row::splat(0.0); 7];
+        Self { by_ln_x, by_ln_k, weight, weight_by_ln_x, follows_k, by_ln_top, by_ln_cut }
     }
 
     #[inline(always)]
     pub fn by_state<S: Simd>(&self, span: Span<S, P>, terms: &OfForward<P>) -> ByState<S, P> {
-        let ln_ceiling = if terms.ceiling.is_some() { Some(span.load(&self.by_ln_ceiling)) } else { None };
-        ByState { ln_x: span.load(&self.by_ln_x), ln_k: span.load(&self.by_ln_k), ln_ceiling }
+        let mut ceiling = None;
+        if let Some(Ceiling { ln_intercept_by_ln_cut, .. }) = terms.ceiling {
+            let (ln_top, ln_cut) = (span.load(&self.by_ln_top), span.load(&self.by_ln_cut));
+            ceiling = Some(ByShape { ln_top, ln_cut, ln_intercept_by_ln_cut });
+        }
+        ByState { ln_x: span.load(&self.by_ln_x), ln_k: span.load(&self.by_ln_k), ceiling }
     }
 
     #[inline(always)]
     pub fn set_by_state<S: Simd>(&mut self, span: Span<S, P>, by: &ByState<S, P>) {
         span.store(&mut self.by_ln_x, by.ln_x);
         span.store(&mut self.by_ln_k, by.ln_k);
-        if let Some(by_ln_ceiling) = by.ln_ceiling {
-            span.store(&mut self.by_ln_ceiling, by_ln_ceiling);
+        if let Some(by_ceiling) = &by.ceiling {
+            span.store(&mut self.by_ln_top, by_ceiling.ln_top);
+            span.store(&mut self.by_ln_cut, by_ceiling.ln_cut);
         }
     }
 
@@ -147,8 +154,27 @@ fn follows_k<S: Simd, P: Precision>(
 pub(super) struct ByState<S: Simd, P: Precision> {
     pub ln_x: Strip<S, P>,
     pub ln_k: Strip<S, P>,
-    /// Over all the steps that the sweep has passed.
-    ln_ceiling: Option<Strip<S, P>>,
+    ceiling: Option<ByShape<S, P>>,
+}
+
+/// The same for the shape of its ceiling, over all the steps that the sweep has passed.
+struct ByShape<S: Simd, P: Precision> {
+    ln_top: Strip<S, P>,
+    ln_cut: Strip<S, P>,
+    ln_intercept_by_ln_cut: Rounded<P>,
+}
+
+impl<S: Simd, P: Precision> ByShape<S, P> {
+    /// Takes in its share of a derivative by the logarithm of what the ceiling has left of `k x^β`, and returns the rest.
+    #[inline(always)]
+    fn take_share(&mut self, by_ln_level: Strip<S, P>, follows_k: Strip<S, P>) -> Strip<S, P> {
+        let through_k = by_ln_level * follows_k;
+        let through_the_ceiling = by_ln_level - through_k;
+        let by_ln_intercept = through_the_ceiling.only_if(follows_k.above(0.0), 0.0);
+        self.ln_top = self.ln_top + through_the_ceiling;
+        self.ln_cut = by_ln_intercept.mul_add(self.ln_intercept_by_ln_cut, self.ln_cut);
+        through_k
+    }
 }
 
 impl<S: Simd, P: Precision> ByState<S, P> {
@@ -156,33 +182,34 @@ impl<S: Simd, P: Precision> ByState<S, P> {
     #[inline(always)]
     pub fn add_through(&mut self, weight: &DriftWeight<S, P>, by_weight: Strip<S, P>) {
         self.ln_x = by_weight.mul_add(weight.by_ln_x, self.ln_x);
-        match (self.ln_ceiling, weight.follows_k) {
-            (Some(by_ln_ceiling), Some(follows_k)) => {
-                let by_ln_weight = by_weight * weight.value;
-                let through_k = by_ln_weight * follows_k;
-                self.ln_k = self.ln_k + through_k;
-                self.ln_ceiling = Some(by_ln_ceiling + (by_ln_weight - through_k));
+        self.ln_k = match (&mut self.ceiling, weight.follows_k) {
+            (Some(by_ceiling), Some(follows_k)) => {
+                self.ln_k + by_ceiling.take_share(by_weight * weight.value, follows_k)
             }
-            _ => self.ln_k = by_weight.mul_add(weight.value, self.ln_k),
-        }
+            _ => by_weight.mul_add(weight.value, self.ln_k),
+        };
     }
 
-    /// The same for the logarithm of its local volatility and, under a ceiling, for that of `x` times it.
+    /// The same for all that the rate's move read of this state: its local volatility, and the ramp below a ceiling.
     #[inline(always)]
-    pub fn add_through_local_vol(
+    pub fn add_through_move(
         &mut self,
+        span: Span<S, P>,
         terms: &OfForward<P>,
         weight: &DriftWeight<S, P>,
-        by_ln_v: Strip<S, P>,
-        by_ln_level: Strip<S, P>,
+        by_visit: &ByVisitRows<P>,
     ) {
         let beta = terms.beta.get();
-        match (self.ln_ceiling, weight.follows_k) {
-            (Some(by_ln_ceiling), Some(follows_k)) => {
-                let through_k = (by_ln_v + by_ln_level) * follows_k;
+        let by_ln_v = span.load(&by_visit.ln_v);
+        match (&mut self.ceiling, weight.follows_k) {
+            (Some(by_ceiling), Some(follows_k)) => {
+                let by_ln_level = span.load(&by_visit.ln_level);
+                let through_k = by_ceiling.take_share(by_ln_v + by_ln_level, follows_k);
                 self.ln_x = self.ln_x + through_k.mul_sub(beta, by_ln_v);
                 self.ln_k = self.ln_k + through_k;
-                self.ln_ceiling = Some(by_ln_ceiling + (by_ln_v - through_k));
+                // The ramp reads the level over the top, and its slope is inverse to the cut.
+                by_ceiling.ln_top = by_ceiling.ln_top - by_ln_level;
+                by_ceiling.ln_cut = by_ceiling.ln_cut - span.load(&by_visit.ln_ramp);
             }
             _ => {
                 self.ln_x = by_ln_v.mul_add(beta - 1.0, self.ln_x);

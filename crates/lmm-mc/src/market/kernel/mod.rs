@@ -18,7 +18,7 @@ mod sabr_adjoint;
 mod state;
 mod trail;
 
-pub(crate) use adjoint::Adjoint;
+pub(crate) use adjoint::{Adjoint, ByCeiling};
 pub(crate) use by_coefficient::ByCoefficient;
 pub(crate) use coefficients::Coefficients;
 pub(crate) use long_jump::{JumpScratch, LongJumps};

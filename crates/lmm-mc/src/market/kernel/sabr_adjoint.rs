@@ -1,7 +1,6 @@
 //! The stepped kernel backwards. A name that starts with `by_` is the price's derivative by what follows.
 
 use super::adjoint::{Adjoint, start_pass};
-use super::by_coefficient::ByVisit;
 use super::drift::Pass;
 use super::forward_adjoint::{ByVisitRows, DriftWeight, ForwardAdjoint};
 use super::sabr::{Sabr, Start, Taylor};
@@ -9,6 +8,7 @@ use super::state::moving_share;
 use super::trail::{Footprint, Trail};
 use crate::lanes::Row;
 use crate::market::plan::{Plan, Step};
+use crate::market::visit::ByVisit;
 use crate::precision::Precision;
 use crate::strip::{Rounded, Total, align_spills, spans};
 use fearless_simd::Simd;
@@ -137,6 +137,7 @@ impl<P: Precision> Sabr<'_, P> {
                 let by_ramp = by_half.only_if(half.below(faded_half), 0.0);
                 by_half = by_half - by_ramp;
                 span.store(&mut by.ln_level, by_ramp * (start.x * start.local_vol) * -ceiling.ramp.get());
+                span.store(&mut by.ln_ramp, by_ramp * half);
             }
 
             let by_z = by_milstein * start.dw;
@@ -171,7 +172,7 @@ impl<P: Precision> Sabr<'_, P> {
             let weight = DriftWeight::at(&self.forward, footprint.x(span), footprint.local_vol(span));
             let by_own_drift = span.load(&by_visit.shocks.dw) * self.visit.drift.own;
             by.add_through(&weight, span.load(&by_visit.term).mul_add(self.visit.drift.before, by_own_drift));
-            by.add_through_local_vol(&self.forward, &weight, span.load(&by_visit.ln_v), span.load(&by_visit.ln_level));
+            by.add_through_move(span, &self.forward, &weight, by_visit);
             forward.set_by_state(span, &by);
             forward.set_weight(span, &weight);
         }
