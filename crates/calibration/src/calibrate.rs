@@ -1,6 +1,6 @@
 //! From a market to a model, with the evidence on it.
 
-use crate::anchor::Precision;
+use crate::anchor::Sampling;
 use crate::congruence::CapsAlone;
 use crate::record::record;
 use crate::setup::{Setup, Solved};
@@ -107,8 +107,8 @@ fn beside_the_model(Solved { problem, fitted, model, .. }: &Solved) -> Result<(V
     let (mut quotes, mut cms_quotes) = (Vec::new(), Vec::new());
     for (n, value) in objective.reported_values(model)?.into_iter().enumerate() {
         let value = objective.corrected(n, value, corrections[n]);
-        let Precision { std_error, is_measured } =
-            fitted.simulated.as_ref().map_or(Precision::EXACT, |it| it.precisions[n]);
+        let Sampling { std_error, is_measured } =
+            fitted.simulated.as_ref().map_or(Sampling::EXACT, |it| it.samplings[n]);
         match objective.targets.get(n) {
             Some(target) => quotes.push(QuoteFit { measured: is_measured, ..target.beside(value, std_error)? }),
             None => cms_quotes.push(objective.cms_target(n).beside(Estimate::new(value, std_error))),

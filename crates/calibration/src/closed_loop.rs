@@ -5,7 +5,7 @@
 //! yesterday's takes yesterday's round on all the paths for its own, as long as the model is near it.
 
 use crate::Stop;
-use crate::anchor::{Anchor, Precision};
+use crate::anchor::{Anchor, Sampling};
 use crate::corrections::{Corrector, Round};
 use crate::problem::Problem;
 use crate::search::Search;
@@ -43,7 +43,7 @@ pub(crate) struct Fitted {
 /// What a closed loop's corrections came from.
 pub(crate) struct Simulations {
     pub anchor: Anchor,
-    pub precisions: Vec<Precision>,
+    pub samplings: Vec<Sampling>,
     /// The paths that hit the engine's cap, in the largest round that this fit took.
     pub capped_paths: u64,
 }
@@ -125,7 +125,7 @@ impl<'p> ClosedLoop<'p> {
                 break;
             }
         }
-        let simulated = Some(Simulations { precisions: anchor.precisions(&on_few), anchor, capped_paths });
+        let simulated = Some(Simulations { samplings: anchor.samplings(&on_few), anchor, capped_paths });
         Ok(Fitted { point: self.search.point, stop, rounds: self.rounds, simulated })
     }
 

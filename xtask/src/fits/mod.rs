@@ -12,7 +12,7 @@ mod targets;
 
 use crate::scorecard::{Scorecard, Target};
 use anyhow::Result;
-use calibration::{Calibration, CalibrationOptions, Check, calibrate, check};
+use calibration::{Calibration, CalibrationOptions, Check, QuoteFit, calibrate, check};
 use core_types::Market;
 use lmm_mc::Settings;
 use lmm_models::Kind;
@@ -125,4 +125,8 @@ fn rms(check: &Check, set: &str) -> Result<(f64, String)> {
     let found = check.summary.iter().find(|summary| summary.set == set);
     let found = found.ok_or_else(|| anyhow::anyhow!("the check holds no {set}"))?;
     Ok((found.rms_bp, format!("{} quotes, noise {:.2}", found.count, found.noise_bp)))
+}
+
+fn name_of(QuoteFit { kind, expiry, tenor, offset_bp, .. }: &QuoteFit) -> String {
+    format!("{kind:?} {expiry:.2} × {tenor} at {offset_bp:.0} bp")
 }

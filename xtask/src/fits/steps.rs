@@ -1,6 +1,6 @@
 //! The default step's bias, against a step eight times finer.
 
-use super::Real;
+use super::{Real, name_of};
 use crate::scorecard::{Scorecard, Target};
 use anyhow::{Context, Result};
 use calibration::{CalibrationOptions, QuoteFit, calibrate, check};
@@ -47,8 +47,7 @@ pub fn measure(card: &mut Scorecard, real: &Real) -> Result<()> {
     card.add(format!("{}: root mean square", real.name), rms(|bias| bias.bp), Target::AtMost(0.2), detail);
 
     let worst = all.iter().max_by(|a, b| a.beyond_noise().total_cmp(&b.beyond_noise())).context("no quote is left")?;
-    let Bias { quote: QuoteFit { kind, expiry, tenor, offset_bp, .. }, bp, noise_bp } = worst;
-    let detail = format!("{bp:.2} ± {noise_bp:.2}: {kind:?} {expiry:.2} × {tenor} at {offset_bp:.0} bp");
+    let detail = format!("{:.2} ± {:.2}: {}", worst.bp, worst.noise_bp, name_of(&worst.quote));
     let name = format!("{}: the worst, less two standard errors", real.name);
     card.add(name, worst.beyond_noise(), Target::AtMost(0.2), detail);
     Ok(())

@@ -1,9 +1,9 @@
 //! The longer studies.
 
-use super::{Real, largest, rms};
+use super::{Real, largest, name_of, rms};
 use crate::scorecard::{Scorecard, Target};
 use anyhow::{Context, Result, ensure};
-use calibration::{CalibrationOptions, QuoteFit, calibrate, check};
+use calibration::{CalibrationOptions, calibrate, check};
 use lmm_mc::Settings;
 use lmm_models::Kind;
 
@@ -33,8 +33,8 @@ pub fn precision(card: &mut Scorecard, real: &Real) -> Result<()> {
         let errors: Vec<f64> = measured.iter().map(|(single, double)| single.model_bp - double.model_bp).collect();
         let name = format!("{}, `{kind}`: the largest error of single precision, in bp", real.name);
         let worst = measured.iter().zip(&errors).max_by(|(_, a), (_, b)| a.abs().total_cmp(&b.abs()));
-        let ((QuoteFit { kind, expiry, tenor, offset_bp, .. }, _), _) = worst.context("no quote was measured")?;
-        let detail = format!("of {} quotes: {kind:?} {expiry:.2} × {tenor} at {offset_bp:.0} bp", errors.len());
+        let ((quote, _), _) = worst.context("no quote was measured")?;
+        let detail = format!("of {} quotes: {}", errors.len(), name_of(quote));
         card.add(name, largest(errors.iter().copied()), Target::AtMost(0.02), detail);
     }
     Ok(())
