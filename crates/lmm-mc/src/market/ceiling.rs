@@ -42,9 +42,7 @@ struct AtCeiling {
     weight: f64,
     /// Of `ln C`.
     variance: f64,
-    variance_by_ln_vol: f64,
-    variance_by_ln_h: f64,
-    variance_by_atanh_skew: f64,
+    variance_slopes: ByVisit,
 }
 
 impl Corner {
@@ -65,7 +63,7 @@ impl Corner {
         self.weight += step.weight;
         self.weighted_variance += step.weight * step.variance;
         self.weighted_lift += step.weight * visit.lift;
-        self.weighted_variance_by_ln_vol += step.weight * step.variance_by_ln_vol;
+        self.weighted_variance_by_ln_vol += step.weight * step.variance_slopes.ln_g;
     }
 
     pub fn ceiling(&self) -> Ceiling {
@@ -90,9 +88,9 @@ impl Corner {
         let share = step.weight / self.weight;
         let by_variance = share * self.ln_cut_by_variance();
         let of_cut = ByVisit {
-            ln_g: by_variance * (step.variance_by_ln_vol + 2.0 * (step.variance - self.variance())),
-            ln_h: by_variance * step.variance_by_ln_h,
-            atanh_skew: by_variance * step.variance_by_atanh_skew,
+            ln_g: by_variance * (step.variance_slopes.ln_g + 2.0 * (step.variance - self.variance())),
+            ln_h: by_variance * step.variance_slopes.ln_h,
+            atanh_skew: by_variance * step.variance_slopes.atanh_skew,
         };
         let by_lift = if self.lift() < MOST_LIFT { -share } else { 0.0 };
         let of_lift = visit.lift_slopes();
@@ -106,17 +104,43 @@ impl Corner {
 
     fn at_ceiling(&self, time: f64, visit: &Visit) -> AtCeiling {
         let Visit { h, skew, unskewed, .. } = *visit;
-        // The rate moves `C` as much as `k` does up there. The step holds its move within bounds, and so does this.
-        let unbounded_vol = self.multiple * visit.vol;
-        let rate_part = self.beta * unbounded_vol / (1.0 + unbounded_vol);
+        // The rate's lognormal volatility is `C / x`, so it is lower where the rate itself has taken `C` up there.
+        let (rise, rise_slopes) = self.rise_of_rate(visit);
+        let ln_multiple = self.multiple.ln();
+        let rate_vol = visit.vol * ((1.0 - rise) * ln_multiple).exp();
+
+        // The step holds the rate's move within bounds, and so does this.
+        let rate_part = self.beta * rate_vol / (1.0 + rate_vol);
         let covariance = skew * h * rate_part;
+        let by_ln_rate_vol = 2.0 * (rate_part * rate_part + covariance) / (1.0 + rate_vol);
+        let by_rise = -ln_multiple * by_ln_rate_vol;
         AtCeiling {
             weight: time * visit.vol * visit.vol,
             variance: (skew * h + rate_part).powi(2) + (unskewed * h).powi(2),
-            variance_by_ln_vol: 2.0 * (rate_part * rate_part + covariance) / (1.0 + unbounded_vol),
-            variance_by_ln_h: 2.0 * (h * h + covariance),
-            variance_by_atanh_skew: 2.0 * h * rate_part * unskewed * unskewed,
+            variance_slopes: ByVisit {
+                ln_g: by_ln_rate_vol + by_rise * rise_slopes.ln_g,
+                ln_h: 2.0 * (h * h + covariance) + by_rise * rise_slopes.ln_h,
+                atanh_skew: 2.0 * h * rate_part * unskewed * unskewed + by_rise * rise_slopes.atanh_skew,
+            },
         }
+    }
+
+    /// How far `ln x` rises for each unit of `ln C`, by regression at today's level, and the slopes of that.
+    fn rise_of_rate(&self, visit: &Visit) -> (f64, ByVisit) {
+        let Visit { vol, h, skew, unskewed, .. } = *visit;
+        let along_the_rate = self.beta * vol + skew * h;
+        let variance = along_the_rate.powi(2) + (unskewed * h).powi(2);
+        let from_the_rate = self.beta * vol * along_the_rate;
+        if from_the_rate <= 0.0 {
+            return (0.0, ByVisit::default());
+        }
+        if from_the_rate >= variance {
+            return (1.0 / self.beta, ByVisit::default());
+        }
+        let rise = vol * along_the_rate / variance;
+        let by_ln_vol = rise + self.beta * (vol * vol / variance - 2.0 * rise * rise);
+        let by_skew = vol * h * (1.0 - 2.0 * self.beta * rise) / variance;
+        (rise, ByVisit { ln_g: by_ln_vol, ln_h: -by_ln_vol, atanh_skew: by_skew * unskewed * unskewed })
     }
 
     fn variance(&self) -> f64 {

@@ -7,7 +7,7 @@ const LONGEST: f64 = 0.25;
 /// No step is longer than this share of the time to its period's end: a short option has few steps for errors to
 /// average over, and the highest volatility of volatility.
 const STEPS_TO_ANY_DATE: f64 = 8.0;
-/// The most variance that any `ln k` gains in a step, or less in the first six years.
+/// The most variance that any `ln k` gains in a step, or less in the first eight years.
 const LOG_K_VARIANCE: f64 = 0.2;
 const SHORTEST_FOR_VOLATILITIES: f64 = 1.0 / 64.0;
 /// The same for the logarithm of a shifted forward, at today's level.
@@ -40,7 +40,7 @@ fn for_volatilities(model: &Model, period: usize) -> f64 {
     let factor = model.time_factors(from, to).vol_of_vol;
     let live = model.first_live(period)..model.curve().count();
     let h = live.map(|i| factor * model.h_between(i, from, to)).fold(0.0, f64::max);
-    let by_variance = (LOG_K_VARIANCE * (to / 6.0).clamp(0.4, 1.0) / (h * h)).max(SHORTEST_FOR_VOLATILITIES);
+    let by_variance = (LOG_K_VARIANCE * (to / 8.0).clamp(0.4, 1.0) / (h * h)).max(SHORTEST_FOR_VOLATILITIES);
     let by_date = to / STEPS_TO_ANY_DATE;
     // In the first year a strike 200 bp out can be eight standard deviations away, where a smile needs more steps.
     let in_the_first_year = if h > 0.0 && to < 1.1 { (to / 20.0).max(1.0 / 36.0) } else { LONGEST };
