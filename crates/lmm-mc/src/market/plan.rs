@@ -149,7 +149,7 @@ impl Plan {
         // Cash is rolled to the period's end, so a stub's forward is always before the numeraire's bond.
         let (split, start) = (bond_date.max(model.first_live(period)), self.visits.len());
         for i in (first..split).rev().chain(split..end) {
-            let visit = stretch.visit(i, &self.forwards[i]);
+            let visit = stretch.visit(i, self.forwards[i].local_vol_today);
             if let Some(corner) = &mut self.forwards[i].corner {
                 corner.add(to, &visit);
             }

@@ -1,6 +1,5 @@
 //! One forward's coefficients in one step. Volatilities are per step (times `√dt`), so the kernels never see its length.
 
-use super::forward::Forward;
 use lmm_models::{Model, TimeFactors};
 
 /// One forward's move over one step.
@@ -48,7 +47,7 @@ pub(super) struct Stretch<'a> {
 }
 
 impl Stretch<'_> {
-    pub fn visit(&self, i: usize, forward: &Forward) -> Visit {
+    pub fn visit(&self, i: usize, local_vol_today: f64) -> Visit {
         let Self { model, period, from, to, .. } = *self;
         let h = model.h_between(i, from, to) * self.factors.vol_of_vol * self.reverting_length.sqrt();
         let (skew_share, variance_share) =
@@ -66,7 +65,7 @@ impl Stretch<'_> {
             forward: i as u32,
             row: model.loading_row(i, period) as u32,
             g,
-            vol: g * forward.local_vol_today,
+            vol: g * local_vol_today,
             h,
             h_within,
             skew,
