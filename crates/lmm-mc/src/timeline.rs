@@ -38,6 +38,23 @@ impl Demand {
         Self { from: start, to: end, longest: (end / 8.0).max(DAY) }
     }
 
+    /// An option on the change between the compounded rates that end at two times. In one step a period, the earlier
+    /// rate's fading shock would be the later one's full shock, and the change would lose 12% of its volatility. Eight
+    /// leave 0.4%, and a wider gap needs fewer.
+    pub fn for_a_compounded_change(curve: &ForwardCurve, earlier: f64, later: f64) -> Self {
+        /// Steps are halved, and periods differ by some days, so this gives eight.
+        const STEPS: f64 = 7.0;
+        /// With up to twice this, a long trade on a very fine grid stays within the Greeks' limit on forward-steps.
+        const MOST_FORWARD_STEPS: f64 = 100_000.0;
+        let (gap, forwards) = (later - earlier, curve.count() as f64);
+        let horizon = curve.times()[curve.count()];
+        let accurate = gap.min((gap * horizon / forwards).sqrt()) / STEPS;
+        let affordable = 0.5 * forwards * horizon / MOST_FORWARD_STEPS;
+        // The earlier rate's own days count too. Starting at a grid date makes no cut.
+        let start = curve.place_of((earlier - 0.9 * gap).max(0.0)).date;
+        Self { from: curve.times()[start], to: later, longest: accurate.max(affordable).max(3.5 * DAY) }
+    }
+
     /// Two times between which a payoff needs this many steps, though none shorter than half a week.
     pub fn for_a_gap(earlier: f64, later: f64, steps: f64) -> [Self; 2] {
         let longest = ((later - earlier) / steps).max(3.5 * DAY);

@@ -5,7 +5,7 @@ use super::{Ladder, Program, Query, Recorder, Script, Value};
 use crate::Settings;
 use crate::dynamics::Dynamics;
 use crate::timeline::{Demand, Timeline};
-use core_types::{Error, Result};
+use core_types::{Error, Fixing, Result};
 
 /// An option on the change between two fixings is then within 0.1%, however they lie among the stops.
 const STEPS_BETWEEN_COMPARED_RATES: f64 = 3.0;
@@ -29,7 +29,7 @@ impl Script {
         // Hedges have no say in the steps, so that a price meets the same paths with them as without.
         let unhedged = graph.mark(trades.iter().flat_map(Trade::controlled_nodes).chain(kept.iter().copied()));
         let unhedged = queries_among(&graph, &unhedged);
-        let demands = dynamics.exact_demands(&unhedged).unwrap_or_else(|| self.demands(&unhedged, &trades));
+        let demands = dynamics.exact_demands(&unhedged).unwrap_or_else(|| self.demands(&unhedged, &trades, settings));
         let timeline = match book {
             Some(book) => book.thinned(&demands),
             None => {
@@ -51,15 +51,17 @@ impl Script {
         Ok(Program::new(recorder.graph.take(), trades, kept, timeline))
     }
 
-    fn demands(&self, queries: &[&Query], trades: &[Trade]) -> Vec<Demand> {
+    fn demands(&self, queries: &[&Query], trades: &[Trade], settings: &Settings) -> Vec<Demand> {
         let curve = self.curve();
         let mut demands: Vec<Demand> = queries.iter().filter_map(|query| query.demand(curve)).collect();
         demands.extend(self.stops.borrow().iter().copied().map(Demand::for_a_stop));
-        // Sorted, since a set's order changes from run to run, and the cuts must not.
-        let mut compared = Vec::from_iter(self.recorder.compared.take());
-        compared.sort();
-        for (earlier, later) in compared {
+        // Even steps that a user asked for stay even on the grid.
+        let resolves_compounding = curve.fixing() == Fixing::InArrears && settings.steps_per_year.is_none();
+        for ((earlier, later), is_a_change) in self.recorder.compared.take() {
             demands.extend(Demand::for_a_gap(earlier.0, later.0, STEPS_BETWEEN_COMPARED_RATES));
+            if is_a_change && resolves_compounding {
+                demands.push(Demand::for_a_compounded_change(curve, earlier.0, later.0));
+            }
         }
         for trade in trades {
             // Two rights in one step would be used on the same rates.

@@ -11,6 +11,7 @@ mod graph;
 mod grid;
 mod holdings;
 mod jumps;
+mod known;
 mod ladder;
 mod life;
 mod observations;

@@ -2,20 +2,21 @@
 
 use super::fitted::Fitted;
 use super::graph::{Graph, Linear, Node, Op};
+use super::known::Known;
 use super::ladder::{Ladder, Rung};
 use super::query::{Number, Query, Reading};
-use super::value::{Known, Value};
+use super::value::Value;
 use crate::timeline::Between;
 use core_types::Error;
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 #[derive(Default)]
 pub(crate) struct Recorder {
     pub(super) graph: RefCell<Graph>,
     pub(super) mistake: RefCell<Option<Error>>,
-    /// The pairs of times whose rates some option or jump compares, as a ratchet's does.
-    pub(super) compared: RefCell<HashSet<(Number, Number)>>,
+    /// The pairs of times whose rates some option or jump compares, and whether one turns on the change in a floating rate.
+    pub(super) compared: RefCell<BTreeMap<(Number, Number), bool>>,
 }
 
 impl Recorder {
@@ -29,7 +30,7 @@ impl Recorder {
     }
 
     pub(super) fn ask(&self, query: Query) -> Value<'_> {
-        let known = Known::at(query.seen());
+        let known = Known::at(query.seen(), matches!(query, Query::Forward { .. } | Query::Growth { .. }));
         Value::of(self, Op::Asked(query), known)
     }
 

@@ -2,30 +2,10 @@
 
 use super::Recorder;
 use super::graph::{Linear, Node, Op, Term};
+use super::known::Known;
 use super::query::Number;
 use core_types::Error;
 use std::ops::{Add, Div, Mul, Neg, Sub};
-
-/// The last two times at which a value looks at the market.
-#[derive(Clone, Copy)]
-pub(super) struct Known {
-    at: f64,
-    before: f64,
-}
-
-impl Known {
-    pub const TODAY: Self = Self::at(0.0);
-
-    pub const fn at(time: f64) -> Self {
-        Self { at: time, before: 0.0 }
-    }
-
-    fn with(self, other: Self) -> Self {
-        let at = self.at.max(other.at);
-        let earlier = [self.at, other.at, self.before, other.before].into_iter().filter(|time| *time < at);
-        Self { at, before: earlier.fold(0.0, f64::max) }
-    }
-}
 
 /// A rate or an amount on every path. It adds, subtracts, multiplies and divides with others and with `f64`.
 #[derive(Clone, Copy)]
@@ -52,7 +32,7 @@ impl<'s> Value<'s> {
 
     /// `max(self, 0)`.
     pub fn positive_part(self) -> Self {
-        self.compared().unary(Op::PositivePart, |number| number.max(0.0))
+        self.compared().unary(Op::PositivePart, |number| number.max(0.0)).sloped(0.5)
     }
 
     /// The greater of the two.
@@ -70,7 +50,7 @@ impl<'s> Value<'s> {
     /// 1 where this is above zero, else 0. The price sees the exact jump. The Greeks spread it over a twentieth of
     /// this value's standard deviation on each side, so a rate, an amount and a count are all served.
     pub fn is_positive(self) -> Self {
-        self.compared().unary(Op::Step, |number| f64::from(number > 0.0))
+        self.compared().unary(Op::Step, |number| f64::from(number > 0.0)).sloped(0.0)
     }
 
     /// The square root.
@@ -138,7 +118,7 @@ impl<'s> Value<'s> {
 
     /// The first time at which it is known.
     pub(super) fn known_at(self) -> f64 {
-        self.known.at
+        self.known.last.time
     }
 
     /// A node that holds exactly this value.
@@ -171,10 +151,17 @@ impl<'s> Value<'s> {
 
     /// Notes that the payoff turns on how rates change between two times, which the steps must then tell apart.
     fn compared(self) -> Self {
-        if self.known.before > 0.0 {
-            self.recorder.compared.borrow_mut().insert((Number(self.known.before), Number(self.known.at)));
+        let Known { before, last } = self.known;
+        if before.time > 0.0 {
+            let mut compared = self.recorder.compared.borrow_mut();
+            *compared.entry((Number(before.time), Number(last.time))).or_default() |= self.known.is_a_change();
         }
         self
+    }
+
+    /// Scales its rough derivatives by the floating rates.
+    fn sloped(self, factor: f64) -> Self {
+        Self { known: self.known.scaled(factor), ..self }
     }
 
     /// A bound is the base, so that it is met exactly; unless it is so large that a rate would be lost in its rounding.
@@ -189,7 +176,7 @@ impl<'s> Value<'s> {
         if linear.scale == 0.0 {
             self.recorder.constant(linear.offset)
         } else {
-            Self::new(self.recorder, linear, self.known)
+            Self::new(self.recorder, linear, self.known).sloped(scale)
         }
     }
 
@@ -243,7 +230,7 @@ impl Div for Value<'_> {
     fn div(self, other: Self) -> Self {
         match other.as_constant() {
             Some(number) => self.affine(number.recip(), 0.0),
-            None => self.binary(Op::Quotient, other),
+            None => self.binary(Op::Quotient, other.sloped(-1.0)),
         }
     }
 }

@@ -112,6 +112,36 @@ fn the_change_between_two_close_fixings_keeps_its_variance() {
     }
 }
 
+/// Its weights on the rate's shocks rise from 0 to 1 and fall again, so its variance is two thirds of a period's.
+#[test]
+fn the_change_between_two_compounded_rates_keeps_its_variance() {
+    for (start, length) in [(4.0, 0.25), (4.01, 0.25), (4.12, 0.25), (3.0, 1.0), (3.9, 0.5)] {
+        let straddle = Written(move |s: &Script| {
+            let (middle, end) = (start + length, start + 2.0 * length);
+            let change = s.rate_at(end, middle, end) - s.rate_at(middle, start, middle);
+            s.pay_at(end, change.positive_part() + (-change).positive_part());
+        });
+        let found = run(&ho_lee(Fixing::InArrears), &[straddle], &paths(1 << 16))[0].price;
+        assert_near(normal_vol(found, 2.0 / 3.0 * length), 0.01, 0.4e-4, (start, length));
+    }
+}
+
+#[test]
+fn a_cap_on_a_running_total_of_compounded_rates_takes_no_more_steps() {
+    let target_note = Written(|s: &Script| {
+        let mut paid = s.constant(0.0);
+        for period in 12..20 {
+            let coupon = (0.01 - s.fixing(period)).positive_part().min(0.05 - paid);
+            s.pay(period + 1, coupon);
+            paid = paid + coupon;
+        }
+    });
+    let book = std::slice::from_ref(&target_note);
+    let [default, even] =
+        [paths(256), paths(256).steps_per_year(4)].map(|it| run(&ho_lee(Fixing::InArrears), book, &it));
+    assert_eq!(default[0].price, even[0].price);
+}
+
 /// Options on two rates and on a bond.
 fn mixed(script: &Script) {
     script.pay_at(1.83, (script.rate_at(1.8, 1.3, 1.8) - 0.035).positive_part());

@@ -12,7 +12,7 @@ pub use ledger::LinearCoupon;
 pub(crate) use state::State;
 
 use super::graph::{Linear, Node, Op, Right};
-use super::value::Known;
+use super::known::Known;
 use super::{Fitted, Number, Product, Script, Value};
 use anatomy::Anatomy;
 use core_types::{IndexLoan, Result};
