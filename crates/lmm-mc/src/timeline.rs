@@ -10,6 +10,7 @@ use core_types::{Error, ForwardCurve, Result};
 use std::collections::BTreeSet;
 
 const DAY: f64 = 1.0 / 365.0;
+const HALF_A_WEEK: f64 = 3.5 * DAY;
 const MAX_STEPS: usize = 500_000;
 /// Far less than a day, and far more than rounding.
 const SLACK: f64 = 1e-9;
@@ -47,17 +48,17 @@ impl Demand {
         /// With up to twice this, a long trade on a very fine grid stays within the Greeks' limit on forward-steps.
         const MOST_FORWARD_STEPS: f64 = 100_000.0;
         let (gap, forwards) = (later - earlier, curve.count() as f64);
-        let horizon = curve.times()[curve.count()];
+        let horizon = curve.horizon();
         let accurate = gap.min((gap * horizon / forwards).sqrt()) / STEPS;
         let affordable = 0.5 * forwards * horizon / MOST_FORWARD_STEPS;
         // The earlier rate's own days count too. Starting at a grid date makes no cut.
         let start = curve.place_of((earlier - 0.9 * gap).max(0.0)).date;
-        Self { from: curve.times()[start], to: later, longest: accurate.max(affordable).max(3.5 * DAY) }
+        Self { from: curve.times()[start], to: later, longest: accurate.max(affordable).max(HALF_A_WEEK) }
     }
 
     /// Two times between which a payoff needs this many steps, though none shorter than half a week.
     pub fn for_a_gap(earlier: f64, later: f64, steps: f64) -> [Self; 2] {
-        let longest = ((later - earlier) / steps).max(3.5 * DAY);
+        let longest = ((later - earlier) / steps).max(HALF_A_WEEK);
         [earlier, later].map(|time| Self { from: time, to: time, longest })
     }
 

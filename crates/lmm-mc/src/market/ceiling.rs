@@ -62,7 +62,7 @@ impl Corner {
         let step = self.at_ceiling(time, visit);
         self.weight += step.weight;
         self.weighted_variance += step.weight * step.variance;
-        self.weighted_lift += step.weight * visit.lift;
+        self.weighted_lift += step.weight * visit.lift();
         self.weighted_variance_by_ln_vol += step.weight * step.variance_slopes.ln_g;
     }
 
@@ -95,7 +95,7 @@ impl Corner {
         let by_lift = if self.lift() < MOST_LIFT { -share } else { 0.0 };
         let of_lift = visit.lift_slopes();
         let of_top = ByVisit {
-            ln_g: by_lift * 2.0 * (visit.lift - self.lift()),
+            ln_g: by_lift * 2.0 * (visit.lift() - self.lift()),
             ln_h: by_lift * of_lift.ln_h,
             atanh_skew: by_lift * of_lift.atanh_skew,
         };

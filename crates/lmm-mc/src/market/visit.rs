@@ -20,10 +20,8 @@ pub(crate) struct Visit {
     pub skew: f64,
     /// `√(1 − φ²)`.
     pub unskewed: f64,
-    /// The part of `ln g` that stands in for the Lévy area.
-    pub lift: f64,
-    /// The share of `g²` that does.
-    area_share: f64,
+    /// The variance that stands in for the Lévy area: `g²` is `1 + area` times the model's.
+    area: f64,
 }
 
 /// Derivatives by one visit's coefficients. `vol` moves with `g`, and `h_within` with `h`.
@@ -70,8 +68,7 @@ impl Stretch<'_> {
             h_within,
             skew,
             unskewed: ((1.0 - skew) * (1.0 + skew)).sqrt(),
-            lift: 0.5 * area.ln_1p(),
-            area_share: area / (1.0 + area),
+            area,
         }
     }
 
@@ -93,10 +90,16 @@ impl Stretch<'_> {
 }
 
 impl Visit {
+    /// The part of `ln g` that stands in for the Lévy area.
+    pub fn lift(&self) -> f64 {
+        0.5 * self.area.ln_1p()
+    }
+
     /// The area grows as `h²`, and holds `−¼ (h_within · skew)²` where it is not zero.
     pub fn lift_slopes(&self) -> ByVisit {
-        let area_by_skew = if self.lift > 0.0 { -0.5 * self.h_within.powi(2) * self.skew } else { 0.0 };
-        let by_skew = 0.5 * (1.0 - self.area_share) * area_by_skew;
-        ByVisit { ln_g: 0.0, ln_h: self.area_share, atanh_skew: by_skew * self.unskewed.powi(2) }
+        let area_share = self.area / (1.0 + self.area);
+        let area_by_skew = if self.area > 0.0 { -0.5 * self.h_within.powi(2) * self.skew } else { 0.0 };
+        let by_skew = 0.5 * (1.0 - area_share) * area_by_skew;
+        ByVisit { ln_g: 0.0, ln_h: area_share, atanh_skew: by_skew * self.unskewed.powi(2) }
     }
 }

@@ -7,7 +7,7 @@ use crate::dynamics::Dynamics;
 use crate::timeline::{Demand, Timeline};
 use core_types::{Error, Fixing, Result};
 
-/// An option on the change between two fixings is then within 0.1%, however they lie among the stops.
+/// An option on the change between two term rates is then within 0.1%, however they lie among the stops.
 const STEPS_BETWEEN_COMPARED_RATES: f64 = 3.0;
 
 impl Script {

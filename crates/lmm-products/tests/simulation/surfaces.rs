@@ -111,26 +111,23 @@ fn all_three_surfaces_and_a_low_ceiling_give_the_law_of_their_equations() {
     }
 }
 
+#[track_caller]
+fn assert_default_step_is_as_good_as_a_fine_one(model: ModelBuilder, strike: f64, count: u64) {
+    let (model, book) = (model.build().unwrap(), [Trade::cap(EXPIRY, 4.0, strike)]);
+    let [coarse, fine] = [1, 8].map(|pieces| price(&model, &book, &paths(count).refine(pieces))[0]);
+    // A tenth of a bp of normal volatility.
+    assert_near(Estimate::new(coarse.value, coarse.std_error.hypot(fine.std_error)), fine.value, 6e-6, strike);
+}
+
 #[test]
 fn a_low_ceiling_leaves_the_default_step_as_good_as_a_fine_one() {
-    let model = one_caplet().beta(0.5).k(0.04).h(0.7).skew(0.2).vol_ceiling(2.0).build().unwrap();
-    let book = [Trade::cap(EXPIRY, 4.0, FORWARD)];
-    let [coarse, fine] = [1, 8].map(|pieces| price(&model, &book, &paths(1 << 17).refine(pieces))[0]);
-    // A tenth of a bp of normal volatility.
-    assert_near(Estimate::new(coarse.value, coarse.std_error.hypot(fine.std_error)), fine.value, 6e-6, "at the money");
+    let model = one_caplet().beta(0.5).k(0.04).h(0.7).skew(0.2).vol_ceiling(2.0);
+    assert_default_step_is_as_good_as_a_fine_one(model, FORWARD, 1 << 17);
 }
 
 /// The rate then carries `k x^β` across the corner as much as `k` does.
 #[test]
 fn a_ceiling_under_a_strong_positive_skew_needs_no_finer_step() {
-    let model = one_caplet().beta(0.5).k(0.07).h(0.5).skew(0.8).vol_ceiling(3.0).build().unwrap();
-    let book = [Trade::cap(EXPIRY, 4.0, FORWARD + 0.01)];
-    let [coarse, fine] = [1, 8].map(|pieces| price(&model, &book, &paths(1 << 18).refine(pieces))[0]);
-    // A tenth of a bp of normal volatility.
-    assert_near(
-        Estimate::new(coarse.value, coarse.std_error.hypot(fine.std_error)),
-        fine.value,
-        6e-6,
-        "out of the money",
-    );
+    let model = one_caplet().beta(0.5).k(0.07).h(0.5).skew(0.8).vol_ceiling(3.0);
+    assert_default_step_is_as_good_as_a_fine_one(model, FORWARD + 0.01, 1 << 18);
 }

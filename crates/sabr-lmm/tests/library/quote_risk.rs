@@ -64,7 +64,7 @@ fn risk_of(model: &Model, market: &MarketFile, trade: &Trade) -> QuoteRisk {
 /// The change in each price for a unit of some moves, by calibrating to either side of the market.
 fn recalibrated(options: &CalibrationOptions, trades: &[Trade], moves: impl Fn(f64) -> Moves) -> Vec<f64> {
     const SIZE: f64 = 3.0;
-    // On a quarter of these, exercise decisions that flip leave 3% of noise in a Bermudan's delta to the discounting curve.
+    // A quarter of these leave about 3% of noise in a Bermudan's bumped delta to the discounting curve.
     const PATHS: u64 = 65_536;
     let on_common_draws = on_paths(PATHS).simulation(Settings::default().paths(PATHS).steps_per_year(8));
     let [up, down] =
